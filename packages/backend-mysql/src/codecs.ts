@@ -1,4 +1,11 @@
-import { normalizeTime, parseInstant, type Codec, type Converter, type Field } from '@plectrum/core/backend';
+import {
+  normalizeTime,
+  parseInstant,
+  type Codec,
+  type Converter,
+  type Field,
+  type ResultColumn,
+} from '@plectrum/core/backend';
 import type { FieldPacket } from 'mysql2';
 
 /** MariaDB compares the keys and strings in JSON as they are written, so they are written as Django writes them. */
@@ -34,6 +41,11 @@ const TYPE = { tiny: 1, timestamp: 7, bigint: 8, time: 11, datetime: 12, json: 2
 
 const integer: Converter = (raw: number | string) =>
   Number.isSafeInteger(Number(raw)) ? Number(raw) : BigInt(raw);
+
+/** The driver's columns, each of which is its own type for `decoderForColumn`. */
+export function columnsOf(fields: FieldPacket[] | undefined): ResultColumn[] | undefined {
+  return fields?.map((field) => ({ name: field.name, type: field }));
+}
 
 /** Decodes a column of raw SQL. */
 export function decoderForColumn(column: FieldPacket): Converter {

@@ -10,6 +10,8 @@ import {
   type Statement,
 } from '@plectrum/core/backend';
 import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader } from 'mysql2';
+import { columnsOf } from './codecs.js';
+import { plainInsertAfter } from './contested.js';
 import { MysqlCursor } from './cursor.js';
 import { endsSession, errorNumber, isReadOnly } from './errors.js';
 import type { Settings } from './settings.js';
@@ -38,6 +40,10 @@ function bindable(value: unknown): unknown {
   return isInteger ? mysql.TypedParameter.BIGINT(value as number | bigint) : value;
 }
 
+function miscounted({ parameters }: Prepared, params: readonly unknown[]): Error {
+  return new ProgrammingError(`The statement takes ${parameters.length} values, and got ${params.length}.`);
+}
+
 function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns: boolean): Result {
   if (!Array.isArray(reply)) {
     const lastInsertId = typeof reply.insertId === 'string' ? BigInt(reply.insertId) : reply.insertId;
@@ -49,7 +55,7 @@ function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns:
     const at = lists.some(Boolean) ? lists.findLastIndex(Boolean) : lists.length - 1;
     return toResult(reply[at] as Reply, lists[at], wantsColumns);
   }
-  const columns = wantsColumns ? fields?.map((field) => ({ name: field.name, type: field })) : undefined;
+  const columns = wantsColumns ? columnsOf(fields) : undefined;
   return { rows: reply, rowCount: reply.length, lastInsertId: undefined, columns };
 }
 
@@ -127,6 +133,10 @@ export class MysqlConnection extends DriverConnection {
     if (inTransaction) return undefined;
     await this.#checkZones(statement, params);
     const prepared = await this.#prepare(statement.sql);
+    if (params.length !== prepared.parameters.length) {
+      prepared.close();
+      throw miscounted(prepared, params);
+    }
     this.#streaming = true;
     return new MysqlCursor(this.#client, prepared.execute(params.map(bindable)), (complete) => {
       this.#streaming = !complete;
@@ -189,9 +199,7 @@ export class MysqlConnection extends DriverConnection {
     if (keep && !known) this.#prepared.set(sql, prepared);
     try {
       if (params.length === prepared.parameters.length) return await this.#run(prepared, statement, params);
-      throw new ProgrammingError(
-        `The statement takes ${prepared.parameters.length} values, and got ${params.length}.`,
-      );
+      throw miscounted(prepared, params);
     } finally {
       if (!keep && this.usable) prepared.close();
     }
@@ -211,24 +219,31 @@ export class MysqlConnection extends DriverConnection {
     }
   }
 
-  #run(
-    prepared: Prepared,
-    { kind, fields, onlyStores }: Statement,
-    params: readonly unknown[],
-  ): Promise<Result> {
+  #run(prepared: Prepared, statement: Statement, params: readonly unknown[]): Promise<Result> {
+    const { kind, fields, onlyStores } = statement;
     const wantsColumns = kind === 'raw' || fields.some((field) => field.kind === 'unknown');
     // A typed parameter is slow to encode, and a column takes a whole float or a string of digits exactly.
     const values = onlyStores ? [...params] : params.map(bindable);
-    return this.#call((callback) => prepared.execute(values, callback), wantsColumns);
+    const recover = (error: Error): Promise<Result> | undefined => {
+      const sql = plainInsertAfter(error, statement.sql);
+      return sql === undefined ? undefined : this.#prepareAndRun({ ...statement, sql }, params);
+    };
+    return this.#call((callback) => prepared.execute(values, callback), wantsColumns, recover);
   }
 
-  #call(send: (callback: Callback) => unknown, wantsColumns: boolean): Promise<Result> {
+  #call(
+    send: (callback: Callback) => unknown,
+    wantsColumns: boolean,
+    recover?: (error: Error) => Promise<Result> | undefined,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
       if (this.#lost !== undefined) throw this.#lost;
       send((error, reply, fields) => {
         if (!error) return resolve(toResult(reply, fields, wantsColumns));
         this.#note(error);
-        reject(error);
+        const again = recover?.(error);
+        if (again) resolve(again);
+        else reject(error);
       });
     });
   }

@@ -1,10 +1,12 @@
 import type { EventEmitter } from 'node:events';
-import type { Cursor } from '@plectrum/core/backend';
-import type { Connection } from 'mysql2';
+import type { Chunk, Cursor } from '@plectrum/core/backend';
+import type { Connection, FieldPacket } from 'mysql2';
+import { columnsOf } from './codecs.js';
 
 /** The rows of a running statement. The socket is paused between reads, so the server waits for the reader. */
 export class MysqlCursor implements Cursor {
   readonly #rows: unknown[][] = [];
+  #columns: Chunk['columns'];
   #wanted = 1;
   #ended = false;
   #failure: unknown;
@@ -22,6 +24,7 @@ export class MysqlCursor implements Cursor {
   ) {
     client.on('error', this.#fail);
     command.on('error', this.#fail).on('end', () => this.#finish());
+    command.on('fields', (fields: FieldPacket[] | undefined) => (this.#columns = columnsOf(fields)));
     command.on('result', (row: unknown[]) => {
       if (this.#rows.push(row) < this.#wanted) return;
       client.pause();
@@ -29,7 +32,7 @@ export class MysqlCursor implements Cursor {
     });
   }
 
-  async read(count: number): Promise<unknown[][]> {
+  async read(count: number): Promise<Chunk> {
     this.#wanted = count;
     if (this.#rows.length < count && !this.#ended) {
       await new Promise<void>((resolve) => {
@@ -38,7 +41,7 @@ export class MysqlCursor implements Cursor {
       });
     }
     if (this.#failure !== undefined) throw this.#failure;
-    return this.#rows.splice(0, count);
+    return { rows: this.#rows.splice(0, count), columns: this.#columns };
   }
 
   close(): void {

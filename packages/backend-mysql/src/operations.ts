@@ -3,6 +3,7 @@ import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
 import type { FieldPacket } from 'mysql2';
 import { codecFor, decoderForColumn } from './codecs.js';
+import { lockDuplicate } from './contested.js';
 import type { DatabaseFeatures } from './features.js';
 import { search } from './full-text.js';
 import { isMariaDb, isSince } from './server.js';
@@ -143,11 +144,14 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override insert(parts: base.InsertParts): Sql {
-    if (parts.conflict?.action !== 'ignore') return super.insert(parts);
-    // INSERT IGNORE would also pass over values that do not fit and keys that refer to nothing.
-    const key = this.columnList([parts.meta.pkFields[0]]);
+    const { conflict, contested, meta, returning } = parts;
+    if (conflict ? conflict.action !== 'ignore' : !contested) return super.insert(parts);
+    const key = this.quoteName(meta.pkFields[0].column);
     const rows = super.insert({ ...parts, conflict: undefined, returning: [] });
-    return sql`${rows} ON DUPLICATE KEY UPDATE ${key} = ${key}`;
+    // INSERT IGNORE would also pass over values that do not fit and keys that refer to nothing.
+    if (conflict) return sql`${rows}${sql.raw(` ON DUPLICATE KEY UPDATE ${key} = ${key}`)}`;
+    const returned = returning.length > 0 ? sql` RETURNING ${this.columnList(returning)}` : sql``;
+    return sql`${rows}${sql.raw(lockDuplicate(key))}${returned}`;
   }
 
   override insertedRows(parts: base.InsertParts): Sql {

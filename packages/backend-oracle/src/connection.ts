@@ -7,7 +7,7 @@ import {
   type Result,
   type Statement,
 } from '@plectrum/core/backend';
-import oracledb, { type BindParameters, type ExecuteOptions } from 'oracledb';
+import oracledb, { type BindParameters, type ExecuteOptions, type Metadata } from 'oracledb';
 import { byName, fetchTypeHandler, inDefinition, outDefinitions, outName, returnedRow } from './binds.js';
 import { endsSession } from './errors.js';
 import type { Settings } from './settings.js';
@@ -29,6 +29,12 @@ type WithSocket = { _impl?: { nscon?: { ntAdapter?: { stream?: Socket | null } |
 /** The fields that a statement returns through placeholders. */
 const returned = ({ kind, sql, fields }: Statement): Statement['fields'] =>
   kind === 'write' && sql.includes(` INTO :${outName(1)}`) ? fields : [];
+
+function columnsOf(metaData: Metadata<unknown[]>[] | undefined): Result['columns'] {
+  // Unquoted names come back in capitals.
+  const nameOf = (name: string): string => (name === name.toUpperCase() ? name.toLowerCase() : name);
+  return metaData?.map((column) => ({ name: nameOf(column.name), type: column }));
+}
 
 function bindsFor(statement: Statement, params: readonly unknown[]): BindParameters {
   const values = Object.entries(byName(params)).map(([name, val]) => [
@@ -59,9 +65,7 @@ export class OracleConnection extends DriverConnection {
     );
     const count = returned(statement).length;
     const rows = count > 0 ? [await this.#watch(returnedRow(reply.outBinds, count))] : (reply.rows ?? []);
-    // Unquoted names come back in capitals.
-    const nameOf = (name: string): string => (name === name.toUpperCase() ? name.toLowerCase() : name);
-    const columns = reply.metaData?.map((column) => ({ name: nameOf(column.name), type: column }));
+    const columns = columnsOf(reply.metaData);
     const keyQuery = reply.lastRowid && this.keyQuery(sql);
     const key =
       keyQuery &&
@@ -124,11 +128,17 @@ export class OracleConnection extends DriverConnection {
 
   override async openCursor(statement: Statement, params: readonly unknown[]): Promise<Cursor> {
     const options = { ...READING, resultSet: true, autoCommit: false };
-    const { resultSet } = await this.#watch(
-      this.client.execute<unknown[]>(statement.sql, bindsFor(statement, params), options),
+    const sql = statement.kind === 'raw' ? this.#checkedRaw(statement.sql) : statement.sql;
+    const { resultSet, metaData } = await this.#watch(
+      this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
     );
+    const columns = columnsOf(metaData);
     return {
-      read: (count) => this.#watch(resultSet!.getRows(count)),
+      // To the driver, 0 means all the rows.
+      read: async (count) => ({
+        rows: await this.#watch(resultSet!.getRows(count < 2 ** 31 ? count : 0)),
+        columns,
+      }),
       close: () => this.#watch(resultSet!.close()),
     };
   }

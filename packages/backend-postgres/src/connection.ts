@@ -29,6 +29,7 @@ export type PgClient = Client & {
 };
 
 const MOST_PARAMETERS = 65_535;
+const MOST_FETCHED = 2 ** 31 - 1;
 const CANCEL_REQUEST_CODE = 80877102;
 const READ_ONLY_TRANSACTION = '25006';
 const NONE: readonly string[] = [];
@@ -107,19 +108,18 @@ export class PostgresConnection extends DriverConnection {
     if (this.settings.disableServerSideCursors) return undefined;
     const name = `plectrum_cursor_${++this.#names}`;
     const values = toWire(params);
+    const types = statement.kind === 'raw' ? params.map(rawType) : undefined;
     // A cursor that stays within one transaction also works through a pooler.
     if (!inTransaction) this.begin();
     try {
-      await this.#exchange(
-        this.#unnamed(`DECLARE ${name} NO SCROLL CURSOR FOR ${statement.sql}`, [values]),
-        firstResult,
-      );
+      const request = this.#unnamed(`DECLARE ${name} NO SCROLL CURSOR FOR ${statement.sql}`, [values]);
+      await this.#exchange({ ...request, types }, firstResult);
     } catch (error) {
       if (!inTransaction && this.usable) await this.rollback();
       throw error;
     }
     return {
-      read: async (count) => (await this.#script(`FETCH ${Math.trunc(count)} FROM ${name}`)).rows,
+      read: (count) => this.#script(`FETCH ${count > MOST_FETCHED ? 'ALL' : count} FROM ${name}`),
       close: async () => void (await this.#script(inTransaction ? `CLOSE ${name}` : 'COMMIT')),
     };
   }

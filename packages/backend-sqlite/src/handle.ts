@@ -1,5 +1,6 @@
 import { StatementCache, type Result, type Statement } from '@plectrum/core/backend';
 import Database from 'better-sqlite3';
+import type { Running } from './cursor.js';
 import { registerFunctions } from './functions/index.js';
 import type { Settings } from './settings.js';
 
@@ -71,19 +72,18 @@ export class Handle {
   }
 
   /** Starts a statement of its own, since a cached one cannot run again while it is being read. */
-  iterate(statement: Statement, params: readonly unknown[]): Iterator<unknown[]> {
+  iterate(statement: Statement, params: readonly unknown[]): Running {
     const prepared = this.#prepare(statement.sql);
     this.#adapt(prepared, statement);
+    const columns = prepared.wantsColumns ? prepared.native.columns() : undefined;
     const rows = prepared.native.iterate(params.map(bindable));
-    if (!prepared.bigIntegers) return rows;
-    return {
-      next() {
-        const step = rows.next();
-        if (!step.done) narrow(step.value);
-        return step;
-      },
-      return: () => rows.return!(),
+    if (!prepared.bigIntegers) return { rows, columns };
+    const next = (): IteratorResult<unknown[]> => {
+      const step = rows.next();
+      if (!step.done) narrow(step.value);
+      return step;
     };
+    return { rows: { next, return: () => rows.return!() }, columns };
   }
 
   // Raw SQL is prepared each time: a pragma takes effect then, and `SELECT *` may have other columns by now.

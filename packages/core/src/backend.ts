@@ -66,7 +66,7 @@ export type {
 } from './meta/index.js';
 export { formatInstant, makeInstant, microsecondsOf, parseInstant } from './values/index.js';
 export { DatabaseCreation, type TestDatabaseOptions } from './backend/creation.js';
-export { DriverConnection, type Cursor, type MaybePromise } from './backend/driver.js';
+export { DriverConnection, type Chunk, type Cursor, type MaybePromise } from './backend/driver.js';
 export type { PoolStatus } from './backend/pool.js';
 export { readSettingsFile } from './backend/settings-file.js';
 export type {

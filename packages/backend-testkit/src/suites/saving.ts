@@ -189,6 +189,34 @@ export const saving = defineSuite('saving', (kit) => {
     });
   }
 
+  kit.test('racing calls of updateOrCreate take turns inside blocks that are under way', async () => {
+    for (const round of range(10)) {
+      const name = `raced${round}`;
+      const lookup = round % 2 === 0 ? { name } : { pk: 1000 + round };
+      const call = (uses: number) =>
+        atomic(async () => {
+          await Bare.objects.create();
+          return Tag.objects.updateOrCreate(lookup, { defaults: { name, uses } });
+        });
+      const results = await Promise.all(range(6).map(call));
+      expect(results.map(([tag]) => tag.uses)).toEqual(range(6));
+      expect(results.filter(([, created]) => created)).toHaveLength(1);
+    }
+    expect([await Tag.objects.count(), await Bare.objects.count()]).toEqual([10, 60]);
+  });
+
+  kit.test('updateOrCreate fails as create does when another unique field is taken', async () => {
+    await Tag.objects.create({ name: 'taken', uses: 1 });
+    const plain = await Tag.objects.create({ name: 'taken' }).catch((error: Error) => error);
+    expect(plain).toBeInstanceOf(IntegrityError);
+    await atomic(async () => {
+      const call = Tag.objects.updateOrCreate({ uses: 2 }, { defaults: { name: 'taken' } });
+      await expect(call).rejects.toThrow(IntegrityError);
+      await expect(call).rejects.toThrow((plain as Error).message);
+      expect(await Tag.objects.valuesList('name', 'uses')).toEqual([['taken', 1]]);
+    });
+  });
+
   kit.test('bulkCreate gives every instance its own key, in any batches', async () => {
     const made = range(7).map((uses) => new Tag({ name: `t${uses}`, uses, ...(uses === 3 && { pk: 500 }) }));
     expect(await Tag.objects.bulkCreate(made, { batchSize: 2 })).toEqual(made);

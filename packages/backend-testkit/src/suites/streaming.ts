@@ -2,6 +2,7 @@ import {
   atomic,
   connection,
   QueryCancelledError,
+  RawSQL,
   TransactionManagementError,
   withQueryOptions,
 } from '@plectrum/core';
@@ -40,7 +41,7 @@ export const streaming = defineSuite('streaming', (kit) => {
   });
 
   kit.test('every row comes once, whatever the size of a chunk', async () => {
-    for (const size of [1, 5, 10, COUNT, 1000]) {
+    for (const size of [1, 5, 10, COUNT, 1000, 2 ** 40, Infinity]) {
       expect(await balances(accounts(size))).toEqual(BALANCES);
       expect(await atomic(() => balances(accounts(size)))).toEqual(BALANCES);
     }
@@ -88,6 +89,41 @@ export const streaming = defineSuite('streaming', (kit) => {
     );
     expect(await failureOf(loop)).toBeInstanceOf(QueryCancelledError);
     expect(seen).toBe(10);
+  });
+
+  const rawAccounts = (before = '') =>
+    Account.objects.raw(
+      `${before}SELECT id, name, balance, balance * 2 AS twice FROM ledger_account WHERE balance >= %s ORDER BY balance`,
+      [0],
+    );
+
+  kit.test('raw rows and untyped raw expressions stream with the values that they load with', async () => {
+    const raw = rawAccounts().prefetchRelated('entrySet');
+    const untyped = Account.objects.annotate({ twice: RawSQL('balance * 2', []) }).orderBy('balance');
+    for (const rows of [raw, untyped]) {
+      const read = async (): Promise<unknown[]> => {
+        const seen: unknown[] = [];
+        for await (const { balance, twice } of rows.iterator({ chunkSize: 10 })) seen.push([balance, twice]);
+        return seen;
+      };
+      const expected = BALANCES.map((balance) => [balance, balance * 2]);
+      expect([await read(), await atomic(read)]).toEqual([expected, expected]);
+    }
+    expect(await balances(rawAccounts())).toEqual(BALANCES);
+  });
+
+  kit.test('raw SQL is read a chunk at a time', async () => {
+    const untyped = Account.objects.annotate({ twice: RawSQL('balance * 2', []) });
+    const prefixes = ['', '-- why\n /* how */ ', 'WITH unused AS (SELECT id FROM ledger_entry) '];
+    for (const rows of [untyped, ...prefixes.map((before) => rawAccounts(before))]) {
+      const controller = new AbortController();
+      let seen = 0;
+      const loop = withQueryOptions({ signal: controller.signal }, () =>
+        balances(rows.iterator({ chunkSize: 10 }), () => (seen++, controller.abort())),
+      );
+      expect(await failureOf(loop)).toBeInstanceOf(QueryCancelledError);
+      expect(seen).toBe(10);
+    }
   });
 
   kit.test('an iterator cannot outlive its transaction', async () => {

@@ -4,12 +4,15 @@ import type { IsolationLevel } from './settings.js';
 /** A value now, from a synchronous driver, or a native promise of it. */
 export type MaybePromise<T> = T | Promise<T>;
 
+/** Some of a statement's rows, with its columns where a whole result would need them. */
+export type Chunk = Pick<Result, 'rows' | 'columns'>;
+
 /** The rows of one statement, read a chunk at a time. */
 export interface Cursor {
   /** True when the cursor does not occupy the connection that opened it, which then goes back to the pool. */
   readonly independent?: boolean;
   /** The next `count` rows. Fewer than that means the end. */
-  read(count: number): MaybePromise<unknown[][]>;
+  read(count: number): MaybePromise<Chunk>;
   /** Called once, at the end or before it. */
   close(): MaybePromise<void>;
 }
@@ -98,7 +101,7 @@ export abstract class DriverConnection {
   }
 
   /**
-   * Starts a statement whose rows are read in chunks. Inside a transaction, other statements run between reads.
+   * Starts a query whose rows are read in chunks. Inside a transaction, other statements run between reads.
    * Without this method, or when it gives `undefined`, all the rows are read at once.
    */
   openCursor?(

@@ -2,7 +2,7 @@ export { CommitUnknownError, OnCommitError, QueryCancelledError } from '../backe
 export type { CapturedQuery, QueryEvent, QueryWrapper } from '../backend/session/observe.js';
 export { holdRead } from '../backend/session/held.js';
 export { run, runMany } from '../backend/session/run.js';
-export { ambientScope } from '../backend/session/scope.js';
+export { ambientScope, inScope } from '../backend/session/scope.js';
 export { stream } from '../backend/session/stream.js';
 export { rolledBack } from '../backend/session/transaction.js';
 export * from './query-options.js';

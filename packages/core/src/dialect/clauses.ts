@@ -30,6 +30,8 @@ export interface InsertParts {
   readonly rows: readonly (readonly Operand[])[];
   readonly arrays: boolean;
   readonly conflict: ConflictClause | undefined;
+  /** Set where a duplicate that refuses the row will be updated next, so that a shared lock on it may deadlock. */
+  readonly contested: boolean;
   readonly returning: readonly Field[];
 }
 

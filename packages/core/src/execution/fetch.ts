@@ -91,11 +91,9 @@ export async function* iterateRows(selection: Selection, chunkSize: number): Asy
     const { compiled, statement, params } = bound;
     compiled.checkLock();
     if (compiled.empty) return;
-    // A cursor does not report the types of its columns, which raw SQL without an outputField is read by.
-    if (compiled.reader!.columns.includes(undefined)) return yield* await fetchRows(selection);
-    for await (const rows of stream(db, statement, params, chunkSize)) {
+    for await (const chunk of stream(db, statement, params, chunkSize)) {
       // Not `yield*`, which would await every row a second time.
-      for (const row of await complete(selection, bound, { rows })) yield row;
+      for (const row of await complete(selection, bound, chunk)) yield row;
     }
   } catch (error) {
     await failAtCaller(error);

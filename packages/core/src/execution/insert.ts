@@ -1,5 +1,5 @@
 import type { DatabaseWrapper } from '../backend/wrapper.js';
-import { runMany } from '../connections/index.js';
+import { ambientScope, runMany } from '../connections/index.js';
 import type { ConflictClause, Result } from '../dialect/index.js';
 import { Expression, node, valueNode, type Node } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
@@ -27,6 +27,7 @@ export class Insertion {
   readonly computed: Field[] = [];
   readonly hasExpression: boolean = false;
   readonly #autoKey: Field | undefined;
+  readonly #contested = ambientScope()?.contested === true;
 
   constructor(
     readonly db: DatabaseWrapper,
@@ -171,6 +172,7 @@ export class Insertion {
       rows,
       arrays,
       conflict,
+      contested: this.#contested,
       returning,
     } satisfies InsertPlan);
   }
@@ -194,7 +196,7 @@ export class Insertion {
     cache.token('insert');
     cache.token(this.table);
     cache.token(count);
-    cache.token(conflict?.action);
+    cache.token(conflict?.action ?? this.#contested);
     for (const fields of conflict
       ? [given, returning, conflict.uniqueFields, conflict.updateFields]
       : [given, returning]) {

@@ -1,7 +1,8 @@
+import type { Chunk } from '../backend/driver.js';
 import type { DatabaseWrapper } from '../backend/wrapper.js';
-import { run } from '../connections/index.js';
-import { compileRaw, type ResultColumn } from '../dialect/index.js';
-import { FieldError } from '../errors/index.js';
+import { run, stream } from '../connections/index.js';
+import { compileRaw, type ResultColumn, type Statement } from '../dialect/index.js';
+import { failAtCaller, FieldError } from '../errors/index.js';
 import type { Sql } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta, Row } from '../meta/index.js';
@@ -61,16 +62,59 @@ function readerFor(
   );
 }
 
-/** The instances of a raw query. */
-export async function fetchRaw(selection: Selection, query: RawQuery): Promise<Row[]> {
+/** A raw query that is ready to run, and the way from its rows to instances. */
+interface PreparedRaw {
+  readonly db: DatabaseWrapper;
+  readonly statement: Statement;
+  readonly params: readonly unknown[];
+  complete(chunk: Chunk): Promise<Row[]>;
+}
+
+async function prepareRaw(selection: Selection, query: RawQuery): Promise<PreparedRaw> {
   const meta = metaOfQuery(selection);
   const { fetchMode, prefetch: lookups = [] } = selection.settings;
   const db = readDatabase(selection);
   await db.ready();
   checkLookups(meta, lookups);
-  const { statement, params } = compileRaw(db.operations, query.text, query.params);
-  const result = await run(db, statement, params);
-  const rows = readerFor(db, meta, result.columns ?? [], query).read(result, fetchMode) as Row[];
-  await prefetch(meta, rows, lookups);
-  return rows;
+  let reader: ResultReader | undefined;
+  const complete = async (chunk: Chunk): Promise<Row[]> => {
+    reader ??= readerFor(db, meta, chunk.columns ?? [], query);
+    const rows = reader.read(chunk, fetchMode) as Row[];
+    await prefetch(meta, rows, lookups);
+    return rows;
+  };
+  return { db, complete, ...compileRaw(db.operations, query.text, query.params) };
+}
+
+/** The instances of a raw query. */
+export async function fetchRaw(selection: Selection, query: RawQuery): Promise<Row[]> {
+  const { db, statement, params, complete } = await prepareRaw(selection, query);
+  return complete(await run(db, statement, params));
+}
+
+const LEADING_COMMENT = /^\s*(?:--.*|\/\*[^]*?\*\/)/;
+
+/** Whether a cursor can surely take `sql`: one query that writes nothing. In doubt it says no, which is safe. */
+function onlySelects(sql: string): boolean {
+  let text = sql;
+  while (LEADING_COMMENT.test(text)) text = text.replace(LEADING_COMMENT, '');
+  if (/\binto\b|;\s*\S/i.test(text)) return false;
+  return /^[\s(]*select\b/i.test(text) || (/^\s*with\b/i.test(text) && !/\b(update|delete)\b/i.test(text));
+}
+
+/** The instances of a raw query, a chunk at a time. */
+export async function* iterateRaw(
+  selection: Selection,
+  query: RawQuery,
+  chunkSize: number,
+): AsyncGenerator<Row> {
+  try {
+    const { db, statement, params, complete } = await prepareRaw(selection, query);
+    const chunks = onlySelects(statement.sql)
+      ? stream(db, statement, params, chunkSize)
+      : [await run(db, statement, params)];
+    for await (const chunk of chunks) for (const row of await complete(chunk)) yield row;
+  } catch (error) {
+    await failAtCaller(error);
+  }
 }

@@ -1,3 +1,4 @@
+import { inScope } from '../connections/index.js';
 import { describe, FieldError, IntegrityError, ObjectDoesNotExist } from '../errors/index.js';
 import { SELECTION, writeDatabase } from '../execution/index.js';
 import { checkOptions, undefinedValue } from '../expressions/index.js';
@@ -128,12 +129,12 @@ export async function updateOrCreate(
     return await db.atomic(async (): Promise<[Row, boolean]> => {
       const updated = await update(await find(locked, lookup));
       if (updated) return [updated, false];
+      const values = await valuesFor(meta, lookup, createDefaults);
       isInserting = true;
-      return [await queryset.create(await valuesFor(meta, lookup, createDefaults)), true];
+      return [await inScope({ contested: true }, () => queryset.create(values)), true];
     });
   } catch (error) {
     if (!isInserting) throw error;
-    // In a new block: a refused insert may keep a shared lock on the winner, over which the losers would deadlock.
     return afterRace(error, () => db.atomic(async () => update(await find(locked, lookup))));
   }
 }

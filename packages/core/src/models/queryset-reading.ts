@@ -33,11 +33,11 @@ import {
   STEP,
   stepsOf,
 } from '../query/index.js';
+import { chunkSizeOf } from './chunk-size.js';
 import { refuseExtra } from './misuse.js';
 import { ChainingQuerySet } from './queryset-chaining.js';
 
 /** Rows fetched at a time by `iterator()` and `for await`. */
-const DEFAULT_CHUNK_SIZE = 2000;
 
 /** The rows that a prefetch has loaded for this very queryset, if any. */
 export const PREFETCHED = Symbol('prefetched');
@@ -106,8 +106,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
   }
 
   iterator(options?: { chunkSize?: number }): AsyncGenerator<unknown> {
-    const { chunkSize = DEFAULT_CHUNK_SIZE } = checkOptions('iterator()', options, ['chunkSize']);
-    return iterateRows(this[SELECTION], checkSize('chunkSize', chunkSize));
+    return iterateRows(this[SELECTION], chunkSizeOf(options));
   }
 
   get(...conditions: unknown[]): Promise<unknown> {

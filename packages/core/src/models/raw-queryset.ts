@@ -1,5 +1,13 @@
-import { configure, fetchRaw, settle, type RawQuery, type Selection } from '../execution/index.js';
+import {
+  configure,
+  fetchRaw,
+  iterateRaw,
+  settle,
+  type RawQuery,
+  type Selection,
+} from '../execution/index.js';
 import type { Row } from '../meta/index.js';
+import { chunkSizeOf } from './chunk-size.js';
 import { toLookup } from './prefetch.js';
 
 /** Instances from SQL that the application wrote. Like a queryset, it runs on each `await`. */
@@ -32,7 +40,11 @@ export class RawQuerySet {
     return this.then<Row[]>().finally(onFinally);
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Row> {
-    yield* await this;
+  iterator(options?: { chunkSize?: number }): AsyncGenerator<Row> {
+    return iterateRaw(this.#selection, this.#query, chunkSizeOf(options));
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<Row> {
+    return this.iterator();
   }
 }

@@ -211,6 +211,7 @@ export interface InsertPlan {
   readonly rows: readonly (readonly Term[])[];
   readonly arrays: boolean;
   readonly conflict: ConflictClause | undefined;
+  readonly contested: boolean;
   readonly returning: readonly Field[];
 }
 

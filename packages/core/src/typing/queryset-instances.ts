@@ -32,6 +32,8 @@ export interface RawQuerySet<in out Label>
   prefetchRelated<const Written extends (string | object)[]>(
     ...paths: CheckFetches<Label, never, Written>
   ): this;
+  /** Streams the rows, reading `chunkSize` (default 2,000) at a time. SQL that may write is read at once. */
+  iterator(options?: { chunkSize?: number }): AsyncGenerator<RawRow<Label>, void, undefined>;
 }
 
 interface RawOptions {

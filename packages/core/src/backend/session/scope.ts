@@ -13,6 +13,8 @@ export interface Scope {
   readonly timeout: number | undefined;
   /** The databases written to so far, under `pinReadsAfterWrite`. */
   readonly written: Set<DatabaseWrapper> | undefined;
+  /** Set while `updateOrCreate` inserts a row that another task may be inserting too. */
+  readonly contested: boolean;
 }
 
 const EMPTY: Scope = {
@@ -21,6 +23,7 @@ const EMPTY: Scope = {
   signal: undefined,
   timeout: undefined,
   written: undefined,
+  contested: false,
 };
 
 // The only one: each further AsyncLocalStorage slows every promise in the process.

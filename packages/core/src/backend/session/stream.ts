@@ -1,6 +1,6 @@
 import type { Statement } from '../../dialect/index.js';
 import { OperationalError } from '../../errors/index.js';
-import type { Cursor, DriverConnection } from '../driver.js';
+import type { Chunk, Cursor, DriverConnection } from '../driver.js';
 import type { DatabaseWrapper } from '../wrapper.js';
 import { abortedBy } from '../abort.js';
 import { cancellably, type Work } from './cancel.js';
@@ -12,9 +12,10 @@ import type { Block } from './session.js';
 type Open = (connection: DriverConnection, inTransaction: boolean) => Promise<Cursor>;
 
 /** A cursor over rows that have all been read. */
-function buffered(rows: unknown[][]): Cursor {
+function buffered({ rows, columns }: Chunk): Cursor {
   let next = 0;
-  return { independent: true, read: (count) => rows.slice(next, (next += count)), close: () => {} };
+  const read = (count: number): Chunk => ({ rows: rows.slice(next, (next += count)), columns });
+  return { independent: true, read, close: () => {} };
 }
 
 /** The rows of a statement in chunks. The next chunk is read only when it is asked for. */
@@ -23,12 +24,12 @@ export async function* stream(
   statement: Statement,
   params: readonly unknown[],
   chunkSize: number,
-): AsyncGenerator<unknown[][], void, undefined> {
+): AsyncGenerator<Chunk, void, undefined> {
   const scope = ambientScope();
   const block = blockOf(scope, db);
   const opened: Cursor[] = [];
   const start = async (final: Statement): Promise<Cursor> => {
-    const readAll: Open = async (connection) => buffered((await connection.execute(final, params)).rows);
+    const readAll: Open = async (connection) => buffered(await connection.execute(final, params));
     const open: Open = async (connection, inTransaction) =>
       (await connection.openCursor?.(final, params, inTransaction)) ?? readAll(connection, inTransaction);
     // A cursor's own transaction would take in the other queries of withConnection().
@@ -43,10 +44,10 @@ export async function* stream(
     const cursor = await (isObserved(db, scope) ? observe(db, scope, query, start) : start(statement));
     for (let more = true; more;) {
       if (scope?.signal?.aborted) throw abortedBy(scope.signal);
-      const rows = await cursor.read(chunkSize);
-      more = rows.length === chunkSize;
+      const chunk = await cursor.read(chunkSize);
+      more = chunk.rows.length === chunkSize;
       if (!more) await opened.pop()!.close();
-      if (rows.length > 0) yield rows;
+      if (chunk.rows.length > 0) yield chunk;
       // A synchronous driver would otherwise keep timers and sockets waiting until the last row.
       if (more && cursor.independent) await new Promise((resolve) => setImmediate(resolve));
     }
@@ -97,10 +98,10 @@ async function openOnLease(db: DatabaseWrapper, scope: Scope | undefined, open: 
   const leased = holding(db, scope, connection, cursor);
   if (!takesLastConnection) return leased;
   try {
-    const chunks: unknown[][][] = [];
+    const chunks: Chunk[] = [];
     do chunks.push(await leased.read(DRAIN_CHUNK));
-    while (chunks.at(-1)!.length === DRAIN_CHUNK);
-    return buffered(chunks.flat());
+    while (chunks.at(-1)!.rows.length === DRAIN_CHUNK);
+    return buffered({ rows: chunks.flatMap(({ rows }) => rows), columns: chunks[0].columns });
   } finally {
     await leased.close();
   }
