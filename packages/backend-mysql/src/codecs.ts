@@ -24,6 +24,8 @@ export function codecFor(field: Field, standard: Codec): Codec {
         ...standard,
         decode: (raw) => (raw instanceof Uint8Array ? raw.some(Boolean) : standard.decode!(raw)),
       };
+    case 'datetime':
+      return { ...standard, decode: (raw) => (raw instanceof Date ? raw : standard.decode!(raw)) };
     case 'json':
       return { encode: escapeJson, decode: text };
     case 'binary':

@@ -10,10 +10,12 @@ import {
   type Statement,
 } from '@plectrum/core/backend';
 import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader } from 'mysql2';
+import { readRowsOf } from './binary-rows.js';
 import { columnsOf } from './codecs.js';
 import { plainInsertAfter } from './contested.js';
 import { MysqlCursor } from './cursor.js';
 import { endsSession, errorNumber, isReadOnly } from './errors.js';
+import { allowPipelinedBegin, beginSql } from './pipelining.js';
 import type { Settings } from './settings.js';
 import { ZONE_PROBE, type TimeZones } from './zones.js';
 
@@ -67,6 +69,8 @@ export class MysqlConnection extends DriverConnection {
   readonly #options: ConnectionOptions;
   readonly #prepared: StatementCache<Prepared>;
   #lost: unknown;
+  /** START TRANSACTION waits here for the first statement. */
+  #begin: string | undefined;
   #begun = false;
   #streaming = false;
   #checksOff = false;
@@ -79,6 +83,7 @@ export class MysqlConnection extends DriverConnection {
     super();
     this.#options = options;
     this.#client = mysql.createConnection(options) as never;
+    allowPipelinedBegin(this.#client);
     this.#prepared = new StatementCache(settings.statementCacheSize, (statement) => statement.close());
     // Without a listener, a connection that dies while idle would end the process.
     this.#client.on('error', (error) => this.#lose(error));
@@ -86,10 +91,11 @@ export class MysqlConnection extends DriverConnection {
   }
 
   override get inTransaction(): boolean {
-    return (this.#client.serverStatus & STATUS_IN_TRANSACTION) !== 0;
+    return this.#begin !== undefined || (this.#client.serverStatus & STATUS_IN_TRANSACTION) !== 0;
   }
 
   execute(statement: Statement, params: readonly unknown[]): Promise<Result> {
+    if (this.#begin !== undefined) return this.#beginWith(statement, params);
     if (statement.kind === 'raw') return this.#executeRaw(statement, params);
     if (this.zones.hasUnchecked)
       return this.#checkZones(statement, params).then(() => this.#prepareAndRun(statement, params));
@@ -99,25 +105,23 @@ export class MysqlConnection extends DriverConnection {
   }
 
   override command(sql: string): Promise<Result> {
+    if (this.#begin !== undefined) return this.#sendBegin().then(() => this.command(sql));
     return this.#call((callback) => this.#client.query(sql, callback as never), true);
   }
 
-  override async begin(isolationLevel: IsolationLevel | undefined): Promise<void> {
-    const level = isolationLevel ? `SET TRANSACTION ISOLATION LEVEL ${isolationLevel.toUpperCase()}; ` : '';
-    await this.command(`${level}START TRANSACTION`);
+  override begin(isolationLevel: IsolationLevel | undefined): void {
+    this.#begin = beginSql(isolationLevel);
     this.#begun = true;
   }
 
-  override commit(): Promise<unknown> {
-    this.#begun = false;
-    return this.command('COMMIT');
+  override commit(): Promise<unknown> | undefined {
+    return this.#end() ? this.command('COMMIT') : undefined;
   }
 
-  override rollback(): Promise<void> {
-    this.#begun = false;
+  override rollback(): Promise<void> | undefined {
     // After a deadlock the block could not turn the checks back on, so nobody else gets this connection.
     if (this.#checksOff) this.usable = false;
-    return this.#undo('ROLLBACK');
+    return this.#end() ? this.#undo('ROLLBACK') : undefined;
   }
 
   override rollbackToSavepoint(name: string): Promise<void> {
@@ -138,7 +142,9 @@ export class MysqlConnection extends DriverConnection {
       throw miscounted(prepared, params);
     }
     this.#streaming = true;
-    return new MysqlCursor(this.#client, prepared.execute(params.map(bindable)), (complete) => {
+    const command = prepared.execute(params.map(bindable));
+    readRowsOf(command, statement.fields);
+    return new MysqlCursor(this.#client, command, (complete) => {
       this.#streaming = !complete;
       if (complete) prepared.close();
       else this.usable = false;
@@ -171,6 +177,36 @@ export class MysqlConnection extends DriverConnection {
       clearTimeout(timer);
     }
     stream.destroy();
+  }
+
+  /** Forgets the transaction, and says whether the server knows of it. */
+  #end(): boolean {
+    const wasSent = this.#begin === undefined;
+    this.#begin = undefined;
+    this.#begun = false;
+    return wasSent;
+  }
+
+  #sendBegin(): Promise<unknown> {
+    const sql = this.#begin!;
+    this.#begin = undefined;
+    return this.command(sql).catch((error: unknown) => {
+      // Whatever was sent after it would commit by itself.
+      this.usable = false;
+      throw (this.#lost ??= error);
+    });
+  }
+
+  #beginWith(statement: Statement, params: readonly unknown[]): Promise<Result> {
+    const known =
+      statement.kind === 'select' && !this.zones.hasUnchecked && this.#prepared.get(statement.sql);
+    if (!known) return this.#sendBegin().then(() => this.execute(statement, params));
+    // The driver writes the second at the end of the tick, and one write costs less than two.
+    const { stream } = this.#client;
+    stream.cork();
+    const both = Promise.all([this.#sendBegin(), this.#run(known, statement, params)]);
+    process.nextTick(() => stream.uncork());
+    return both.then(([, result]) => result);
   }
 
   async #executeRaw(statement: Statement, params: readonly unknown[]): Promise<Result> {
@@ -228,7 +264,11 @@ export class MysqlConnection extends DriverConnection {
       const sql = plainInsertAfter(error, statement.sql);
       return sql === undefined ? undefined : this.#prepareAndRun({ ...statement, sql }, params);
     };
-    return this.#call((callback) => prepared.execute(values, callback), wantsColumns, recover);
+    return this.#call(
+      (callback) => readRowsOf(prepared.execute(values, callback), fields),
+      wantsColumns,
+      recover,
+    );
   }
 
   #call(

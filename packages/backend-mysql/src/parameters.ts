@@ -4,6 +4,7 @@ import { ImproperlyConfigured } from '@plectrum/core';
 import type { Address } from '@plectrum/core/backend';
 import type { ConnectionOptions } from 'mysql2';
 import { readOptionFile, type FileOptions } from './option-file.js';
+import { STATEMENTS_IN_FLIGHT } from './pipelining.js';
 import type { Settings } from './settings.js';
 
 /** How values arrive, which the codecs rely on, and how scripts run. */
@@ -99,6 +100,8 @@ export function driverOptions(settings: Settings, { host, port }: Address): Conn
     keepAliveInitialDelay: 30_000,
     // Plectrum takes a stack itself, and only when a query fails.
     trace: false,
+    // With it the driver would never offer LOAD DATA LOCAL.
+    pipelining: given.infileStreamFactory ? false : STATEMENTS_IN_FLIGHT,
     ...given,
     database: databaseOf(settings, file),
     ...(port === undefined ? { socketPath: host } : { host, port }),

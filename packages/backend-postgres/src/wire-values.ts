@@ -10,6 +10,7 @@ function element(value: unknown): string {
 
 /** An array as the server reads it from text. */
 export function arrayLiteral(values: readonly unknown[]): string {
+  if (values.every(Number.isSafeInteger)) return `{${JSON.stringify(values).slice(1, -1)}}`;
   let text = '{';
   for (let at = 0; at < values.length; at++)
     text += at === 0 ? element(values[at]) : `,${element(values[at])}`;

@@ -68,11 +68,19 @@ export class SqliteConnection extends DriverConnection {
     statement: Statement,
     paramRows: readonly (readonly unknown[])[],
   ): MaybePromise<Result[]> {
-    // Only the first row can meet a lock, since the transaction holds it from then on.
-    const rest = (first: Result): Result[] =>
-      paramRows.map((params, index) => (index === 0 ? first : this.#main.execute(statement, params)!));
-    const first = this.execute(statement, paramRows[0]);
-    return first instanceof Promise ? first.then(rest) : rest(first);
+    const heldNoLock = this.#holdsNoLock;
+    this.#holdsNoLock = false;
+    const attempt = (): Result[] => {
+      for (const cursor of this.#blocking) cursor.buffer();
+      return this.#main.executeMany(statement, paramRows);
+    };
+    try {
+      return attempt();
+    } catch (error) {
+      // Nothing has been written: in a transaction only the first row can meet a lock.
+      if (isBusy(error) && (heldNoLock || !this.inTransaction)) return this.#untilUnlocked(attempt);
+      throw error;
+    }
   }
 
   override command(sql: string): MaybePromise<unknown> {

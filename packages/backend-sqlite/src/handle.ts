@@ -2,46 +2,47 @@ import { StatementCache, type Result, type Statement } from '@plectrum/core/back
 import Database from 'better-sqlite3';
 import type { Running } from './cursor.js';
 import { registerFunctions } from './functions/index.js';
+import { Gatherer } from './gather.js';
+import { ListedInserts } from './listed-insert.js';
 import type { Settings } from './settings.js';
+import { bindable, narrow, NO_ROWS, toArguments } from './values.js';
 
-/** A prepared statement, with what the driver would be asked about it on every run. */
-interface Prepared {
-  readonly native: Database.Statement<unknown[], unknown[]>;
-  readonly returnsRows: boolean;
-  /** The statement for which the next two were worked out. */
-  statement: Statement | undefined;
-  bigIntegers: boolean;
-  wantsColumns: boolean;
-}
-
-const MOST_ARGUMENTS = 1000;
-const NO_ROWS: unknown[][] = Object.freeze([]) as never;
-
-/** The driver binds every number as a float, with which `? / 2` and `? || ''` give other answers. */
-function bindable(value: unknown): unknown {
-  if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
-  return typeof value === 'boolean' ? BigInt(value) : value;
-}
+/** A prepared statement. It takes the arguments for the driver. */
+type Prepared = (values: unknown[]) => Result;
 
 const asRows = (row: unknown[] | undefined): unknown[][] => (row === undefined ? [] : [row]);
 
-/** Leaves a bigint only where a number would not be exact. */
-function narrow(row: unknown[]): unknown[] {
-  for (let at = 0; at < row.length; at++) {
-    if (typeof row[at] === 'bigint' && Number.isSafeInteger(Number(row[at]))) row[at] = Number(row[at]);
-  }
-  return row;
+const wantsColumns = ({ kind, fields }: Statement): boolean =>
+  kind === 'raw' || fields.some((field) => field.kind === 'unknown');
+
+/** Integers as bigints are slow. Any other field refuses one past 2^53, which it can tell from the rounded one. */
+const wantsBigIntegers = (statement: Statement): boolean =>
+  wantsColumns(statement) || statement.fields.some(({ kind }) => kind === 'bigint');
+
+function resultOf(rows: unknown[][], bigIntegers: boolean, columns?: Result['columns']): Result {
+  if (bigIntegers) rows.forEach(narrow);
+  return { rows, rowCount: rows.length, lastInsertId: undefined, columns };
 }
+
+/** Whether two statements with the same SQL are read in the same way, as a rewritten one and its original are. */
+const readAlike = (a: Statement, b: Statement): boolean =>
+  a.atMostOneRow === b.atMostOneRow &&
+  wantsColumns(a) === wantsColumns(b) &&
+  wantsBigIntegers(a) === wantsBigIntegers(b);
 
 /** One open database of the driver, with its functions and prepared statements. Everything here is synchronous. */
 export class Handle {
   readonly native: Database.Database;
-  readonly #cache: StatementCache<Prepared>;
+  readonly #cache: StatementCache<{ statement: Statement; readonly run: Prepared }>;
+  readonly #gatherer: Gatherer;
+  readonly #listed: ListedInserts;
 
   constructor(private readonly settings: Settings) {
     // The driver's own wait for a lock would block the event loop.
     this.native = new Database(settings.name, { ...settings.options, timeout: 0 });
     this.#cache = new StatementCache(settings.statementCacheSize);
+    this.#gatherer = new Gatherer(this.native);
+    this.#listed = new ListedInserts(this.native);
     registerFunctions(this.native);
   }
 
@@ -57,13 +58,16 @@ export class Handle {
   /** Runs one statement. Gives `undefined`, having run nothing, if raw SQL is a script instead. */
   execute(statement: Statement, params: readonly unknown[]): Result | undefined {
     if (statement.kind === 'raw') return this.#executeRaw(statement, params);
-    const { sql } = statement;
-    let prepared = this.#cache.get(sql);
-    if (prepared === undefined) {
-      prepared = this.#prepare(sql);
-      if (this.#cache.accepts(sql)) this.#cache.set(sql, prepared);
-    }
-    return this.#run(prepared, statement, params);
+    return this.#cached(statement)(toArguments(params));
+  }
+
+  /** Runs a statement for each row of parameters. Outside a transaction, it commits all of them or none. */
+  executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): Result[] {
+    const listed = statement.onlyStores ? this.#listed.run(statement.sql, paramRows) : undefined;
+    if (listed) return listed;
+    const run = this.#cached(statement);
+    const runAll = (): Result[] => paramRows.map((params) => run(toArguments(params)));
+    return this.native.inTransaction ? runAll() : this.native.transaction(runAll).immediate();
   }
 
   /** Whether `sql` is a query that changes nothing, not even the state of its connection. */
@@ -73,11 +77,11 @@ export class Handle {
 
   /** Starts a statement of its own, since a cached one cannot run again while it is being read. */
   iterate(statement: Statement, params: readonly unknown[]): Running {
-    const prepared = this.#prepare(statement.sql);
-    this.#adapt(prepared, statement);
-    const columns = prepared.wantsColumns ? prepared.native.columns() : undefined;
-    const rows = prepared.native.iterate(params.map(bindable));
-    if (!prepared.bigIntegers) return { rows, columns };
+    const bigIntegers = wantsBigIntegers(statement);
+    const native = this.native.prepare<unknown[], unknown[]>(statement.sql).raw().safeIntegers(bigIntegers);
+    const columns = wantsColumns(statement) ? native.columns() : undefined;
+    const rows = native.iterate(params.map(bindable));
+    if (!bigIntegers) return { rows, columns };
     const next = (): IteratorResult<unknown[]> => {
       const step = rows.next();
       if (!step.done) narrow(step.value);
@@ -90,52 +94,45 @@ export class Handle {
   #executeRaw(statement: Statement, params: readonly unknown[]): Result | undefined {
     let prepared: Prepared;
     try {
-      prepared = this.#prepare(statement.sql);
+      prepared = this.#prepare(statement);
     } catch (error) {
       const isScript =
         error instanceof RangeError && /more than one statement|no statements/.test(error.message);
       if (isScript && params.length === 0) return undefined;
       throw error;
     }
-    return this.#run(prepared, statement, params);
+    return prepared(toArguments(params));
   }
 
-  #prepare(sql: string): Prepared {
+  #cached(statement: Statement): Prepared {
+    const { sql } = statement;
+    const known = this.#cache.get(sql);
+    if (known?.statement === statement) return known.run;
+    if (known && readAlike(known.statement, statement)) {
+      known.statement = statement;
+      return known.run;
+    }
+    const run = this.#prepare(statement);
+    this.#cache.delete(sql);
+    if (this.#cache.accepts(sql)) this.#cache.set(sql, { statement, run });
+    return run;
+  }
+
+  #prepare(statement: Statement): Prepared {
+    const { sql, kind, fields, atMostOneRow } = statement;
+    const [described, bigIntegers] = [wantsColumns(statement), wantsBigIntegers(statement)];
+    const gather = kind === 'select' && !described && this.#gatherer.prepare(sql, fields.length, bigIntegers);
+    if (gather) return (values) => resultOf(gather(values), bigIntegers);
     const native = this.native.prepare<unknown[], unknown[]>(sql);
-    if (native.reader) native.raw();
-    return {
-      native,
-      returnsRows: native.reader,
-      statement: undefined,
-      bigIntegers: false,
-      wantsColumns: false,
+    if (!native.reader) return (values) => this.#written(native.run(...values));
+    native.raw().safeIntegers(bigIntegers);
+    return (values) => {
+      const rows = atMostOneRow ? asRows(native.get(...values)) : native.all(...values);
+      return resultOf(rows, bigIntegers, described ? native.columns() : undefined);
     };
   }
 
-  /** Integers as bigints are slow, so only statements that may meet one past 2^53 ask for them. */
-  #adapt(prepared: Prepared, statement: Statement): void {
-    prepared.statement = statement;
-    prepared.wantsColumns =
-      statement.kind === 'raw' || statement.fields.some(({ kind }) => kind === 'unknown');
-    // Any other field refuses an integer past 2^53, which it can tell from the rounded one.
-    const mayBeLarge = prepared.wantsColumns || statement.fields.some(({ kind }) => kind === 'bigint');
-    prepared.bigIntegers = prepared.returnsRows && mayBeLarge;
-    prepared.native.safeIntegers(prepared.bigIntegers);
-  }
-
-  #run(prepared: Prepared, statement: Statement, params: readonly unknown[]): Result {
-    if (prepared.statement !== statement) this.#adapt(prepared, statement);
-    // The driver reads arguments faster than an array, but the stack holds only so many.
-    const values = params.length <= MOST_ARGUMENTS ? params.map(bindable) : [params.map(bindable)];
-    if (prepared.returnsRows) {
-      const rows = statement.atMostOneRow
-        ? asRows(prepared.native.get(...values))
-        : prepared.native.all(...values);
-      if (prepared.bigIntegers) rows.forEach(narrow);
-      const columns = prepared.wantsColumns ? prepared.native.columns() : undefined;
-      return { rows, rowCount: rows.length, lastInsertId: undefined, columns };
-    }
-    const { changes, lastInsertRowid } = prepared.native.run(...values);
+  #written({ changes, lastInsertRowid }: Database.RunResult): Result {
     const lastInsertId = Number.isSafeInteger(lastInsertRowid) ? lastInsertRowid : this.#exactLastInsertId();
     return { rows: NO_ROWS, rowCount: changes, lastInsertId, columns: undefined };
   }

@@ -64,7 +64,13 @@ export type {
   SchemaContext,
   TableObjectOptions,
 } from './meta/index.js';
-export { formatInstant, makeInstant, microsecondsOf, parseInstant } from './values/index.js';
+export {
+  formatInstant,
+  instantFromParts,
+  makeInstant,
+  microsecondsOf,
+  parseInstant,
+} from './values/index.js';
 export { DatabaseCreation, type TestDatabaseOptions } from './backend/creation.js';
 export { DriverConnection, type Chunk, type Cursor, type MaybePromise } from './backend/driver.js';
 export type { PoolStatus } from './backend/pool.js';

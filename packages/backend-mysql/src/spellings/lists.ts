@@ -24,6 +24,10 @@ function jsonItem(value: unknown): string {
   return value instanceof Uint8Array ? `"${Buffer.from(value).toString('hex')}"` : String(value);
 }
 
+function jsonList(items: readonly unknown[]): string {
+  return items.every(Number.isSafeInteger) ? JSON.stringify(items) : `[${items.map(jsonItem).join(',')}]`;
+}
+
 /** The type of a column of JSON_TABLE, and how its value is selected. */
 function tableColumn(
   field: Field,
@@ -39,25 +43,32 @@ function tableColumn(
   return [['date', 'time', 'datetime'].includes(field.kind) ? operations.castType(field) : 'BIGINT', name];
 }
 
-/** A long list travels as one JSON array, since a statement takes 65,535 parameters at most. */
+/**
+ * A long list travels as one JSON array, since a statement takes 65,535 parameters at most.
+ * With one field each row is its value, and with several a list of values.
+ */
 function membership(
   columns: readonly Sql[],
   fields: readonly Field[],
-  rows: unknown[][],
+  rows: readonly unknown[],
   operations: DatabaseOperations,
 ): Sql {
   if (rows.length === 0) return sql`1 = 0`;
+  const flat = fields.length === 1;
   const tuple = (items: readonly Sql[]): Sql => (items.length === 1 ? items[0] : sql`(${sql.join(items)})`);
   const { hasJsonTable } = operations.connection.features as DatabaseFeatures;
   const mostListed = fields.every(({ kind }) => kind === 'integer') ? MOST_LISTED_INTEGERS : MOST_LISTED;
   if (rows.length <= mostListed || !hasJsonTable || fields.some(({ valueField }) => valueField.type.codec)) {
-    const listed = padded(rows).map((row) => tuple(row.map((item, at) => bindValue(item, fields[at]))));
+    const bind = (item: unknown, at: number): Sql => bindValue(item, fields[at]);
+    const listed = padded(rows).map((row) => (flat ? bind(row, 0) : tuple((row as unknown[]).map(bind))));
     return sql`${tuple(columns)} IN (${sql.join(listed)})`;
   }
   const encoders = fields.map((field) => operations.encoder(field));
-  const write = (row: unknown[]): string => row.map((item, at) => jsonItem(encoders[at](item))).join(',');
-  const flat = fields.length === 1;
-  const json = bindValue(`[${rows.map((row) => (flat ? write(row) : `[${write(row)}]`)).join(',')}]`);
+  const writeRow = (row: unknown): string =>
+    jsonList((row as unknown[]).map((item, at) => encoders[at](item)));
+  const json = bindValue(
+    flat ? jsonList(rows.map((item) => encoders[0](item))) : `[${rows.map(writeRow).join(',')}]`,
+  );
   const parts = fields.map((field, at) => tableColumn(field, `items.c${at}`, operations));
   const declared = sql.raw(
     parts.map(([type], at) => `c${at} ${type} PATH '$${flat ? '' : `[${at}]`}'`).join(', '),
@@ -68,14 +79,7 @@ function membership(
 
 export const LISTS: Readonly<Record<string, Spelling>> = {
   in: ({ args: [left, list], operations }) =>
-    list.expand((items: unknown[]) =>
-      membership(
-        [left],
-        [list.field],
-        items.map((item) => [item]),
-        operations,
-      ),
-    ),
+    list.expand((items: unknown[]) => membership([left], [list.field], items, operations)),
   inRows: ({ args, options, operations }) =>
     args
       .at(-1)!

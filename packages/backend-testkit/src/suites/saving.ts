@@ -192,7 +192,7 @@ export const saving = defineSuite('saving', (kit) => {
   kit.test('racing calls of updateOrCreate take turns inside blocks that are under way', async () => {
     for (const round of range(10)) {
       const name = `raced${round}`;
-      const lookup = round % 2 === 0 ? { name } : { pk: 1000 + round };
+      const lookup = round % 2 === 0 ? { name } : { pk: 1000 * round };
       const call = (uses: number) =>
         atomic(async () => {
           await Bare.objects.create();

@@ -45,7 +45,7 @@ export abstract class DriverConnection {
     return false;
   }
 
-  /** Runs one statement for each row of parameters, inside a transaction. */
+  /** Runs one statement for each row of parameters: inside a transaction, unless `executesManyAtomically`. */
   executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): MaybePromise<Result[]> {
     return this.#executeInTurn(statement, paramRows);
   }

@@ -29,12 +29,24 @@ export function unreadable(
   throw new DataError(`The database gave ${describe(value)} for ${field}, which cannot hold it. ${cure}`);
 }
 
+/** `Number(text)`, which is slow for the short runs of digits that keys are. */
+function numberFrom(text: string): number {
+  if (text.length > 15 || text.length === 0) return Number(text);
+  let value = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return Number(text);
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 function integerDecoder(field: Field): Converter {
   const cure = field.auto
     ? 'Declare the key as BigAutoField({ primaryKey: true, bigint: true }).'
     : 'Use a BigIntegerField, as the field or as the outputField.';
   return (raw: number | bigint | string) => {
-    const value = typeof raw === 'number' ? raw : Number(raw);
+    const value = typeof raw === 'number' ? raw : typeof raw === 'string' ? numberFrom(raw) : Number(raw);
     if (Number.isSafeInteger(value)) return value;
     return unreadable(
       field,

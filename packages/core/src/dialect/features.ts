@@ -65,6 +65,8 @@ export class DatabaseFeatures {
    * parameter per column), or by running a one-row statement `many` times.
    */
   bulkInsertStyle: 'values' | 'arrays' | 'many' = 'values';
+  /** Whether the connection's `executeMany` is all or nothing by itself, and so needs no transaction around it. */
+  executesManyAtomically = false;
   supportsIgnoreConflicts = true;
   supportsUpdateConflicts = true;
   /** Whether `updateConflicts` names its `uniqueFields`. If not, any unique key counts. */

@@ -102,8 +102,9 @@ export class Insertion {
   }
 
   #rowsPerStatement(): number {
-    const { bulkInsertStyle, maxQueryParams } = this.db.features;
-    if (bulkInsertStyle === 'many' || this.given.length === 0) return 1;
+    const { bulkInsertStyle, executesManyAtomically, maxQueryParams } = this.db.features;
+    if (this.given.length === 0) return 1;
+    if (bulkInsertStyle === 'many') return executesManyAtomically ? Infinity : 1;
     return this.#usesArrays()
       ? Infinity
       : Math.min(MOST_LISTED_ROWS, Math.floor(maxQueryParams / this.given.length));

@@ -30,11 +30,16 @@ async function fetchGroups(
   const related = (await complete(selection, bound, result)) as Row[];
   const reader = bound.compiled.reader!;
   const groups = new Map<unknown, Row[]>();
+  const link = reader.projection.link!;
+  let group: Row[] = [];
   for (let i = 0; i < related.length; i++) {
-    const token = tokenOf(reader.cell(result.rows[i], reader.projection.link!));
-    const group = groups.get(token);
-    if (group) group.push(related[i]);
-    else groups.set(token, [related[i]]);
+    // The rows of one key tend to come together.
+    if (i === 0 || result.rows[i][link] !== result.rows[i - 1][link]) {
+      const token = tokenOf(reader.cell(result.rows[i], link));
+      group = groups.get(token) ?? [];
+      if (group.length === 0) groups.set(token, group);
+    }
+    group.push(related[i]);
   }
   return groups;
 }

@@ -83,7 +83,8 @@ function instancesIn(held: readonly unknown[]): Row[] {
     if (Array.isArray(value)) for (const item of value) listed.push(item);
     else single.add(value);
   }
-  return [...listed, ...single].filter((item) => metaOf(item) !== undefined) as Row[];
+  for (const item of single) listed.push(item);
+  return listed.filter((item) => metaOf(item) !== undefined) as Row[];
 }
 
 /** Follows each path from `rows`, with one query for each step that is not loaded already. */

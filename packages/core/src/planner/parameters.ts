@@ -118,13 +118,8 @@ export function listValue({ index }: Slot, field: Field, place: Place): Paramete
   const read: ValueReader = (values) => {
     const parsed: unknown[] = [];
     for (const item of itemsOf(values[index], place)) {
-      if (
-        isInteger &&
-        !Number.isNaN(item) &&
-        widened(field, classify(item)) !== field &&
-        !Number.isInteger(item)
-      )
-        continue;
+      const mayBeUnequal = isInteger && !Number.isInteger(item) && !Number.isNaN(item);
+      if (mayBeUnequal && widened(field, classify(item)) !== field) continue;
       const value = parse(item);
       if (value !== null) parsed.push(value);
     }

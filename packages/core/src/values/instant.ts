@@ -46,6 +46,19 @@ function daysSinceEpoch(year: number, month: number, day: number): number {
   return y * 365 + ((y / 4) | 0) - ((y / 100) | 0) + ((y / 400) | 0) + dayOfYear - DAYS_TO_EPOCH;
 }
 
+/** The instant at so many seconds and microseconds into a day in UTC, or `undefined` if there is no such day. */
+export function instantFromParts(
+  year: number,
+  month: number,
+  day: number,
+  seconds: number,
+  microseconds: number,
+): Date | undefined {
+  if (!isRealDay(year, month, day)) return undefined;
+  const whole = daysSinceEpoch(year, month, day) * MILLISECONDS_PER_DAY + seconds * 1000;
+  return makeInstant(whole + ((microseconds / 1000) | 0), microseconds % 1000);
+}
+
 /** The two digits at `index`, or a large negative number where there are none. */
 function twoDigits(text: string, index: number): number {
   const tens = text.charCodeAt(index) - 48;
@@ -76,9 +89,8 @@ export function parseInstant(text: string): Date | undefined {
   const year = twoDigits(text, 0) * 100 + twoDigits(text, 2);
   const month = twoDigits(text, 5);
   const day = twoDigits(text, 8);
-  if (text[4] !== '-' || text[7] !== '-' || !isRealDay(year, month, day)) return undefined;
-  const midnight = daysSinceEpoch(year, month, day) * MILLISECONDS_PER_DAY;
-  if (text.length === 10) return new Date(midnight);
+  if (text[4] !== '-' || text[7] !== '-') return undefined;
+  if (text.length === 10) return instantFromParts(year, month, day, 0, 0);
 
   const hasSeconds = text[16] === ':';
   const hour = twoDigits(text, 11);
@@ -99,11 +111,12 @@ export function parseInstant(text: string): Date | undefined {
   }
   const offset = at < text.length ? offsetSeconds(text, at) : 0;
   if (Number.isNaN(offset)) return undefined;
-  const seconds = hour * 3600 + minute * 60 + second - offset;
-  return makeInstant(midnight + seconds * 1000 + ((fraction / 1000) | 0), fraction % 1000);
+  return instantFromParts(year, month, day, hour * 3600 + minute * 60 + second - offset, fraction);
 }
 
-const TWO_DIGITS = Array.from({ length: 100 }, (_, n) => String(n).padStart(2, '0'));
+const [DASH, SPACE, COLON, POINT] = [45, 32, 58, 46];
+const tens = (n: number): number => 48 + (((n / 10) | 0) % 10);
+const ones = (n: number): number => 48 + (n % 10);
 
 /** Writes an instant of the years 1 to 9999 in UTC: `2024-03-01 09:30:00`, with `.123456` unless it is 0. */
 export function formatInstant(date: Date): string {
@@ -121,13 +134,23 @@ export function formatInstant(date: Date): string {
   const month = sinceMarch < 10 ? sinceMarch + 3 : sinceMarch - 9;
   const year = era * 400 + yearOfEra + (month <= 2 ? 1 : 0);
 
-  const d = TWO_DIGITS;
-  const second = (clock / 1000) | 0;
-  const calendar = `${d[(year / 100) | 0]}${d[year % 100]}-${d[month]}-${d[day]}`;
-  const text = `${calendar} ${d[(second / 3600) | 0]}:${d[((second / 60) | 0) % 60]}:${d[second % 60]}`;
-  const fraction = (clock % 1000) * 1000 + microsecondsOf(date);
-  if (fraction === 0) return text;
-  return `${text}.${d[(fraction / 10_000) | 0]}${d[((fraction / 100) | 0) % 100]}${d[fraction % 100]}`;
+  const seconds = (clock / 1000) | 0;
+  const [century, hour, minute, second] = [
+    (year / 100) | 0,
+    (seconds / 3600) | 0,
+    ((seconds / 60) | 0) % 60,
+    seconds % 60,
+  ];
+  const [milli, micro] = [clock % 1000, microsecondsOf(date)];
+  // In one piece: text that is joined from parts has to be copied again before a driver can read it.
+  // prettier-ignore
+  const text = String.fromCharCode(
+    tens(century), ones(century), tens(year), ones(year), DASH,
+    tens(month), ones(month), DASH, tens(day), ones(day), SPACE,
+    tens(hour), ones(hour), COLON, tens(minute), ones(minute), COLON, tens(second), ones(second), POINT,
+    tens((milli / 10) | 0), tens(milli), ones(milli), tens((micro / 10) | 0), tens(micro), ones(micro),
+  );
+  return milli === 0 && micro === 0 ? text.slice(0, 19) : text;
 }
 
 /** Writes an instant as ISO 8601 in UTC, with its microseconds. */

@@ -27,7 +27,7 @@ export function run(
   return observe(db, scope, { statement, params, many: false }, (final) => send(db, scope, final, params));
 }
 
-/** Runs a statement once for each row of parameters. The caller opens the transaction. */
+/** Runs a statement once for each row of parameters. The caller opens the transaction, if one is needed. */
 export function runMany(
   db: DatabaseWrapper,
   statement: Statement,

@@ -1,0 +1,75 @@
+// One INSERT with a list of rows costs less than one for each. RETURNING would cost more than that saves, so the
+// keys are counted back from the last, in the tables where that is certain to be right.
+import { StatementCache, type Result } from '@plectrum/core/backend';
+import type Database from 'better-sqlite3';
+import { bindable, NO_ROWS } from './values.js';
+
+export const MOST_PARAMETERS = 32_766;
+/** Below this, preparing another statement costs more than it saves. */
+const FEWEST_ROWS = 100;
+/** A long statement takes megabytes. Batches tend to have one length, and a shorter one at the end. */
+const KEPT_STATEMENTS = 3;
+const PLAIN_INSERT = /^INSERT INTO ("((?:[^"]|"")+)") \((?:"(?:[^"]|"")+",? ?)+\) VALUES (\([?, ]+\))$/;
+
+/** A trigger could insert further rows or skip some, and so could a table's own ON CONFLICT. */
+const IS_PLAIN_TABLE = `
+  SELECT count(*) = 1 AND min(type = 'table' AND sql NOT LIKE 'CREATE VIRTUAL%' AND sql NOT LIKE '%CONFLICT%')
+  FROM (SELECT type, tbl_name, sql FROM sqlite_schema UNION ALL SELECT type, tbl_name, sql FROM sqlite_temp_schema)
+  WHERE type <> 'index' AND tbl_name = ? COLLATE NOCASE`;
+
+type ParamRows = readonly (readonly unknown[])[];
+
+/** Runs the one-row inserts of one database as lists. */
+export class ListedInserts {
+  readonly #cache = new StatementCache<Database.Statement>(KEPT_STATEMENTS);
+
+  constructor(private readonly native: Database.Database) {}
+
+  /** Inserts all the rows or none. Gives `undefined`, having done nothing, if they have to go one by one. */
+  run(sql: string, paramRows: ParamRows): Result[] | undefined {
+    const match = paramRows.length < FEWEST_ROWS ? null : PLAIN_INSERT.exec(sql);
+    if (match === null || !this.#numbersInSequence(match[1], match[2].replaceAll('""', '"')))
+      return undefined;
+    const size = Math.floor(MOST_PARAMETERS / paramRows[0].length);
+    const results: Result[] = [];
+    const insertAll = (): void => {
+      for (let at = 0; at < paramRows.length; at += size)
+        this.#insert(sql, match[3], paramRows.slice(at, at + size), results);
+    };
+    // Inside a transaction, SQLite writes a second journal for each statement.
+    if (paramRows.length <= size || this.native.inTransaction) insertAll();
+    else this.native.transaction(insertAll).immediate();
+    return results;
+  }
+
+  /** Whether each new row gets the largest key so far plus one, as a number. */
+  #numbersInSequence(quoted: string, name: string): boolean {
+    const ask = (sql: string, ...values: unknown[]): boolean =>
+      this.native
+        .prepare(sql)
+        .pluck()
+        .get(...values) === 1;
+    try {
+      return ask(IS_PLAIN_TABLE, name) && ask(`SELECT coalesce(abs(max(_rowid_)), 0) < 1e15 FROM ${quoted}`);
+    } catch {
+      return false; // It is WITHOUT ROWID, or the insert will meet the same error.
+    }
+  }
+
+  #insert(sql: string, tuple: string, paramRows: ParamRows, results: Result[]): void {
+    const count = paramRows.length;
+    const key = `${count} ${sql}`;
+    let statement = this.#cache.get(key);
+    if (statement === undefined) {
+      statement = this.native.prepare(sql + `, ${tuple}`.repeat(count - 1));
+      this.#cache.set(key, statement);
+    }
+    const values = new Array<unknown>(count * paramRows[0].length);
+    let filled = 0;
+    for (const params of paramRows) for (const value of params) values[filled++] = bindable(value);
+    // This says nothing of rows that bring their own keys, and nobody asks about those.
+    const last = statement.run(...values).lastInsertRowid as number;
+    for (let back = count - 1; back >= 0; back--)
+      results.push({ rows: NO_ROWS, rowCount: 1, lastInsertId: last - back, columns: undefined });
+  }
+}
