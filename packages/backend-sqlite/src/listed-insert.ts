@@ -7,8 +7,8 @@ import { bindable, NO_ROWS } from './values.js';
 export const MOST_PARAMETERS = 32_766;
 /** Below this, preparing another statement costs more than it saves. */
 const FEWEST_ROWS = 100;
-/** A long statement takes megabytes. Batches tend to have one length, and a shorter one at the end. */
-const KEPT_STATEMENTS = 3;
+/** A long statement takes megabytes. This is enough for the two checks, and for lists of three lengths. */
+const KEPT_STATEMENTS = 5;
 const PLAIN_INSERT = /^INSERT INTO ("((?:[^"]|"")+)") \((?:"(?:[^"]|"")+",? ?)+\) VALUES (\([?, ]+\))$/;
 
 /** A trigger could insert further rows or skip some, and so could a table's own ON CONFLICT. */
@@ -45,8 +45,7 @@ export class ListedInserts {
   /** Whether each new row gets the largest key so far plus one, as a number. */
   #numbersInSequence(quoted: string, name: string): boolean {
     const ask = (sql: string, ...values: unknown[]): boolean =>
-      this.native
-        .prepare(sql)
+      this.#prepared(sql, () => sql)
         .pluck()
         .get(...values) === 1;
     try {
@@ -56,14 +55,17 @@ export class ListedInserts {
     }
   }
 
+  #prepared(key: string, write: () => string): Database.Statement {
+    const known = this.#cache.get(key);
+    if (known) return known;
+    const statement = this.native.prepare(write());
+    this.#cache.set(key, statement);
+    return statement;
+  }
+
   #insert(sql: string, tuple: string, paramRows: ParamRows, results: Result[]): void {
     const count = paramRows.length;
-    const key = `${count} ${sql}`;
-    let statement = this.#cache.get(key);
-    if (statement === undefined) {
-      statement = this.native.prepare(sql + `, ${tuple}`.repeat(count - 1));
-      this.#cache.set(key, statement);
-    }
+    const statement = this.#prepared(`${count} ${sql}`, () => sql + `, ${tuple}`.repeat(count - 1));
     const values = new Array<unknown>(count * paramRows[0].length);
     let filled = 0;
     for (const params of paramRows) for (const value of params) values[filled++] = bindable(value);

@@ -97,13 +97,21 @@ export const streaming = defineSuite('streaming', (kit) => {
       [0],
     );
 
+  const untypedAccounts = () =>
+    Account.objects
+      .annotate({ twice: RawSQL('balance * 2', []) })
+      .orderBy('balance')
+      .iterator({ chunkSize: 10 });
+
   kit.test('raw rows and untyped raw expressions stream with the values that they load with', async () => {
-    const raw = rawAccounts().prefetchRelated('entrySet');
-    const untyped = Account.objects.annotate({ twice: RawSQL('balance * 2', []) }).orderBy('balance');
-    for (const rows of [raw, untyped]) {
+    const sources: (() => AsyncIterable<Account & { twice?: unknown }>)[] = [
+      () => rawAccounts().prefetchRelated('entrySet').iterator({ chunkSize: 10 }),
+      untypedAccounts,
+    ];
+    for (const rows of sources) {
       const read = async (): Promise<unknown[]> => {
         const seen: unknown[] = [];
-        for await (const { balance, twice } of rows.iterator({ chunkSize: 10 })) seen.push([balance, twice]);
+        for await (const { balance, twice } of rows()) seen.push([balance, twice]);
         return seen;
       };
       const expected = BALANCES.map((balance) => [balance, balance * 2]);
@@ -113,13 +121,15 @@ export const streaming = defineSuite('streaming', (kit) => {
   });
 
   kit.test('raw SQL is read a chunk at a time', async () => {
-    const untyped = Account.objects.annotate({ twice: RawSQL('balance * 2', []) });
     const prefixes = ['', '-- why\n /* how */ ', 'WITH unused AS (SELECT id FROM ledger_entry) '];
-    for (const rows of [untyped, ...prefixes.map((before) => rawAccounts(before))]) {
+    for (const rows of [
+      untypedAccounts(),
+      ...prefixes.map((before) => rawAccounts(before).iterator({ chunkSize: 10 })),
+    ]) {
       const controller = new AbortController();
       let seen = 0;
       const loop = withQueryOptions({ signal: controller.signal }, () =>
-        balances(rows.iterator({ chunkSize: 10 }), () => (seen++, controller.abort())),
+        balances(rows, () => (seen++, controller.abort())),
       );
       expect(await failureOf(loop)).toBeInstanceOf(QueryCancelledError);
       expect(seen).toBe(10);

@@ -127,10 +127,11 @@ export async function bulkCreate(
   const db = writeDatabase(selection);
   await db.ready();
   const conflict = conflictClause(db, meta, options);
+  const stamped = meta.fields.filter(({ options }) => options.autoNow || options.autoNowAdd);
   for (const row of rows) {
     settleKeys(meta, row);
     if (!meta.pk.auto) restoreKeyDefaults(meta, row);
-    stamp(row, meta.fields, true, db.timeZone);
+    if (stamped.length > 0) stamp(row, stamped, true, db.timeZone);
     cleanForWrite(meta, row, meta.fields);
   }
   if (rows.length === 0) return rows;

@@ -63,6 +63,17 @@ export class Compiled {
     return { compiled: this, statement, params: bindAll(binders, values) };
   }
 
+  /** As `bind`, for many runs that have one value each, and the same text. */
+  bindEach(each: readonly unknown[]): { statement: Statement; paramRows: unknown[][] } {
+    const values = [each[0]];
+    const { statement, binders } = this.#fixed ?? this.#render(this.#fragment!, values);
+    const paramRows = each.map((value) => {
+      values[0] = value;
+      return bindAll(binders, values);
+    });
+    return { statement, paramRows };
+  }
+
   /** Throws if it cannot run here and now. */
   checkLock(): void {
     if (!this.locks || inTransaction(this.db)) return;

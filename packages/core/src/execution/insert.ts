@@ -48,10 +48,13 @@ export class Insertion {
   /** Whether `row` can share a statement with the sample. */
   suits(row: Row): boolean {
     if (this.hasExpression) return false;
-    for (const field of this.table.localFields) {
+    for (const field of this.given) {
       const value = row[field.attname];
-      if (value instanceof Expression || isFilledLater(field, value) !== this.computed.includes(field))
-        return false;
+      if (isFilledLater(field, value) || value instanceof Expression) return false;
+    }
+    for (const field of this.computed) {
+      const value = row[field.attname];
+      if (!isFilledLater(field, value) || value instanceof Expression) return false;
     }
     return true;
   }
@@ -74,8 +77,8 @@ export class Insertion {
       const returning = this.#returning(false);
       const compiled = this.#compile(returning, 1);
       for (const batch of batchesOf(rows, batchSize)) {
-        const paramRows = batch.map((row) => compiled.bind([row]).params);
-        const results = await runMany(db, compiled.bind(batch).statement, paramRows);
+        const { statement, paramRows } = compiled.bindEach(batch);
+        const results = await runMany(db, statement, paramRows);
         batch.forEach((row, i) => this.#fillOne(row, returning, results[i]));
       }
     } else {
