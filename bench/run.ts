@@ -1,4 +1,5 @@
-// npm run bench -- [--db postgres|sqlite|mariadb] [--only a,b] [--workloads pk,tx,cold] [--rounds N] [--quick]
+// npm run bench -- [--db postgres|sqlite|mariadb] [--only a,b] [--workloads pk,tx,cold]
+//   [--rounds N] [--warmup milliseconds] [--quick]
 import { fork } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
@@ -34,6 +35,7 @@ const { values: args } = parseArgs({
     only: { type: 'string' },
     workloads: { type: 'string' },
     rounds: { type: 'string' },
+    warmup: { type: 'string' },
     quick: { type: 'boolean' },
   },
 });
@@ -56,6 +58,8 @@ const plan = args.quick
   : { rounds: 15, ms: 80, warmup: 800, cold: 5 };
 plan.rounds = Number(args.rounds ?? plan.rounds);
 if (!(plan.rounds >= 1)) refuse('--rounds must be at least 1.');
+plan.warmup = Number(args.warmup ?? plan.warmup);
+if (!(plan.warmup >= 0)) refuse('--warmup must be a number of milliseconds.');
 const [db] = choose(args.db, Object.keys(databases)) as DatabaseName[];
 const known = readdirSync(join(import.meta.dirname, 'contenders')).map((file) => file.replace(/\.ts$/, ''));
 const names = new Set([BASE, ...choose(args.only, known)]);

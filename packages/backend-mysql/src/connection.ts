@@ -11,6 +11,7 @@ import {
 } from '@plectrum/core/backend';
 import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader } from 'mysql2';
 import { readRowsOf } from './binary-rows.js';
+import { bindAll } from './binds.js';
 import { columnsOf } from './codecs.js';
 import { plainInsertAfter } from './contested.js';
 import { MysqlCursor } from './cursor.js';
@@ -35,13 +36,6 @@ const TOO_MANY_STATEMENTS = 1461;
 const INCOMPLETE_ROLLBACK = 1196;
 const NO_ROWS: unknown[][] = Object.freeze([]) as never;
 
-/** The driver sends a number as a float and a bigint as text, and the server would compute with either as a float. */
-function bindable(value: unknown): unknown {
-  const isInteger =
-    typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
-  return isInteger ? mysql.TypedParameter.BIGINT(value as number | bigint) : value;
-}
-
 function miscounted({ parameters }: Prepared, params: readonly unknown[]): Error {
   return new ProgrammingError(`The statement takes ${parameters.length} values, and got ${params.length}.`);
 }
@@ -65,6 +59,8 @@ function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns:
 export class MysqlConnection extends DriverConnection {
   /** Set when another host should be tried if this one stops taking writes. */
   mustBeWritable = false;
+  /** Known once the session is set up. */
+  isMariaDb = false;
   readonly #client: mysql.Connection & { stream: Socket; serverStatus: number };
   readonly #options: ConnectionOptions;
   readonly #prepared: StatementCache<Prepared>;
@@ -142,7 +138,7 @@ export class MysqlConnection extends DriverConnection {
       throw miscounted(prepared, params);
     }
     this.#streaming = true;
-    const command = prepared.execute(params.map(bindable));
+    const command = prepared.execute(bindAll(statement, params, this.isMariaDb));
     readRowsOf(command, statement.fields);
     return new MysqlCursor(this.#client, command, (complete) => {
       this.#streaming = !complete;
@@ -256,10 +252,9 @@ export class MysqlConnection extends DriverConnection {
   }
 
   #run(prepared: Prepared, statement: Statement, params: readonly unknown[]): Promise<Result> {
-    const { kind, fields, onlyStores } = statement;
+    const { kind, fields } = statement;
     const wantsColumns = kind === 'raw' || fields.some((field) => field.kind === 'unknown');
-    // A typed parameter is slow to encode, and a column takes a whole float or a string of digits exactly.
-    const values = onlyStores ? [...params] : params.map(bindable);
+    const values = bindAll(statement, params, this.isMariaDb);
     const recover = (error: Error): Promise<Result> | undefined => {
       const sql = plainInsertAfter(error, statement.sql);
       return sql === undefined ? undefined : this.#prepareAndRun({ ...statement, sql }, params);

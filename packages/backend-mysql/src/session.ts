@@ -49,8 +49,9 @@ export async function setUpSession(
   }
   const { rows } = await connection.command(settings.initCommand ? probe : `${defaults}; ${probe}`);
   const [version, mode, readOnly] = rows[0] as [string, string, unknown];
+  connection.isMariaDb = /mariadb/i.test(version);
   const kept = mode.split(',').filter((name) => /^\w+$/.test(name) && !REMOVED_MODES.includes(name));
-  const modes = [...kept, ...ADDED_MODES, ...(/mariadb/i.test(version) ? ['SIMULTANEOUS_ASSIGNMENT'] : [])];
+  const modes = [...kept, ...ADDED_MODES, ...(connection.isMariaDb ? ['SIMULTANEOUS_ASSIGNMENT'] : [])];
   await connection.command(`SET autocommit = 1, sql_auto_is_null = 0, sql_mode = '${modes.join(',')}'`);
   connection.mustBeWritable = hostCount > 1;
   if (connection.mustBeWritable) await refuseUnfitHost(connection, readOnly);

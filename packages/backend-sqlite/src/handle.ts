@@ -63,7 +63,7 @@ export class Handle {
 
   /** Runs a statement for each row of parameters. Outside a transaction, it commits all of them or none. */
   executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): Result[] {
-    const listed = statement.onlyStores ? this.#listed.run(statement.sql, paramRows) : undefined;
+    const listed = this.#listed.run(statement.sql, paramRows);
     if (listed) return listed;
     const run = this.#cached(statement);
     const runAll = (): Result[] => paramRows.map((params) => run(toArguments(params)));

@@ -16,6 +16,7 @@ import type { Statement } from './statement.js';
 export interface Rendered {
   readonly text: string;
   readonly binders: readonly ValueReader[];
+  readonly roles: readonly Parameter['role'][];
 }
 
 function constantParameter({ value }: Constant, role: Parameter['role']): Parameter {
@@ -75,12 +76,14 @@ export function render(
   const { features, displayName } = operations.connection;
   const binderFor = binderFactory(operations);
   const binders: ValueReader[] = [];
+  const roles: Parameter['role'][] = [];
   const numbered = new Map<Parameter, string>();
   const pieces: string[] = [];
   traverse(fragment.parts, values, (part) => {
     let text = typeof part === 'string' ? part : numbered.get(part);
     if (text === undefined && part instanceof Parameter) {
       text = operations.placeholder(binders.push(binderFor(part)), part.field, part.role);
+      roles.push(part.role);
       if (features.hasNumberedParameters) numbered.set(part, text);
     }
     pieces.push(text!);
@@ -91,7 +94,7 @@ export function render(
         "Pass a list of values to the 'in' lookup, or split the query.",
     );
   }
-  return { text: pieces.join(''), binders };
+  return { text: pieces.join(''), binders, roles };
 }
 
 /** Writes a fragment with its values as literals, for DDL. */

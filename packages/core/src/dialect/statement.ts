@@ -1,3 +1,4 @@
+import type { ParameterRole } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 
 /** SQL that is ready for the driver. A cached query hands over the same object each time. */
@@ -9,8 +10,8 @@ export interface Statement {
   readonly fields: readonly Field[];
   /** Set where the table's primary key rules out a second row, so that a driver need not look for one. */
   readonly atMostOneRow?: boolean;
-  /** Set where every parameter goes straight into a column, so that a driver need not say its exact type. */
-  readonly onlyStores?: boolean;
+  /** Where each parameter stands, for a driver that takes long to say a value's exact type. Raw SQL has none. */
+  readonly roles?: readonly ParameterRole[];
 }
 
 /** A column of a raw statement's result. */

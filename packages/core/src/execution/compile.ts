@@ -44,13 +44,10 @@ export class Compiled {
       this.reader = ResultReader.forPlan(db, plan);
     }
     const atMostOneRow = plan.kind === 'select' && plan.atMostOneRow === true;
-    const onlyStores =
-      plan.kind === 'insert' && plan.rows.every((row) => row.every(({ kind }) => kind === 'parameter'));
     this.#description = {
       kind: plan.kind === 'select' ? 'select' : 'write',
       fields,
       atMostOneRow,
-      onlyStores,
     };
     const fragment = writeStatement(db.operations, plan);
     if (hasExpansion(fragment)) this.#fragment = fragment;
@@ -86,8 +83,8 @@ export class Compiled {
     fragment: Sql,
     values: readonly unknown[],
   ): { statement: Statement; binders: readonly ValueReader[] } {
-    const { text, binders } = render(this.db.operations, fragment, values);
-    return { statement: Object.freeze({ sql: text, ...this.#description }), binders };
+    const { text, binders, roles } = render(this.db.operations, fragment, values);
+    return { statement: Object.freeze({ sql: text, roles, ...this.#description }), binders };
   }
 }
 

@@ -10,7 +10,8 @@ import { promiseOf } from './maybe.js';
 interface Caller {
   readonly bound: Bound;
   readonly key: unknown;
-  resolve(result: Result | Promise<Result>): void;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
 }
 
 interface Batch {
@@ -51,7 +52,8 @@ function sendAlone({ compiled, statement, params }: Bound): Promise<Result> {
 }
 
 function sendBatch({ base, field, callers }: Batch): void {
-  if (callers.length === 1) return callers[0].resolve(sendAlone(callers[0].bound));
+  if (callers.length === 1)
+    return void sendAlone(callers[0].bound).then(callers[0].resolve, callers[0].reject);
   const { db, reader } = callers[0].bound.compiled;
   const { at } = reader!.projection.instance!.fields.find((loaded) => loaded.field === field)!;
   const query = withStep(
@@ -75,7 +77,7 @@ function sendBatch({ base, field, callers }: Batch): void {
   };
   promiseOf(() => sendAlone(prepare(db, query)))
     .then(answer)
-    .catch((error: unknown) => callers.forEach(({ resolve }) => resolve(Promise.reject(error))));
+    .catch((error: unknown) => callers.forEach(({ reject }) => reject(error)));
 }
 
 /** The result of a `get`, shared with others like it if there are any. `undefined` if it must run by itself. */
@@ -105,5 +107,5 @@ export function mergeGet(query: Query, bound: Bound): Promise<Result> | undefine
     });
   }
   const { callers } = byScope.get(scope)!;
-  return new Promise((resolve) => callers.push({ bound, key, resolve }));
+  return new Promise((resolve, reject) => callers.push({ bound, key, resolve, reject }));
 }

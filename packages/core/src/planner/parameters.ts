@@ -82,7 +82,9 @@ export function typedValue(slot: Slot, wanted: Field, role: ParameterRole, place
   const { index, valueClass } = slot;
   const field = widened(wanted, valueClass);
   const parse = parserFor(field, place);
-  return parameter((values) => parse(values[index]), field, role);
+  // Raw SQL may be an exact decimal, beside which an integer has to keep its own type.
+  const meetsRaw = wanted.kind === 'unknown' && valueClass === 'integer' && role === 'compared';
+  return parameter((values) => parse(values[index]), field, meetsRaw ? 'free' : role);
 }
 
 /** The value in `slot` with the type that JavaScript's suggests, until a neighbour says better. */
