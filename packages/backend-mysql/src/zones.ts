@@ -1,4 +1,5 @@
 import { ImproperlyConfigured } from '@plectrum/core';
+import { sql, type Sql } from '@plectrum/core/backend';
 
 export function missingZone(zone: string): string {
   return (
@@ -8,6 +9,25 @@ export function missingZone(zone: string): string {
 }
 
 export const ZONE_PROBE = "SELECT CONVERT_TZ('2001-01-01 00:00:00', '+00:00', ?)";
+
+const MARK = 'outside the range of CONVERT_TZ';
+const CONVERTIBLE = "'1970-01-01 00:00:01' AND '2038-01-19 03:14:07'";
+
+export const OUTSIDE_RANGE =
+  'The server converts between time zones only from 1970 to January 2038, and a row is outside that. ' +
+  "Filter such rows out, or give the function { timeZone: 'UTC' }.";
+
+/**
+ * An instant that the server can convert, or else an error: it would take any other for UTC without a word.
+ * An expression cannot raise an error of its own, so this one overflows, and the server's message quotes it.
+ */
+export function convertible(instant: Sql): Sql {
+  const overflow = sql.raw(`~LENGTH('${MARK}') + ${MARK.length + 1} *`);
+  return sql`IF(${overflow} (${instant} NOT BETWEEN ${sql.raw(CONVERTIBLE)}), ${instant}, NULL)`;
+}
+
+/** Whether an error of the server is the one that `convertible` causes. */
+export const isOutsideRange = (message: string): boolean => message.includes(MARK);
 
 /** The zones that planned queries name. For one that it does not know, the server would answer NULL and no error. */
 export class TimeZones {

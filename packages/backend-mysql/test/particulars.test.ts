@@ -16,6 +16,9 @@ import {
   setup,
   teardown,
   TextField,
+  TruncDate,
+  TruncQuarter,
+  TruncYear,
 } from '@plectrum/core';
 import { afterEach, expect, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
@@ -127,6 +130,42 @@ test('older TIMESTAMP and BIT columns are read correctly', async () => {
     [null, false],
   ]);
   expect(await Old.objects.filter({ at }).count()).toBe(1);
+});
+
+test('an instant that the server cannot convert to a zone is an error, not UTC', async () => {
+  await start();
+  const instants = [
+    null,
+    '1969-07-20T20:17:00Z',
+    '1970-06-01T23:30:00Z',
+    '2037-07-01T22:30:00.25Z',
+    '2040-07-01T22:30:00Z',
+  ];
+  await Note.objects.bulkCreate(instants.map((at, a) => new Note({ code: `n${a}`, a, at })));
+  const of = async (a, expression) => (await Note.objects.annotate({ x: expression }).get({ a })).x;
+  const paris = { timeZone: 'Europe/Paris' };
+  for (const a of [1, 4]) {
+    for (const expression of [ExtractHour, TruncDate, TruncQuarter].map((make) => make('at', paris)))
+      await expect(of(a, expression)).rejects.toThrow('only from 1970 to January 2038');
+  }
+  // In Paris that year began an hour before the range does.
+  await expect(of(2, TruncYear('at', paris))).rejects.toThrow(NotSupportedError);
+  expect(await of(2, TruncYear('at', { timeZone: 'America/New_York' }))).toEqual(
+    new Date('1970-01-01T05:00:00Z'),
+  );
+  expect(await Promise.all([0, 2, 3].map((a) => of(a, TruncDate('at', paris))))).toEqual([
+    null,
+    '1970-06-02',
+    '2037-07-02',
+  ]);
+  expect(await of(1, ExtractHour('at', { timeZone: 'UTC' }))).toBe(20);
+  expect(
+    await Note.objects
+      .filter({ at__gte: '2000-01-01T00:00:00Z', at__lt: '2038-01-01T00:00:00Z' })
+      .annotate({ x: ExtractHour('at', paris) })
+      .filter({ x: 0 })
+      .count(),
+  ).toBe(1);
 });
 
 test('a zone that the server lacks is an error, not NULL', async (context) => {

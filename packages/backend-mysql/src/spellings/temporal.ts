@@ -1,5 +1,6 @@
 import { sql, type Call, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
 import type { DatabaseOperations } from '../operations.js';
+import { convertible } from '../zones.js';
 
 const PARTS: Readonly<Record<string, (value: Sql) => Sql>> = {
   isoYear: (value) => sql`(YEARWEEK(${value}, 3) DIV 100)`,
@@ -25,7 +26,7 @@ function zoneOf({ args, options, operations }: Call): Sql | undefined {
 /** The argument on the clock of the call's zone. */
 function local(call: Call): Sql {
   const zone = zoneOf(call);
-  return zone ? sql`CONVERT_TZ(${call.args[0]}, '+00:00', ${zone})` : call.args[0];
+  return zone ? sql`CONVERT_TZ(${convertible(call.args[0])}, '+00:00', ${zone})` : call.args[0];
 }
 
 const datetime = (value: Sql): Sql => sql`CAST(${value} AS DATETIME(6))`;
@@ -59,7 +60,7 @@ const truncate: Spelling = (call) => {
   const [zone, clock] = [zoneOf(call), local(call)];
   if (!CLOCKS[unit]) {
     const midnight = datetime(firstDay(unit, clock));
-    return zone ? sql`CONVERT_TZ(${midnight}, ${zone}, '+00:00')` : midnight;
+    return zone ? convertible(sql`CONVERT_TZ(${midnight}, ${zone}, '+00:00')`) : midnight;
   }
   const start = datetime(sql`DATE_FORMAT(${clock}, '%Y-%m-%d ${sql.raw(CLOCKS[unit])}')`);
   // Stepping back from the instant keeps apart the two hours that read the same when clocks go back.
