@@ -67,16 +67,19 @@ function instant(bytes: Buffer, at: number): Date | string {
 /** The bytes that follow the first byte of a length, by how far that is past 251. */
 const LENGTH_BYTES = [0, 2, 3, 8];
 
-function readRow(layouts: readonly number[], { buffer: bytes, offset, end }: Packet): unknown[] {
+/** Fills in `row`, which starts as all NULL. */
+function readRow(
+  layouts: readonly number[],
+  row: unknown[],
+  { buffer: bytes, offset, end }: Packet,
+): unknown[] {
   const count = layouts.length;
-  const row = new Array<unknown>(count);
   // A header byte, then a bit for each NULL, after two that are unused.
   let at = offset + 1 + ((count + 9) >> 3);
   for (let column = 0; column < count; column++) {
     const layout = layouts[column];
-    if (bytes[offset + 1 + ((column + 2) >> 3)] & (1 << ((column + 2) & 7))) {
-      row[column] = null;
-    } else if (layout === TEXT) {
+    if (bytes[offset + 1 + ((column + 2) >> 3)] & (1 << ((column + 2) & 7))) continue;
+    if (layout === TEXT) {
       let length = bytes[at++];
       if (length > 251) {
         const size = LENGTH_BYTES[length - 251];
@@ -106,10 +109,15 @@ function readRow(layouts: readonly number[], { buffer: bytes, offset, end }: Pac
 }
 
 class RowParser {
-  constructor(private readonly layouts: readonly number[]) {}
+  readonly #nulls: null[];
+
+  constructor(private readonly layouts: readonly number[]) {
+    this.#nulls = layouts.map(() => null);
+  }
 
   next(packet: Packet): unknown[] {
-    return readRow(this.layouts, packet);
+    // A copy, since V8 may take the rows of a `new Array` for long-lived, and keep them all for a full collection.
+    return readRow(this.layouts, this.#nulls.slice(), packet);
   }
 }
 

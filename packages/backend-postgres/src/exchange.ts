@@ -87,7 +87,8 @@ export class Exchange {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.#rows.push(fields);
+    // If V8 sees the driver's arrays survive, it takes them all for long-lived and keeps them for a full collection.
+    this.#rows.push(fields.slice());
   }
 
   handleCommandComplete({ text: tag }: { text: string }): void {

@@ -31,15 +31,17 @@ async function fetchGroups(
   const reader = bound.compiled.reader!;
   const groups = new Map<unknown, Row[]>();
   const link = reader.projection.link!;
-  let group: Row[] = [];
+  let group: Row[] | undefined;
+  let token: unknown;
   for (let i = 0; i < related.length; i++) {
     // The rows of one key tend to come together.
     if (i === 0 || result.rows[i][link] !== result.rows[i - 1][link]) {
-      const token = tokenOf(reader.cell(result.rows[i], link));
-      group = groups.get(token) ?? [];
-      if (group.length === 0) groups.set(token, group);
+      token = tokenOf(reader.cell(result.rows[i], link));
+      group = groups.get(token);
     }
-    group.push(related[i]);
+    if (group) group.push(related[i]);
+    // Not a literal: V8 may take a literal's arrays for long-lived, and keep their rows for a full collection.
+    else groups.set(token, (group = related.slice(i, i + 1)));
   }
   return groups;
 }
