@@ -9,7 +9,10 @@ export const MOST_PARAMETERS = 32_766;
 const FEWEST_ROWS = 100;
 /** A long statement takes megabytes. This is enough for the two checks, and for lists of three lengths. */
 const KEPT_STATEMENTS = 5;
-const PLAIN_INSERT = /^INSERT INTO ("((?:[^"]|"")+)") \((?:"(?:[^"]|"")+",? ?)+\) VALUES (\([?, ]+\))$/;
+const NAME = '"(?:[^"]|"")+"';
+const PLAIN_INSERT = new RegExp(
+  String.raw`^INSERT INTO (${NAME}) \(${NAME}(?:, ${NAME})*\) VALUES (\([?, ]+\))$`,
+);
 
 /** A trigger could insert further rows or skip some, and so could a table's own ON CONFLICT. */
 const IS_PLAIN_TABLE = `
@@ -28,13 +31,12 @@ export class ListedInserts {
   /** Inserts all the rows or none. Gives `undefined`, having done nothing, if they have to go one by one. */
   run(sql: string, paramRows: ParamRows): Result[] | undefined {
     const match = paramRows.length < FEWEST_ROWS ? null : PLAIN_INSERT.exec(sql);
-    if (match === null || !this.#numbersInSequence(match[1], match[2].replaceAll('""', '"')))
-      return undefined;
+    if (match === null || !this.#numbersInSequence(match[1])) return undefined;
     const size = Math.floor(MOST_PARAMETERS / paramRows[0].length);
     const results: Result[] = [];
     const insertAll = (): void => {
       for (let at = 0; at < paramRows.length; at += size)
-        this.#insert(sql, match[3], paramRows.slice(at, at + size), results);
+        this.#insert(sql, match[2], paramRows.slice(at, at + size), results);
     };
     // Inside a transaction, SQLite writes a second journal for each statement.
     if (paramRows.length <= size || this.native.inTransaction) insertAll();
@@ -43,7 +45,8 @@ export class ListedInserts {
   }
 
   /** Whether each new row gets the largest key so far plus one, as a number. */
-  #numbersInSequence(quoted: string, name: string): boolean {
+  #numbersInSequence(quoted: string): boolean {
+    const name = quoted.slice(1, -1).replaceAll('""', '"');
     const ask = (sql: string, ...values: unknown[]): boolean =>
       this.#prepared(sql, () => sql)
         .pluck()

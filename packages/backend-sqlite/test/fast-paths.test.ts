@@ -14,7 +14,7 @@ import {
 } from '@plectrum/core';
 import Database from 'better-sqlite3';
 import fc from 'fast-check';
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
 import { Gatherer } from '../src/gather.js';
 
@@ -116,6 +116,15 @@ test.each([
     [40_000, 1000],
   ])
     await expectTrueKeys(await Seat.objects.bulkCreate(seats(count, first)));
+});
+
+test('many rows reach the driver as one list', async () => {
+  await start(SEATS);
+  const prepare = vi.spyOn(Database.prototype, 'prepare');
+  onTestFinished(() => prepare.mockRestore());
+  await Seat.objects.bulkCreate(seats(150));
+  const inserts = prepare.mock.calls.filter(([sql]) => sql.startsWith('INSERT'));
+  expect(inserts.map(([sql]) => sql.match(/\?/g).length)).toEqual([150]);
 });
 
 test('bulkCreate gives true keys under a temporary trigger', async () => {
