@@ -42,6 +42,26 @@ async function createOnServer(): Promise<Omit<ScratchDatabase, 'wrapper'>> {
   return { settings: { url }, runScript: (sql) => run(url, sql) };
 }
 
+async function isMysqlItself(): Promise<boolean> {
+  if (backend !== 'mysql') return false;
+  const db = (await scratchDatabase()).wrapper();
+  try {
+    await db.ready();
+    return db.displayName === 'MySQL';
+  } finally {
+    await db.close();
+  }
+}
+
+/** Django's dump for the server. That for MariaDB becomes what Django makes on MySQL, which has other types. */
+export async function forThisServer(dump: string): Promise<string> {
+  if (!(await isMysqlItself())) return dump;
+  return dump
+    .replaceAll('` uuid ', '` char(32) ')
+    .replace(/'[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}'/g, (uuid) => uuid.replaceAll('-', ''))
+    .replace(/longtext CHARACTER SET \w+ COLLATE \w+ (.*) CHECK \(json_valid\(`\w+`\)\)/g, 'json $1');
+}
+
 /** Creates a database, runs `script` in it if there is one, and drops it when the test file ends. */
 export async function scratchDatabase(script?: string): Promise<ScratchDatabase> {
   const database = backend === 'sqlite' ? createFile() : await createOnServer();

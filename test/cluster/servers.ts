@@ -1,5 +1,5 @@
 // Servers that a test can crash and start again. Each is a child of the test, on loopback.
-import { execFileSync, spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, chmodSync, cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,8 +7,9 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll } from 'vitest';
 import { runOnMysql, runOnPostgres } from '../../test-support/drivers.js';
-import { find } from '../../test-support/mysql-server.js';
-import { account, installation } from '../../test-support/postgres-server.js';
+import { postgresPrograms } from '../../test-support/postgres-programs.js';
+import { account } from '../../test-support/postgres-server.js';
+import { find } from '../../test-support/programs.js';
 import { freePort } from '../../test-support/server.js';
 
 const owner = account();
@@ -84,21 +85,8 @@ export class Server {
   }
 }
 
-let postgresPrograms: string | undefined;
-
-/** The checkout may be in a folder that the server's account cannot enter. */
-function postgresProgram(name: string): string {
-  if (postgresPrograms === undefined) {
-    postgresPrograms = installation();
-    if (spawnSync(join(postgresPrograms, 'bin', 'initdb'), ['--version'], asOwner).status !== 0) {
-      cpSync(postgresPrograms, (postgresPrograms = join(root, 'programs')), {
-        recursive: true,
-        verbatimSymlinks: true,
-      });
-    }
-  }
-  return join(postgresPrograms, 'bin', name);
-}
+let postgresFolder: string | undefined;
+const postgresProgram = (name: string): string => join((postgresFolder ??= postgresPrograms(root)), name);
 
 function postgresIn(folder: string, port: number): Server {
   // Without fsync a commit still survives a crash of the server, though not one of the machine.

@@ -1,10 +1,10 @@
 import { testBackend } from '@plectrum/backend-testkit';
-import { scratchDatabase } from '../../../test-support/database.js';
+import { forThisServer, scratchDatabase } from '../../../test-support/database.js';
 
 const database = await scratchDatabase();
 
 testBackend({
   wrapper: database.wrapper,
   answersLike: 'mysql',
-  loadDjangoDump: async (sql) => (await scratchDatabase(sql)).wrapper(),
+  loadDjangoDump: async (sql) => (await scratchDatabase(await forThisServer(sql))).wrapper(),
 });

@@ -1,6 +1,6 @@
 import { connection, createTables, setup, teardown } from '@plectrum/core';
 import { afterAll, expect, test } from 'vitest';
-import { backend, scratchDatabase } from '../../../test-support/database.js';
+import { backend, forThisServer, scratchDatabase } from '../../../test-support/database.js';
 import { readDjangoDump } from '../src/recorded/data.js';
 import * as lib from '../src/recorded/models.js';
 
@@ -25,7 +25,7 @@ async function describeTables() {
 test("createTables makes Django's columns, constraints and indexes, under Django's names", async () => {
   setup({
     apps: { lib },
-    databases: { default: (await scratchDatabase(readDjangoDump(backend))).wrapper() },
+    databases: { default: (await scratchDatabase(await forThisServer(readDjangoDump(backend)))).wrapper() },
   });
   const djangos = await describeTables();
   setup({ apps: { lib }, databases: { default: (await scratchDatabase()).wrapper() } });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { backend } from '../../../test-support/database.js';
+import { backend, forThisServer } from '../../../test-support/database.js';
 import { appOnBackend, typeErrors } from './support.js';
 
 const ODD_SCHEMA = `
@@ -52,7 +52,7 @@ test("Django's tables are adopted, and then migrated", async () => {
     join(import.meta.dirname, `../../backend-testkit/data/django/${backend}.sql`),
     'utf8',
   );
-  const app = await appOnBackend('lib', '', dump);
+  const app = await appOnBackend('lib', '', await forThisServer(dump));
   const { stdout } = await app.ok('inspectdb --app lib --managed');
   app.write('lib/models.ts', stdout);
   await app.ok('makemigrations');
