@@ -1,4 +1,4 @@
-import type { Statement } from '@plectrum/core/backend';
+import type { ParameterRole, Statement } from '@plectrum/core/backend';
 import mysql from 'mysql2';
 
 /** The driver sends a number as a float and a bigint as text, and the server would compute with either as a float. */
@@ -6,6 +6,23 @@ function typed(value: unknown): unknown {
   const isInteger =
     typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
   return isInteger ? mysql.TypedParameter.BIGINT(value as number | bigint) : value;
+}
+
+function typeOf(value: unknown, role: ParameterRole | undefined): string {
+  // Beside a column a whole number and a fraction may share a statement, as they may share the type DOUBLE.
+  return Number.isSafeInteger(value) && role !== 'stored' && role !== 'compared' ? 'integer' : typeof value;
+}
+
+/**
+ * Whether `params` have the types that a prepared statement was given before, which `seen` remembers. MySQL keeps
+ * those, and converts later values to them without a word: after a number, 'abc' would arrive as 0.
+ */
+export function keepsTypes(seen: string[], { roles }: Statement, params: readonly unknown[]): boolean {
+  return params.every((value, at) => {
+    if (value === null) return true;
+    const type = typeOf(value, roles?.[at]);
+    return (seen[at] ??= type) === type;
+  });
 }
 
 /**

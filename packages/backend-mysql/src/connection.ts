@@ -11,7 +11,7 @@ import {
 } from '@plectrum/core/backend';
 import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader } from 'mysql2';
 import { readRowsOf } from './binary-rows.js';
-import { bindAll } from './binds.js';
+import { bindAll, keepsTypes } from './binds.js';
 import { columnsOf } from './codecs.js';
 import { plainInsertAfter } from './contested.js';
 import { MysqlCursor } from './cursor.js';
@@ -26,6 +26,8 @@ type Callback = (error: Error | null, reply: Reply, fields: FieldPacket[] | unde
 /** A prepared statement of the driver, whose typings lack the form without a callback. */
 interface Prepared {
   readonly parameters: readonly unknown[];
+  /** Ours: the types that its parameters have had. */
+  types?: string[];
   execute(values: unknown[], callback?: Callback): EventEmitter;
   close(): void;
 }
@@ -95,7 +97,7 @@ export class MysqlConnection extends DriverConnection {
     if (statement.kind === 'raw') return this.#executeRaw(statement, params);
     if (this.zones.hasUnchecked)
       return this.#checkZones(statement, params).then(() => this.#prepareAndRun(statement, params));
-    const known = this.#prepared.get(statement.sql);
+    const known = this.#known(statement, params);
     if (known) return this.#run(known, statement, params);
     return this.#prepareAndRun(statement, params);
   }
@@ -194,8 +196,7 @@ export class MysqlConnection extends DriverConnection {
   }
 
   #beginWith(statement: Statement, params: readonly unknown[]): Promise<Result> {
-    const known =
-      statement.kind === 'select' && !this.zones.hasUnchecked && this.#prepared.get(statement.sql);
+    const known = statement.kind === 'select' && !this.zones.hasUnchecked && this.#known(statement, params);
     if (!known) return this.#sendBegin().then(() => this.execute(statement, params));
     // The driver writes the second at the end of the tick, and one write costs less than two.
     const { stream } = this.#client;
@@ -223,10 +224,19 @@ export class MysqlConnection extends DriverConnection {
     await this.zones.check(params, async (zone) => (await this.#prepareAndRun(probe, [zone])).rows[0][0]);
   }
 
+  /** The statement as it was prepared before, unless that would change the types of these values. */
+  #known(statement: Statement, params: readonly unknown[]): Prepared | undefined {
+    const prepared = this.#prepared.get(statement.sql);
+    if (prepared?.types === undefined || keepsTypes(prepared.types, statement, params)) return prepared;
+    this.#prepared.delete(statement.sql);
+    return undefined;
+  }
+
   async #prepareAndRun(statement: Statement, params: readonly unknown[]): Promise<Result> {
     const { sql } = statement;
-    const known = this.#prepared.get(sql);
+    const known = this.#known(statement, params);
     const prepared = known ?? (await this.#prepare(sql));
+    if (!known && !this.isMariaDb) keepsTypes((prepared.types = []), statement, params);
     const keep = known !== undefined || this.#prepared.accepts(sql);
     if (keep && !known) this.#prepared.set(sql, prepared);
     try {

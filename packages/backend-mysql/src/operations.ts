@@ -78,7 +78,9 @@ export class DatabaseOperations extends base.DatabaseOperations {
   /** These values travel as text, which the server would compare with a number as a float. */
   override placeholder(_position: number, field: Field | undefined, role: base.ParameterRole): string {
     const type = field && role !== 'stored' ? this.#valueType(field, role) : undefined;
-    return type ? `CAST(? AS ${type})` : '?';
+    if (type === undefined) return '?';
+    // MySQL would read a bare parameter that is cast to a time as a date.
+    return `CAST(${field!.kind === 'time' ? 'CONCAT(?)' : '?'} AS ${type})`;
   }
 
   #valueType(field: Field, role: base.ParameterRole): string | undefined {
@@ -88,7 +90,9 @@ export class DatabaseOperations extends base.DatabaseOperations {
       return `DECIMAL(${MOST_DIGITS}, ${Math.min(MOST_PLACES, MOST_DIGITS - maxDigits + decimalPlaces)})`;
     }
     if (kind === 'json') return isMariaDb(this.connection) ? undefined : 'JSON';
-    return role !== 'compared' && ['date', 'time', 'datetime'].includes(kind) ? CAST_TYPES[kind] : undefined;
+    return role !== 'compared' && ['date', 'time', 'datetime', 'binary'].includes(kind)
+      ? CAST_TYPES[kind]
+      : undefined;
   }
 
   override castType(field: Field): string {

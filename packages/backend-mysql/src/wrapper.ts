@@ -5,6 +5,7 @@ import { MysqlConnection } from './connection.js';
 import { DatabaseCreation } from './creation.js';
 import { isRetryable, translateError } from './errors.js';
 import { DatabaseFeatures } from './features.js';
+import { readInsertedRows } from './inserted-rows.js';
 import { DatabaseIntrospection } from './introspection.js';
 import { DatabaseOperations } from './operations.js';
 import { addressesOf, driverOptions, FIXED_OPTIONS } from './parameters.js';
@@ -69,6 +70,14 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
 
   override isRetryable(driverError: unknown): boolean {
     return isRetryable(driverError);
+  }
+
+  override readInsertedRows(
+    key: base.Field,
+    fields: readonly base.Field[],
+    inserted: base.Result,
+  ): Promise<readonly unknown[][]> {
+    return readInsertedRows(this, key, fields, inserted);
   }
 
   override check(models: readonly base.ModelMeta[]): string[] {

@@ -113,7 +113,9 @@ test.each([
   ['read', () => Visit.objects.count()],
   ['write', () => Visit.objects.update({ n: 2 })],
 ])('when START TRANSACTION fails before a %s, nothing is written', async (_, first) => {
-  await watchWrites((bytes) => bytes.includes('START TRANSACTION') && bytes.write('SPOIL', 5));
+  await watchWrites(
+    (bytes) => bytes.includes('START TRANSACTION') && bytes.write('SPOIL', bytes.indexOf('START')),
+  );
   const block = atomic(async () => {
     await expect(first()).rejects.toThrow('SPOIL');
     await Visit.objects.update({ n: 3 });
@@ -121,3 +123,15 @@ test.each([
   await expect(block).rejects.toThrow('can only roll back');
   expect(await Visit.objects.valuesList('n')).toEqual([[1]]);
 });
+
+test.each([{ compress: true }, { pipelining: false }])(
+  'transactions work with the options %o',
+  async (options) => {
+    const database = await scratchDatabase(VISITS);
+    setup({ apps: { door: { Visit } }, databases: { default: database.wrapper({ options }) } });
+    const add = async () => Visit.objects.create({ n: await Visit.objects.count() });
+    for (let round = 0; round < 3; round++) await atomic(add);
+    await expect(atomic(() => add().then(() => Promise.reject(new Error('undo'))))).rejects.toThrow('undo');
+    expect(await Visit.objects.orderBy('n').valuesList('n', { flat: true })).toEqual([0, 1, 2]);
+  },
+);

@@ -1,4 +1,5 @@
 import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { isMariaDb } from '../server.js';
 import { jsonText, member, parsedJson } from './json.js';
 import { decimal, float, signed } from './numbers.js';
 
@@ -59,6 +60,9 @@ const cast: Spelling = (call) => {
       return from === 'text' || from === 'json'
         ? parsedJson(source)
         : sql`JSON_EXTRACT(JSON_ARRAY(${member(source, call)}), '$[0]')`;
+    case 'time':
+      // MySQL would read a bare parameter as a date.
+      return sql`CAST(${from === 'text' ? sql`CONCAT(${value})` : value} AS TIME(6))`;
     default:
       return sql`CAST(${value} AS ${sql.raw(operations.castType(output))})`;
   }
@@ -67,4 +71,7 @@ const cast: Spelling = (call) => {
 export const CASTS: Readonly<Record<string, Spelling>> = {
   Cast: cast,
   asText: ({ args }) => asText(args[0]),
+  // Under ONLY_FULL_GROUP_BY, MySQL does not see that two expressions with placeholders are the same.
+  repeatedKey: ({ args: [key], operations }) =>
+    isMariaDb(operations.connection) ? key : sql`ANY_VALUE(${key})`,
 };

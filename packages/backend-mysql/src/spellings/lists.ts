@@ -3,15 +3,20 @@ import {
   sql,
   type DatabaseOperations,
   type Field,
+  type Operand,
   type Spelling,
   type Sql,
 } from '@plectrum/core/backend';
 import type { DatabaseFeatures } from '../features.js';
+import { isMariaDb } from '../server.js';
 
 /** Up to this many items are parameters of their own, which give the planner the most to go on. */
 const MOST_LISTED = 1024;
 /** The driver is slow to encode integers, and JSON holds them well, so they change over sooner. */
 const MOST_LISTED_INTEGERS = 128;
+/** Values that MySQL cannot hash stay parameters for longer, with room for two such lists in a statement. */
+const MOST_UNHASHABLE = 30_000;
+const SHORT_ASCII = /^[ -~]{0,255}$/;
 
 /** Repeats the last item up to a power of two, so that lists of all lengths share a few prepared statements. */
 function padded<T>(items: readonly T[]): T[] {
@@ -29,11 +34,9 @@ function jsonList(items: readonly unknown[]): string {
 }
 
 /** The type of a column of JSON_TABLE, and how its value is selected. */
-function tableColumn(
-  field: Field,
-  name: string,
-  operations: DatabaseOperations,
-): [type: string, value: string] {
+type TableColumn = [type: string, value: string];
+
+function tableColumn(field: Field, name: string, operations: DatabaseOperations): TableColumn {
   // Out of JSON_UNQUOTE, text takes on the collation of the column that it is compared with.
   if (field.kind === 'text') return ['JSON', `JSON_UNQUOTE(${name})`];
   if (field.kind === 'uuid') return ['CHAR(32) CHARACTER SET ascii', name];
@@ -43,12 +46,33 @@ function tableColumn(
   return [['date', 'time', 'datetime'].includes(field.kind) ? operations.castType(field) : 'BIGINT', name];
 }
 
+const isShortAscii = (item: unknown): boolean => SHORT_ASCII.test(item as string);
+
+/**
+ * MySQL compares every row with every item unless it can hash the items, and it hashes text only if that is short
+ * and in the very collation of `column`. Only ASCII converts to any collation without loss.
+ */
+function hashableColumn(
+  column: Field,
+  items: () => readonly unknown[],
+  name: string,
+  operations: DatabaseOperations,
+): TableColumn | undefined {
+  if (column.kind === 'binary') return undefined;
+  if (column.kind !== 'text' && column.kind !== 'uuid') return tableColumn(column, name, operations);
+  if (column.column === '' || !items().every(isShortAscii)) return undefined;
+  const table = operations.quoteTable(operations.tableName(column.model));
+  const noRow = `SELECT ${operations.quoteName(column.column)} FROM ${table} LIMIT 0`;
+  // The subquery lends its collation. As a derived table, it may read the table that is being changed.
+  return ['VARCHAR(255) CHARACTER SET ascii', `COALESCE(${name}, (SELECT * FROM (${noRow}) AS sample))`];
+}
+
 /**
  * A long list travels as one JSON array, since a statement takes 65,535 parameters at most.
  * With one field each row is its value, and with several a list of values.
  */
 function membership(
-  columns: readonly Sql[],
+  columns: readonly Operand[],
   fields: readonly Field[],
   rows: readonly unknown[],
   operations: DatabaseOperations,
@@ -56,24 +80,38 @@ function membership(
   if (rows.length === 0) return sql`1 = 0`;
   const flat = fields.length === 1;
   const tuple = (items: readonly Sql[]): Sql => (items.length === 1 ? items[0] : sql`(${sql.join(items)})`);
+  const listed = (): Sql => {
+    const bind = (item: unknown, at: number): Sql => bindValue(item, fields[at]);
+    const items = padded(rows).map((row) => (flat ? bind(row, 0) : tuple((row as unknown[]).map(bind))));
+    return sql`${tuple(columns)} IN (${sql.join(items)})`;
+  };
   const { hasJsonTable } = operations.connection.features as DatabaseFeatures;
   const mostListed = fields.every(({ kind }) => kind === 'integer') ? MOST_LISTED_INTEGERS : MOST_LISTED;
-  if (rows.length <= mostListed || !hasJsonTable || fields.some(({ valueField }) => valueField.type.codec)) {
-    const bind = (item: unknown, at: number): Sql => bindValue(item, fields[at]);
-    const listed = padded(rows).map((row) => (flat ? bind(row, 0) : tuple((row as unknown[]).map(bind))));
-    return sql`${tuple(columns)} IN (${sql.join(listed)})`;
-  }
+  if (rows.length <= mostListed || !hasJsonTable || fields.some(({ valueField }) => valueField.type.codec))
+    return listed();
+
   const encoders = fields.map((field) => operations.encoder(field));
-  const writeRow = (row: unknown): string =>
-    jsonList((row as unknown[]).map((item, at) => encoders[at](item)));
-  const json = bindValue(
-    flat ? jsonList(rows.map((item) => encoders[0](item))) : `[${rows.map(writeRow).join(',')}]`,
-  );
-  const parts = fields.map((field, at) => tableColumn(field, `items.c${at}`, operations));
+  const encode = (row: unknown): unknown[] => (row as unknown[]).map((item, at) => encoders[at](item));
+  const encoded = rows.map(flat ? (item) => encoders[0](item) : encode);
+  const isMysql = !isMariaDb(operations.connection);
+  const hashable = fields.map((field, at) => {
+    const items = (): readonly unknown[] => (flat ? encoded : encoded.map((row) => (row as unknown[])[at]));
+    const { field: column } = columns[at];
+    return isMysql
+      ? hashableColumn(column.kind === field.kind ? column : field, items, `items.c${at}`, operations)
+      : undefined;
+  });
+  if (isMysql && hashable.includes(undefined) && rows.length * fields.length <= MOST_UNHASHABLE)
+    return listed();
+
+  const parts = fields.map((field, at) => hashable[at] ?? tableColumn(field, `items.c${at}`, operations));
+  const json = bindValue(flat ? jsonList(encoded) : `[${(encoded as unknown[][]).map(jsonList).join(',')}]`);
   const declared = sql.raw(
     parts.map(([type], at) => `c${at} ${type} PATH '$${flat ? '' : `[${at}]`}'`).join(', '),
   );
-  const selected = sql.raw(parts.map(([, value]) => value).join(', '));
+  // MySQL expects two rows of any JSON_TABLE, and would scan it again for each row of a join.
+  const hint = isMysql ? '/*+ SEMIJOIN(MATERIALIZATION) */ ' : '';
+  const selected = sql.raw(hint + parts.map(([, value]) => value).join(', '));
   return sql`${tuple(columns)} IN (SELECT ${selected} FROM JSON_TABLE(${json}, '$[*]' COLUMNS (${declared})) AS items)`;
 }
 

@@ -3,6 +3,8 @@ import type { DatabaseOperations } from '../operations.js';
 import { convertible } from '../zones.js';
 
 const PARTS: Readonly<Record<string, (value: Sql) => Sql>> = {
+  // MySQL would convert what YEAR() is compared with to its type YEAR, which holds only 1901 to 2155.
+  year: (value) => sql`EXTRACT(YEAR FROM ${value})`,
   isoYear: (value) => sql`(YEARWEEK(${value}, 3) DIV 100)`,
   week: (value) => sql`WEEK(${value}, 3)`,
   weekDay: (value) => sql`DAYOFWEEK(${value})`,

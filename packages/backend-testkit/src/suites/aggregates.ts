@@ -18,6 +18,7 @@ import {
   model,
   NthValue,
   Ntile,
+  NullIf,
   OuterRef,
   PercentRank,
   Q,
@@ -91,6 +92,21 @@ export const aggregates = defineSuite('aggregates and windows', (kit) => {
       'a',
     ]);
     expect(await orders.aggregate({ owed: Sum(F('billed').sub(F('paid'))) })).toEqual({ owed: '4.70' });
+  });
+
+  kit.test('a computed key with a value in it can be used again', async () => {
+    const keyed = Payment.objects.values({ key: NullIf('amount', 8) });
+    const nullsFirst = F('key').desc({ nullsFirst: true });
+    const groups = keyed.annotate({ n: Count('*') }).annotate({
+      weight: F('key').mul(F('n')),
+      place: Window(Rank(), { partitionBy: F('key').mod(2), orderBy: F('key').asc() }),
+    });
+    expect(await groups.orderBy(nullsFirst)).toEqual([
+      { key: null, n: 1, weight: null, place: 1 },
+      { key: 5, n: 3, weight: 15, place: 2 },
+      { key: 1, n: 1, weight: 1, place: 1 },
+    ]);
+    expect(await keyed.distinct().orderBy(nullsFirst)).toEqual([{ key: null }, { key: 5 }, { key: 1 }]);
   });
 
   kit.test('one to-many path keeps its plain join', async () => {

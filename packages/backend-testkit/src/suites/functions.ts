@@ -174,6 +174,7 @@ const CASES: Record<string, Cases> = {
     [Cast('price', FloatField()), 10.1],
     [Cast(Value('12'), IntegerField()), 12],
     [Cast('instant', DateField()), '2021-03-14'],
+    [Cast(Value('10:11:12'), TimeField()), '10:11:12'],
     [Cast('seven', DecimalField({ maxDigits: 4, decimalPlaces: 1 })), '7.0'],
     [Cast('price', TextField()), '10.10'],
     [ExpressionWrapper(F('seven').add(1), { outputField: BigIntegerField() }), 8n],

@@ -22,6 +22,7 @@ import {
   Max,
   model,
   PlectrumError,
+  Q,
   PositiveIntegerField,
   SmallIntegerField,
   Subquery,
@@ -170,6 +171,8 @@ export const values = defineSuite('values', (kit) => {
     await Sample.objects.create({ bytes });
     const read = (await Sample.objects.get({ bytes__isnull: false })).bytes;
     expect([read instanceof Uint8Array, [...read]]).toEqual([true, [...bytes]]);
+    const given = Value(bytes, { outputField: BinaryField() });
+    expect([...(await Sample.objects.valuesList(given, { flat: true }).get())]).toEqual([...bytes]);
   });
 
   kit.test('other spellings are read back in one form', async () => {
@@ -299,6 +302,7 @@ export const values = defineSuite('values', (kit) => {
       [10, 2],
     ]);
     expect(await keys.distinct()).toEqual([[9], [10]]);
+    expect(await keys.annotate({ n: Count('*') }).filter(Q({ n: 7 }).or({ data__a: 9 }))).toEqual([[9, 1]]);
   });
 
   kit.test('JSON contains and containedBy', { needs: 'supportsJsonContains' }, async () => {

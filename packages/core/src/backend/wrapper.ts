@@ -7,6 +7,7 @@ import {
   type Statement,
 } from '../dialect/index.js';
 import { PlectrumError, TransactionManagementError, type DatabaseError } from '../errors/index.js';
+import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { DatabaseCreation } from './creation.js';
 import { verbatim, type DriverConnection } from './driver.js';
@@ -148,6 +149,12 @@ export abstract class DatabaseWrapper<
 
   /** Answers a read at once while no pooled connection is free, or gives `undefined` to let it wait. */
   readWhileBusy?(statement: Statement, params: readonly unknown[]): Result | undefined;
+
+  /**
+   * Where an `INSERT` of several rows cannot return them, reads `fields` of those that it just numbered through
+   * `key`: undecoded, and in the order given. It runs in the same transaction. Fewer rows count as none.
+   */
+  readInsertedRows?(key: Field, fields: readonly Field[], inserted: Result): Promise<readonly unknown[][]>;
 
   /** What this database cannot do for these models, as messages for `setup()` to report. */
   check(_models: readonly ModelMeta[]): string[] {

@@ -70,6 +70,8 @@ export const STANDARD_FUNCTIONS: Readonly<Record<string, Spelling>> = {
   jsonOrder: unchanged,
   // A value computed from an enclosing query's aggregates, where it stands in a subquery.
   outerAggregate: unchanged,
+  // A computed key of GROUP BY or DISTINCT, where the select list or ORDER BY uses it again.
+  repeatedKey: unchanged,
   // A small whole number, `options.count`, that the planner itself needs.
   literal: count,
 

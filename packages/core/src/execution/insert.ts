@@ -86,14 +86,24 @@ export class Insertion {
       const returning = this.#returning(true);
       for (const batch of batchesOf(rows, Math.min(batchSize, this.#rowsPerStatement()))) {
         const bound = this.#compile(returning, arrays ? 'arrays' : batch.length).bind(batch);
-        this.#fill(batch, returning, (await send(bound)).rows);
+        const result = await send(bound);
+        if (!this.#readsBack()) this.#fill(batch, returning, result.rows);
+        else
+          this.#fill(batch, this.computed, await db.readInsertedRows!(this.#autoKey!, this.computed, result));
       }
     }
   }
 
   /** Whether `many` would send just one statement, which needs no transaction around it. */
   isOneStatement(count: number, batchSize: number): boolean {
-    return count <= Math.min(batchSize, this.#rowsPerStatement());
+    return count <= (this.#readsBack() ? 1 : Math.min(batchSize, this.#rowsPerStatement()));
+  }
+
+  /** Whether a second statement fetches what an insert of several rows cannot return. */
+  #readsBack(): boolean {
+    const { db, conflict } = this;
+    if (conflict || db.features.canReturnRowsFromBulkInsert) return false;
+    return this.#autoKey !== undefined && db.readInsertedRows !== undefined;
   }
 
   #usesArrays(): boolean {

@@ -23,7 +23,8 @@ function checkComparable({ operations }: Writer, { distinct, columns, groupBy, o
 function writeColumns(writer: Writer, select: Select, reader: Reader): Sql {
   const { operations } = writer;
   const columns = select.columns.map((term, i) => {
-    const value = writer.value(term);
+    const keys = select.groupBy.includes(term) ? [] : select.groupBy;
+    const value = writer.repeating(keys, () => writer.value(term));
     if (reader === 'driver') return operations.selectedValue(value, i + 1);
     return reader === 'byName' ? sql`${value} AS ${sql.raw(operations.quoteName(derivedName(i)))}` : value;
   });
@@ -58,7 +59,10 @@ export function writeSelect(writer: Writer, select: Select, reader: Reader = 'by
     ];
     if (groupBy.length > 0) clauses.push(sql`GROUP BY ${writeGroupBy(writer, select)}`);
     if (having.length > 0) clauses.push(sql`HAVING ${writer.having(select)}`);
-    if (orderBy.length > 0) clauses.push(sql`ORDER BY ${writeOrderings(writer, orderBy, select)}`);
+    if (orderBy.length > 0) {
+      const keys = select.distinct ? [...groupBy, ...select.columns] : groupBy;
+      clauses.push(sql`ORDER BY ${writer.repeating(keys, () => writeOrderings(writer, orderBy, select))}`);
+    }
     if (select.sliced)
       clauses.push(
         writer.operations.limitOffset(limit && writer.value(limit), offset && writer.value(offset)),

@@ -35,6 +35,7 @@ export class Writer {
   readonly #written = new Map<Term, Sql>();
   /** The select whose `HAVING` is being written, where that cannot name its keys. */
   #groups: Select | undefined;
+  #repeated: readonly Term[] = [];
 
   constructor(
     readonly operations: DatabaseOperations,
@@ -76,6 +77,15 @@ export class Writer {
     return written;
   }
 
+  /** Runs `write`, within which these terms repeat what the select is grouped or made distinct by. */
+  repeating<T>(keys: readonly Term[], write: () => T): T {
+    const outer = this.#repeated;
+    this.#repeated = keys;
+    const written = write();
+    this.#repeated = outer;
+    return written;
+  }
+
   /** A key has one value in its group, which is therefore also the least. */
   #writeForGroups(term: Term, select: Select): Sql {
     const isColumn = term.kind === 'column' && term.source.select === select;
@@ -91,7 +101,11 @@ export class Writer {
     if (this.#groups) return this.#writeForGroups(term, this.#groups);
     const written = this.#written.get(term) ?? this.#writeAnew(term);
     this.#written.set(term, written);
-    return written;
+    if (term.kind === 'column' || term.kind === 'parameter' || !this.#repeated.includes(term)) return written;
+    const { field } = term;
+    return this.#spell({ kind: 'call', name: 'repeatedKey', args: [], options: {}, field }, [
+      new Operand([written], field),
+    ]);
   }
 
   #writeAnew(term: Term): Sql {
