@@ -17,7 +17,7 @@ interface Command {
   buildParserFromFields?(columns: FieldPacket[], client: unknown): ParserClass;
 }
 
-const [INT8, UINT8, INT16, UINT16, INT32, UINT32, INT64, UINT64] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [INT8, UINT8, INT16, UINT16, INT32, UINT32, INT64] = [0, 1, 2, 3, 4, 5, 6]; // 7 is the unsigned INT64.
 const [DOUBLE, TEXT, DATE, INSTANT] = [8, 9, 10, 11];
 
 /** By the protocol's code for a type. Each unsigned form follows its signed one. */

@@ -2,7 +2,6 @@ import { run } from '../connections/index.js';
 import { describe, FieldError, ValidationError } from '../errors/index.js';
 import {
   chain,
-  checkSize,
   databaseFor,
   doesNotExist,
   extend,
@@ -36,8 +35,6 @@ import {
 import { chunkSizeOf } from './chunk-size.js';
 import { refuseExtra } from './misuse.js';
 import { ChainingQuerySet } from './queryset-chaining.js';
-
-/** Rows fetched at a time by `iterator()` and `for await`. */
 
 /** The rows that a prefetch has loaded for this very queryset, if any. */
 export const PREFETCHED = Symbol('prefetched');
