@@ -30,6 +30,8 @@ export type PgClient = Client & {
 
 const MOST_PARAMETERS = 65_535;
 const MOST_FETCHED = 2 ** 31 - 1;
+/** A stored plan scans a list for each row. Only a plan made for the list at hand can hash it. */
+const LONGEST_PREPARED_LIST = 2000;
 const CANCEL_REQUEST_CODE = 80877102;
 const READ_ONLY_TRANSACTION = '25006';
 const NONE: readonly string[] = [];
@@ -70,7 +72,14 @@ export class PostgresConnection extends DriverConnection {
     if (params.length > MOST_PARAMETERS) {
       throw new ProgrammingError(`PostgreSQL takes at most ${MOST_PARAMETERS} parameters in one statement.`);
     }
-    if (statement.kind !== 'raw') return this.#send(statement, [toWire(params)], firstResult);
+    if (statement.kind !== 'raw') {
+      const paramRows = [toWire(params)];
+      if (!params.some(isLongList)) return this.#send(statement, paramRows, firstResult);
+      return this.#exchange(
+        this.#unnamed(statement.sql, paramRows, statement.fields.some(isUntyped)),
+        firstResult,
+      );
+    }
     if (params.length === 0) return this.#script(statement.sql);
     const request = this.#unnamed(statement.sql, [toWire(params)], true);
     return this.#exchange({ ...request, types: params.map(rawType) }, firstResult);
@@ -252,6 +261,7 @@ export class PostgresConnection extends DriverConnection {
 }
 
 const isUntyped = (field: Statement['fields'][number]): boolean => field.kind === 'unknown';
+const isLongList = (param: unknown): boolean => Array.isArray(param) && param.length > LONGEST_PREPARED_LIST;
 const firstResult = (results: TaggedResult[]): Result => results[0];
 
 function script(sql: string): Request {

@@ -127,6 +127,27 @@ describe('prepared statements', () => {
     expect(await prepared()).toBe(5);
   });
 
+  test('are not used for a long list, which a stored plan cannot hash', async () => {
+    await start();
+    const before = await prepared();
+    const count = (length) => Gauge.objects.filter({ level__in: [...Array(length).keys()] }).count();
+    expect([await count(2001), await prepared()]).toEqual([1, before]);
+    expect([await count(2000), await prepared()]).toEqual([1, before + 1]);
+  });
+
+  test("take a list in the column's own type, unless an item is too large for that", async () => {
+    await start();
+    await database.runScript('ALTER TABLE plant_gauge ALTER level TYPE bigint');
+    await database.runScript(
+      'INSERT INTO plant_gauge (level) VALUES (2147483647), (2147483648), (-2147483649)',
+    );
+    const types = [];
+    connection().wrapQueries(({ sql }, next) => (types.push(/::(\w+)\[\]/.exec(sql)?.[1]), next()));
+    for (const level of [2 ** 31 - 1, 2 ** 31, -(2 ** 31) - 1])
+      expect(await levels().filter({ level__in: [0, level] })).toEqual([level]);
+    expect(types).toEqual(['integer', 'bigint', 'bigint']);
+  });
+
   test('can be turned off', async () => {
     await start({ preparedStatements: false });
     expect([await levels(), await prepared()]).toEqual([[1], 0]);

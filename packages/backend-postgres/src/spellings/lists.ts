@@ -1,5 +1,27 @@
-import { sql, type Field, type Spelling } from '@plectrum/core/backend';
-import { arrayColumn, unnest } from './types.js';
+import {
+  sql,
+  type DatabaseOperations,
+  type Field,
+  type Operand,
+  type Spelling,
+  type Sql,
+} from '@plectrum/core/backend';
+import { arrayColumn, isWhole, unnest } from './types.js';
+
+const LARGEST: Readonly<Record<string, number>> = { smallint: 2 ** 15 - 1, integer: 2 ** 31 - 1 };
+
+/**
+ * The server hashes a list only if it has the very type of the column, and otherwise compares each row with each
+ * item. Items too large for that type are not dropped, since the real column may be wider than its field says.
+ */
+function wholeNumbersType(column: Field, list: Operand, operations: DatabaseOperations): Sql {
+  const type = column.column === '' ? 'bigint' : operations.columnType(column);
+  const largest = LARGEST[type];
+  if (largest === undefined) return sql`bigint[]`;
+  const fits = (item: unknown): boolean => Math.abs(Number(item)) <= largest;
+  const [narrow, wide] = [sql.raw(`${type}[]`), sql`bigint[]`];
+  return list.expand((items: unknown[]) => (items.every(fits) ? narrow : wide));
+}
 
 /** A list travels as one array, so that one statement serves every length. */
 export const LISTS: Readonly<Record<string, Spelling>> = {
@@ -8,7 +30,9 @@ export const LISTS: Readonly<Record<string, Spelling>> = {
     // Left to the server, text takes the column's own type, which may be an enum or citext.
     if (list.field.kind === 'text') return sql`${left} = ANY(${column.array})`;
     if (column.restore) return sql`${left} IN (${unnest([column])})`;
-    return sql`${left} = ANY(${column.array}::${sql.raw(column.type)})`;
+    const isPlainWhole = isWhole(left) && isWhole(list) && !list.field.valueField.type.codec;
+    const type = isPlainWhole ? wholeNumbersType(left.field, list, operations) : sql.raw(column.type);
+    return sql`${left} = ANY(${column.array}::${type})`;
   },
   inRows({ args, options, operations }) {
     const columns = (options.fields as Field[]).map((field, at) =>

@@ -49,6 +49,15 @@ export const size = defineSuite('size', (kit) => {
     ).toEqual(['w1000000', 'w999999']);
   });
 
+  // A database that compared each row with each value would make 20 billion comparisons.
+  kit.test('a long list is matched with as many rows, on a column without an index', async () => {
+    const root = await Root.objects.create();
+    await Branch.objects.bulkCreate(range(100_000).map((n) => new Branch({ n, root })));
+    const n__in = range(200_000).map((n) => 299_990 - n);
+    expect(await Branch.objects.filter({ n__in }).count()).toBe(9);
+    expect(await Branch.objects.exclude({ n__in }).count()).toBe(99_991);
+  });
+
   kit.test('200,000 rows are inserted with their keys, and deleted by a cascade', async () => {
     const root = await Root.objects.create();
     const branches = await Branch.objects.bulkCreate(range(200_000).map((n) => new Branch({ n, root })));
