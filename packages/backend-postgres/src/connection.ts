@@ -12,7 +12,7 @@ import type { Client } from 'pg';
 import { mayBeStale, sqlState } from './errors.js';
 import { Exchange, type Request, type TaggedResult } from './exchange.js';
 import type { Settings } from './settings.js';
-import { rawType, toWire } from './wire-values.js';
+import { isLongList, rawType, toWire } from './wire-values.js';
 
 /** Shared by the connections of a pool. Raising it makes each drop its prepared statements. */
 export interface SchemaEpoch {
@@ -30,8 +30,6 @@ export type PgClient = Client & {
 
 const MOST_PARAMETERS = 65_535;
 const MOST_FETCHED = 2 ** 31 - 1;
-/** A stored plan scans a list for each row. Only a plan made for the list at hand can hash it. */
-const LONGEST_PREPARED_LIST = 2000;
 const CANCEL_REQUEST_CODE = 80877102;
 const READ_ONLY_TRANSACTION = '25006';
 const NONE: readonly string[] = [];
@@ -75,6 +73,7 @@ export class PostgresConnection extends DriverConnection {
     if (statement.kind !== 'raw') {
       const paramRows = [toWire(params)];
       if (!params.some(isLongList)) return this.#send(statement, paramRows, firstResult);
+      // A stored plan scans a list for each row. Only a plan made for the list at hand can hash it.
       return this.#exchange(
         this.#unnamed(statement.sql, paramRows, statement.fields.some(isUntyped)),
         firstResult,
@@ -261,7 +260,6 @@ export class PostgresConnection extends DriverConnection {
 }
 
 const isUntyped = (field: Statement['fields'][number]): boolean => field.kind === 'unknown';
-const isLongList = (param: unknown): boolean => Array.isArray(param) && param.length > LONGEST_PREPARED_LIST;
 const firstResult = (results: TaggedResult[]): Result => results[0];
 
 function script(sql: string): Request {

@@ -8,6 +8,11 @@ function element(value: unknown): string {
   return text.includes('"') || text.includes('\\') ? `"${text.replace(/["\\]/g, '\\$&')}"` : `"${text}"`;
 }
 
+const LONGEST_SCANNED = 2000;
+
+/** Whether this is a list too long for the server to go through once for each row. */
+export const isLongList = (value: unknown): boolean => Array.isArray(value) && value.length > LONGEST_SCANNED;
+
 /** An array as the server reads it from text. */
 export function arrayLiteral(values: readonly unknown[]): string {
   if (values.every(Number.isSafeInteger)) return `{${JSON.stringify(values).slice(1, -1)}}`;

@@ -14,7 +14,7 @@ import { isMariaDb } from '../server.js';
 const MOST_LISTED = 1024;
 /** The driver is slow to encode integers, and JSON holds them well, so they change over sooner. */
 const MOST_LISTED_INTEGERS = 128;
-/** Values that MySQL cannot hash stay parameters for longer, with room for two such lists in a statement. */
+/** Values that the server cannot hash stay parameters for longer, with room for two such lists in a statement. */
 const MOST_UNHASHABLE = 30_000;
 const SHORT_ASCII = /^[ -~]{0,255}$/;
 
@@ -49,8 +49,8 @@ function tableColumn(field: Field, name: string, operations: DatabaseOperations)
 const isShortAscii = (item: unknown): boolean => SHORT_ASCII.test(item as string);
 
 /**
- * MySQL compares every row with every item unless it can hash the items, and it hashes text only if that is short
- * and in the very collation of `column`. Only ASCII converts to any collation without loss.
+ * The server compares every row with every item unless it can hash the items. For that they must have the type of
+ * `column`, and text must be short and in its very collation. Only ASCII converts to any collation without loss.
  */
 function hashableColumn(
   column: Field,
@@ -58,13 +58,19 @@ function hashableColumn(
   name: string,
   operations: DatabaseOperations,
 ): TableColumn | undefined {
-  if (column.kind === 'binary') return undefined;
+  if (column.column === '' || column.kind === 'binary') return undefined;
   if (column.kind !== 'text' && column.kind !== 'uuid') return tableColumn(column, name, operations);
-  if (column.column === '' || !items().every(isShortAscii)) return undefined;
+  const texts = items();
+  if (!texts.every(isShortAscii)) return undefined;
+  const longest = texts.reduce<number>((most, text) => Math.max(most, String(text).length), 1);
   const table = operations.quoteTable(operations.tableName(column.model));
-  const noRow = `SELECT ${operations.quoteName(column.column)} FROM ${table} LIMIT 0`;
-  // The subquery lends its collation. As a derived table, it may read the table that is being changed.
-  return ['VARCHAR(255) CHARACTER SET ascii', `COALESCE(${name}, (SELECT * FROM (${noRow}) AS sample))`];
+  const quoted = operations.quoteName(column.column);
+  // The subquery lends its collation, but not its length. As a derived table, it may read a table being changed.
+  const noRow = `SELECT ${column.kind === 'text' ? `LEFT(${quoted}, 0)` : quoted} AS value FROM ${table} LIMIT 0`;
+  return [
+    `VARCHAR(${Math.min(255, 2 ** Math.ceil(Math.log2(longest)))}) CHARACTER SET ascii`,
+    `COALESCE(${name}, (SELECT * FROM (${noRow}) AS sample))`,
+  ];
 }
 
 /**
@@ -97,12 +103,9 @@ function membership(
   const hashable = fields.map((field, at) => {
     const items = (): readonly unknown[] => (flat ? encoded : encoded.map((row) => (row as unknown[])[at]));
     const { field: column } = columns[at];
-    return isMysql
-      ? hashableColumn(column.kind === field.kind ? column : field, items, `items.c${at}`, operations)
-      : undefined;
+    return hashableColumn(column.kind === field.kind ? column : field, items, `items.c${at}`, operations);
   });
-  if (isMysql && hashable.includes(undefined) && rows.length * fields.length <= MOST_UNHASHABLE)
-    return listed();
+  if (hashable.includes(undefined) && rows.length * fields.length <= MOST_UNHASHABLE) return listed();
 
   const parts = fields.map((field, at) => hashable[at] ?? tableColumn(field, `items.c${at}`, operations));
   const json = bindValue(flat ? jsonList(encoded) : `[${(encoded as unknown[][]).map(jsonList).join(',')}]`);

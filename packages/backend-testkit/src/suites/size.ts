@@ -22,7 +22,11 @@ const COLUMNS = range(10).map((n) => `c${n}`);
 
 class Root extends model('size.Root') {}
 class Branch extends model('size.Branch', {
-  fields: { n: IntegerField(), root: ForeignKey(Root, { onDelete: CASCADE }) },
+  fields: {
+    n: IntegerField(),
+    label: CharField({ maxLength: 9, null: true }),
+    root: ForeignKey(Root, { onDelete: CASCADE }),
+  },
 }) {}
 class Leaf extends model('size.Leaf', { fields: { branch: ForeignKey(Branch, { onDelete: CASCADE }) } }) {}
 class Wide extends model('size.Wide', {
@@ -52,10 +56,12 @@ export const size = defineSuite('size', (kit) => {
   // A database that compared each row with each value would make 20 billion comparisons.
   kit.test('a long list is matched with as many rows, on a column without an index', async () => {
     const root = await Root.objects.create();
-    await Branch.objects.bulkCreate(range(100_000).map((n) => new Branch({ n, root })));
-    const n__in = range(200_000).map((n) => 299_990 - n);
-    expect(await Branch.objects.filter({ n__in }).count()).toBe(9);
-    expect(await Branch.objects.exclude({ n__in }).count()).toBe(99_991);
+    await Branch.objects.bulkCreate(range(100_000).map((n) => new Branch({ n, label: `b${n}`, root })));
+    const numbers = range(200_000).map((n) => 299_990 - n);
+    for (const condition of [{ n__in: numbers }, { label__in: numbers.map((n) => `b${n}`) }]) {
+      expect(await Branch.objects.filter(condition).count()).toBe(9);
+      expect(await Branch.objects.exclude(condition).count()).toBe(99_991);
+    }
   });
 
   kit.test('200,000 rows are inserted with their keys, and deleted by a cascade', async () => {
