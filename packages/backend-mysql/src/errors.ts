@@ -41,6 +41,7 @@ const ADVICE: Readonly<Record<number, string>> = {
 /** The server is going away, has killed the session, or is a cluster node that has lost the others. */
 const ENDS_SESSION = [1047, 1053, 1152, 1153, 1180, 1184, 1927, 4031];
 const OVERFLOW = 1690;
+const NO_SUCH_ROUTINE = 1305;
 const READ_ONLY = [1290, 1836];
 /** A deadlock, which is also how Galera reports a conflict between nodes; a row changed under a snapshot. */
 const RETRYABLE = [1213, 1020];
@@ -64,6 +65,10 @@ export function translateError(cause: unknown): DatabaseError {
     return new OperationalError(`The connection to the server failed: ${message}`, { cause });
   }
   if (number === OVERFLOW && isOutsideRange(message)) return new NotSupportedError(OUTSIDE_RANGE, { cause });
+  if (number === NO_SUCH_ROUTINE && /\.(MD5|SHA1) does not exist/i.test(message)) {
+    const cure = "INSTALL COMPONENT 'file://component_classic_hashing'";
+    return new NotSupportedError(`MD5 and SHA1 need a component from MySQL 9.6 on. Run: ${cure}`, { cause });
+  }
   const byState = BY_STATE[(cause as { sqlState: string }).sqlState.slice(0, 2)];
   const Class = BY_NUMBER.find(([, numbers]) => numbers.includes(number))?.[0] ?? byState ?? OperationalError;
   return new Class(ADVICE[number] ? `${message}\n${ADVICE[number]}` : message, { cause });
