@@ -26,6 +26,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
   readonly vendor: string = 'mysql';
   /** Known with `serverVersion`. In that setting, MariaDB is a version that says so, or one from 10 to 12. */
   isMariaDb: boolean;
+  #hasWarned = false;
 
   constructor(settings: MysqlSettings) {
     super(settings);
@@ -112,6 +113,13 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
     if (!isSince(found, { mysql: '8.0.11', mariadb: '10.5' })) {
       throw new NotSupportedError(
         `MySQL 8.0.11 or MariaDB 10.5 or later is needed, and this is ${description}.`,
+      );
+    }
+    if (!found.isMariaDb && !isSince(found, { mysql: '8.0.28' }) && !this.#hasWarned) {
+      this.#hasWarned = true;
+      process.emitWarning(
+        `MySQL ${description} may give wrong rows for some grouped queries. Upgrade to 8.0.28 or later.`,
+        { code: 'PLECTRUM_OLD_MYSQL' },
       );
     }
     if (this.settings.serverVersion === undefined) Object.assign(this, found);
