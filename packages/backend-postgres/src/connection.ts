@@ -70,15 +70,9 @@ export class PostgresConnection extends DriverConnection {
     if (params.length > MOST_PARAMETERS) {
       throw new ProgrammingError(`PostgreSQL takes at most ${MOST_PARAMETERS} parameters in one statement.`);
     }
-    if (statement.kind !== 'raw') {
-      const paramRows = [toWire(params)];
-      if (!params.some(isLongList)) return this.#send(statement, paramRows, firstResult);
-      // A stored plan scans a list for each row. Only a plan made for the list at hand can hash it.
-      return this.#exchange(
-        this.#unnamed(statement.sql, paramRows, statement.fields.some(isUntyped)),
-        firstResult,
-      );
-    }
+    // A stored plan scans a list for each row. Only a plan made for the list at hand can hash it.
+    if (statement.kind !== 'raw')
+      return this.#send(statement, [toWire(params)], firstResult, params.some(isLongList));
     if (params.length === 0) return this.#script(statement.sql);
     const request = this.#unnamed(statement.sql, [toWire(params)], true);
     return this.#exchange({ ...request, types: params.map(rawType) }, firstResult);
@@ -191,10 +185,15 @@ export class PostgresConnection extends DriverConnection {
     return results.at(-1)!;
   }
 
-  #send<T>(statement: Statement, paramRows: unknown[][], pick: (results: TaggedResult[]) => T): Promise<T> {
+  #send<T>(
+    statement: Statement,
+    paramRows: unknown[][],
+    pick: (results: TaggedResult[]) => T,
+    needsOwnPlan = false,
+  ): Promise<T> {
     const { sql, kind } = statement;
     const wantsColumns = statement.fields.some(isUntyped);
-    if (kind === 'raw' || !this.namesStatements || !this.#prepared.accepts(sql)) {
+    if (kind === 'raw' || needsOwnPlan || !this.namesStatements || !this.#prepared.accepts(sql)) {
       return this.#exchange(this.#unnamed(sql, paramRows, wantsColumns), pick);
     }
     if (this.#epoch !== this.schema.value) {

@@ -99,7 +99,6 @@ function membership(
   const encoders = fields.map((field) => operations.encoder(field));
   const encode = (row: unknown): unknown[] => (row as unknown[]).map((item, at) => encoders[at](item));
   const encoded = rows.map(flat ? (item) => encoders[0](item) : encode);
-  const isMysql = !isMariaDb(operations.connection);
   const hashable = fields.map((field, at) => {
     const items = (): readonly unknown[] => (flat ? encoded : encoded.map((row) => (row as unknown[])[at]));
     const { field: column } = columns[at];
@@ -113,7 +112,7 @@ function membership(
     parts.map(([type], at) => `c${at} ${type} PATH '$${flat ? '' : `[${at}]`}'`).join(', '),
   );
   // MySQL expects two rows of any JSON_TABLE, and would scan it again for each row of a join.
-  const hint = isMysql ? '/*+ SEMIJOIN(MATERIALIZATION) */ ' : '';
+  const hint = isMariaDb(operations.connection) ? '' : '/*+ SEMIJOIN(MATERIALIZATION) */ ';
   const selected = sql.raw(hint + parts.map(([, value]) => value).join(', '));
   return sql`${tuple(columns)} IN (SELECT ${selected} FROM JSON_TABLE(${json}, '$[*]' COLUMNS (${declared})) AS items)`;
 }
