@@ -2,10 +2,11 @@
 // which unlike a conditional type also works for generic values such as `this`.
 import type { Column } from './columns.js';
 import type { LabelOf, Lineage } from './declarations.js';
+import type { ColumnsOf } from './graph.js';
 import type { DeadEnd, LookupEnd, OperandOf, ReasonAgainst, Resolve, Suggestions } from './paths.js';
 import type { ClassOf, IsKnown } from './registry.js';
 import type { AnyExpression, CheckedAgainst, ExpressionNode, OrderedBy, Scoped } from './rules.js';
-import type { Checked, Invalid } from './utilities.js';
+import type { Invalid, IsWide } from './utilities.js';
 
 /** A path to a value stays as it is. A wrong one becomes the paths that it could have been. */
 export type CheckPath<Label, Annotations, Path> = string extends Path
@@ -44,15 +45,21 @@ type CheckOperand<Label, Annotations, End, Operand> = End extends DeadEnd
   ? ExpectedAt<End>
   : ExpectedAt<End> | CheckIfExpression<Label, Annotations, Operand>;
 
-/** The keys that an editor offers. They are optional, so they change nothing else. */
-type Completions<Paths extends string> = { [Path in Paths]?: unknown };
+/**
+ * The keys that an editor offers. They are optional, so they change nothing else. As keys of `Columns` they
+ * keep their declarations, so an editor can go to a field and rename it.
+ */
+type Completions<Columns, Paths extends keyof Columns> = { [Path in Paths]?: unknown };
 
 /** An object of conditions, such as `{ title__contains: 'x', pages__gt: F('order') }`. */
 export type CheckConditions<Label, Annotations, Conditions> = {
   [Path in keyof Conditions]: string extends Path
     ? unknown
     : CheckOperand<Label, Annotations, Resolve<Label, Annotations, Path>, Conditions[Path]>;
-} & Completions<Suggestions<Label, Annotations, keyof Conditions | '', unknown>>;
+} & Completions<
+  ColumnsOf<Label> & Record<string, unknown>,
+  Suggestions<Label, Annotations, keyof Conditions | '', unknown>
+>;
 
 /** The scope that a queryset hands to a `Scoped` call. Given a `path`, it has the `suggestions` for it. */
 export interface QueryScope<in out Label, in out Annotations> {
@@ -93,7 +100,13 @@ export type CheckEach<Label, Annotations, Arguments> = {
 };
 
 /** The type of a parameter that infers `Written` and checks it. */
-export type CheckArgument<Label, Annotations, Written> = Checked<Written, Check<Label, Annotations, Written>>;
+export type CheckArgument<Label, Annotations, Written> = Written extends never
+  ? Written
+  : IsWide<Written> extends true
+    ? Written
+    : Check<Label, Annotations, Written> extends infer Result
+      ? Result
+      : never;
 
 /** The type of a rest parameter of conditions, paths or expressions. */
 export type CheckArguments<Label, Annotations, Written> = {
@@ -102,8 +115,15 @@ export type CheckArguments<Label, Annotations, Written> = {
 
 /** The type of a rest parameter of orderings. */
 export type CheckOrderings<Label, Annotations, Written> = {
-  [Index in keyof Written]: Checked<
-    Written[Index],
-    IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written[Index]> : Written[Index]
-  >;
+  [Index in keyof Written]: CheckedOrdering<Label, Annotations, Written[Index]>;
 };
+
+type CheckedOrdering<Label, Annotations, Written> = Written extends never
+  ? Written
+  : IsWide<Written> extends true
+    ? Written
+    : (
+          IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written
+        ) extends infer Result
+      ? Result
+      : never;

@@ -1,6 +1,7 @@
 // What follows from a model's declaration and those of its parents. `Class` is always a `Declared`.
 import type { IntegerLookups } from './columns.js';
 import type { Field } from './fields.js';
+import type { ClassOf, ModelLabel } from './registry.js';
 import type { Declared, Relation } from './relations.js';
 import type { Get, KeysWhere, Merge } from './utilities.js';
 
@@ -50,9 +51,13 @@ export type Lineage<Class, Seen = never> = [Class] extends [never]
 
 /** The names of the fields with a trait: `WithTrait<Fields, 'primary'>` is `'id'`. */
 export type WithTrait<Fields, Trait> = Fields extends unknown
-  ? {
-      [Name in keyof Fields]: Trait extends Get<Fields[Name], '~traits'> ? Name : never;
-    }[keyof Fields]
+  ? HavingTrait<Fields, keyof Fields, Trait>
+  : never;
+
+type HavingTrait<Fields, Name extends keyof Fields, Trait> = Name extends unknown
+  ? Trait extends Get<Fields[Name], '~traits'>
+    ? Name
+    : never
   : never;
 
 /** The entries of `fields`, over those of abstract parents. It includes `null` entries and a composite `pk`. */
@@ -64,11 +69,7 @@ export type Entries<Class> = Class extends Declared
   : never;
 
 /** The entries that are fields with a name of their own. */
-type RealFields<Written, Unreal extends string = KeysWhere<Written, null> | ('pk' & keyof Written)> = [
-  Unreal,
-] extends [never]
-  ? Written
-  : Omit<Written, Unreal>;
+type RealFields<Written> = 'pk' extends keyof Written ? Omit<Written, 'pk'> : Written;
 
 type AutomaticKey = { id: Field<number, IntegerLookups, 'primary' | 'optional'> };
 
@@ -109,19 +110,24 @@ type WithFullLabel<Declaration, Owner> = Declaration extends { '~target': infer 
     : Relation<FullLabel<Target, Owner>, Get<Declaration, '~relation'>, Get<Declaration, '~options'>>
   : Declaration;
 
-type WithFullLabels<Fields, Owner> = { [Name in keyof Fields]: WithFullLabel<Fields[Name], Owner> };
+/**
+ * The class in `Apps` that has this declaration, or else the declaration. Options are written inside a class, so
+ * the compiler takes them to be generic in `this`, and copies whatever holds them for each `extends` test.
+ * The type of a class is never copied.
+ */
+export type Canonical<Label, Options> = Label extends ModelLabel
+  ? Options extends Get<ClassOf<Label>, '~options'>
+    ? ClassOf<Label>
+    : Declared<Label, Options>
+  : Declared<Label, Options>;
 
 /** The fields in a model's own table, by name. */
-export type LocalFields<Class> = Class extends { '~label': infer Label; '~options': infer Options }
-  ? // A class and the base that `model()` gave it have the same declaration, so the work is done once.
-    DeclaredFields<Declared<Label, Options>>
+export type LocalFields<Class> = Class extends unknown
+  ? { [Name in keyof WrittenFields<Class>]: WithFullLabel<WrittenFields<Class>[Name], LabelOf<Class>> }
   : never;
 
-type DeclaredFields<Class> = Class extends unknown
-  ? WithFullLabels<
-      RealFields<Entries<Class>> & ImpliedFields<Class, NonNullableEntries<Entries<Class>>>,
-      LabelOf<Class>
-    >
+type WrittenFields<Class> = Class extends unknown
+  ? RealFields<NonNullableEntries<Entries<Class>>> & ImpliedFields<Class, NonNullableEntries<Entries<Class>>>
   : never;
 
 type NonNullableEntries<Written> = null extends Written[keyof Written]

@@ -14,6 +14,7 @@ import type { Exact } from './utilities.js';
 export interface Field<Value = unknown, Lookups = unknown, Traits = never>
   extends Column<Value, Lookups>, FieldInstance {
   readonly '~traits': Traits;
+  readonly '~leadsTo': never;
 }
 
 /** Checks one value, and throws a `ValidationError` if it is wrong. */
@@ -94,14 +95,31 @@ type Narrowed<Value, Chosen> = [Extract<Chosen, Value>] extends [never] ? Value 
 /** A text field that may be blank starts as `''`, whatever its choices. */
 type BlankOption<Value, Options> = Options extends { blank: true } ? Extract<'', Value> : never;
 
+type Flag = 'null' | 'blank' | 'primaryKey' | 'autoNow' | 'autoNowAdd' | 'parentLink';
+
+/** The options, unless their names say everything: there are no choices, and each flag that is given is `true`. */
+type IfUnusual<Options> = Options[keyof Options & (Flag | 'choices')] extends true ? never : Options;
+
 /** The field that options make: with `{ null: true }`, a field of `Value | null`. */
-export type FieldWith<Value, Lookups, Options> = Options extends { choices: infer Listed }
-  ? Field<
+export type FieldWith<Value, Lookups, Options> = FieldFrom<Value, Lookups, keyof Options, IfUnusual<Options>>;
+
+// Each call has options of a new type, but their names recur, so the compiler remembers this result.
+type FieldFrom<Value, Lookups, Names extends PropertyKey, Unusual> = [Unusual] extends [never]
+  ? ReadOptions<Value, Lookups, Record<Names, true>>
+  : ReadOptions<Value, Lookups, Unusual>;
+
+type ReadOptions<Value, Lookups, Options> = Options extends { choices: infer Listed }
+  ? SharedField<
       Narrowed<Value, ChoiceValues<Listed>> | BlankOption<Value, Options> | NullOption<Options>,
       Lookups,
       TraitsOf<Options>
     >
-  : Field<Value | NullOption<Options>, Lookups, TraitsOf<Options>>;
+  : SharedField<Value | NullOption<Options>, Lookups, TraitsOf<Options>>;
+
+// Written in place, `Field<…>` would keep its options and be a new type each time. This way, like fields are one.
+type SharedField<Value, Lookups, Traits> = [Lookups] extends [unknown]
+  ? Field<Value, Lookups, Traits>
+  : never;
 
 /**
  * The function that declares a field. `Extra` holds the options of this type of field, and `Input` what
@@ -165,4 +183,5 @@ export type GeneratedFieldType = <Value, Lookups, const Nullable extends boolean
 export interface CompositeKey<Names> extends FieldInstance {
   readonly '~traits': 'composite';
   readonly '~names': Names;
+  readonly '~leadsTo': never;
 }

@@ -15,8 +15,8 @@ import type {
 } from './declarations.js';
 import type { CompositeKey, NullOption } from './fields.js';
 import type { ClassOf, IsKnown, Registered } from './registry.js';
-import type { Relation, ToOneRelation } from './relations.js';
-import type { Get, KeysWhere } from './utilities.js';
+import type { Declared, Relation, ToOneRelation } from './relations.js';
+import type { Get, KeysWhere, Matching } from './utilities.js';
 
 /** The column that stores a field. For a foreign key it is the target's key; for other fields, the field. */
 type StorageOf<Source> =
@@ -68,13 +68,14 @@ type FillName<Name, Source> = Name extends `${infer Before}%(${infer Placeholder
   ? `${Before}${Placeholder extends 'class' ? NameOf<Source> : Uncapitalize<AppOf<Source>>}${FillName<After, Source>}`
   : Name & string;
 
-type QueryNameOf<Source, Options> = Options extends
-  { relatedQueryName: infer Name } | { relatedName: infer Name }
-  ? FillName<Get<Options, 'relatedQueryName', Name>, Source>
-  : NameOf<Source>;
+type QueryNameOf<Source, Options> = 'relatedQueryName' extends keyof Options
+  ? FillName<Options['relatedQueryName'], Source>
+  : 'relatedName' extends keyof Options
+    ? FillName<Options['relatedName'], Source>
+    : NameOf<Source>;
 
-type AccessorOf<Source, Kind, Options> = Options extends { relatedName: infer Name }
-  ? FillName<Name, Source>
+type AccessorOf<Source, Kind, Options> = 'relatedName' extends keyof Options
+  ? FillName<Options['relatedName'], Source>
   : Kind extends 'oneToOne'
     ? NameOf<Source>
     : `${NameOf<Source>}Set`;
@@ -89,35 +90,77 @@ type WithDefaultName<Options, Name> = [Name] extends [never]
     ? Options
     : Options & { relatedName: Name };
 
-type EdgeOf<Source, Key, Declaration, DefaultName> =
-  Declaration extends Relation<infer Target extends string, infer Kind, infer Options>
-    ? Edge<
-        Target,
-        Source,
-        Key,
-        Kind,
-        Visible<QueryNameOf<Source, WithDefaultName<Options, DefaultName>>>,
-        Visible<AccessorOf<Source, Kind, WithDefaultName<Options, DefaultName>>>
-      >
-    : never;
+// As with `SharedField`: the edge then holds only its six names, and is cheap to compare.
+type PlainEdge<Target, Source, Key, Kind, QueryName, Accessor> = [Key] extends [unknown]
+  ? Edge<Target, Source, Key, Kind, QueryName, Accessor>
+  : never;
 
-type EdgesAmong<Source, Fields, DefaultName> = {
-  [Key in keyof Fields]: Fields[Key] extends { '~target': unknown }
-    ? EdgeOf<Source, Key, Fields[Key], DefaultName>
-    : never;
-}[keyof Fields];
+type EdgeOf<Source, Key, Declaration, DefaultName> = Declaration extends Relation
+  ? NamedEdge<
+      Declaration['~target'],
+      Source,
+      Key,
+      Declaration['~relation'],
+      WithDefaultName<Declaration['~options'], DefaultName>
+    >
+  : never;
+
+type NamedEdge<Target, Source, Key, Kind, Options> = PlainEdge<
+  Target,
+  Source,
+  Key,
+  Kind,
+  Visible<QueryNameOf<Source, Options>>,
+  Visible<AccessorOf<Source, Kind, Options>>
+>;
+
+type EdgesAmong<Source, Fields, Key, DefaultName> = Key extends keyof Fields
+  ? EdgeOf<Source, Key, Fields[Key], DefaultName>
+  : never;
 
 type EdgesFrom<Class> = Class extends AbstractModel
   ? never
-  : EdgesAmong<LabelOf<Class>, LocalFields<Class>, InheritedOption<Class, 'defaultRelatedName'>>;
+  : EdgesAmong<
+      LabelOf<Class>,
+      LocalFields<Class>,
+      RelationNames<LocalFields<Class>>,
+      InheritedOption<Class, 'defaultRelatedName'>
+    >;
 
-// Keys that collide under `as` unite their values, so one pass groups every edge by its target.
-type ByTarget = { [Each in EdgesFrom<Registered> as Each['target']]: Each };
-interface Incoming extends ByTarget {}
+type EdgesBetween<Class, Target> = Class extends unknown
+  ? Extract<EdgesFrom<Class>, { target: Target }>
+  : never;
+
+/** The targets of a model's relations as they were written, those of its parents, and the parents themselves. */
+type Mentioned<Class extends Declared> = Class extends unknown
+  ? MentionedIn<Class['~options']> & string
+  : never;
+
+type MentionedIn<Options> = Options extends {
+  fields: Record<string, { '~leadsTo': unknown }>;
+  extends?: never;
+}
+  ? Options['fields'][keyof Options['fields']]['~leadsTo']
+  : TargetsIn<Get<Options, 'fields', {}>> | MentionedParents<Get<Get<Options, 'extends', []>, number>>;
+
+type MentionedParents<Parent> = Parent extends Declared ? Parent['~label'] | Mentioned<Parent> : never;
+
+type TargetsIn<Fields> = Get<NonNullable<Fields[keyof Fields]>, '~leadsTo'>;
+
+// Keys that collide under `as` unite their values, so one pass groups the models by what they mention.
+// It runs for every model after every edit, so it leaves names and options until a target is asked about.
+type ByMention = { [Class in Registered as Mentioned<Class>]: Class };
+interface Mentions extends ByMention {}
+
+type Mentioning<Target> = Target extends keyof Mentions ? Mentions[Target] : never;
+
+/** A target may be written in full, without its app, or as `'self'`. */
+type EdgesToLabel<Label> = Label extends `${string}.${infer Name}`
+  ? EdgesBetween<Mentioning<Label | Name> | ClassOf<Label>, Label>
+  : never;
 
 /** The edges that lead to any of the classes. */
-export type EdgesTo<Class> =
-  Get<Incoming, LabelOf<Class>> extends infer Found extends AnyEdge ? Found : never;
+export type EdgesTo<Class> = EdgesToLabel<LabelOf<Class>> extends infer Found extends AnyEdge ? Found : never;
 
 /** A relation as a step in a path. As a value, it is the target's key. */
 export interface Link<Target, Null = never, Many = false, Key = 'pk'> {
@@ -128,15 +171,23 @@ export interface Link<Target, Null = never, Many = false, Key = 'pk'> {
   readonly '~many': Many;
 }
 
+// As with `SharedField`: like links are one type, so a step from one is taken once.
+type SharedLink<Target, Null, Many, Key> = [Key] extends [unknown] ? Link<Target, Null, Many, Key> : never;
+
 /** A field as a step in a path: a relation becomes a link, and any other field stays as it is. */
 export type AsStep<Declaration> = Declaration extends { '~target': infer Target; '~options': infer Options }
   ? Declaration extends ToOneRelation
-    ? Link<Target, NullOption<Options>, false, Get<Options, 'toField', 'pk'>>
-    : Link<Target, null, true>
+    ? SharedLink<Target, NullOption<Options>, false, Get<Options, 'toField', 'pk'>>
+    : SharedLink<Target, null, true, 'pk'>
   : Declaration;
 
 /** The names of the foreign keys and one-to-one fields: `'publisher'`. */
-export type ToOneNames<Fields> = KeysWhere<Fields, ToOneRelation>;
+export type ToOneNames<Fields> = Fields extends unknown
+  ? Matching<Fields, RelationNames<Fields>, ToOneRelation> & string
+  : never;
+
+/** The names of all the relations: `'publisher' | 'authors'`. */
+export type RelationNames<Fields> = KeysWhere<Fields, { '~target': unknown }>;
 
 /** The columns that hold keys, by attribute name: `{ publisherId: Column<number> }`. */
 export type KeyColumns<Fields> = Fields extends unknown
@@ -169,7 +220,7 @@ type ColumnsOfClass<Class, Fields = FieldsOf<Class>> = AsOneObject<
 export type ColumnsOf<Label> =
   IsKnown<Label> extends true ? ColumnsOfClass<ClassOf<Label>> : { [name: string]: UncheckedColumn };
 
-type ForwardLinks<Fields> = { [Name in KeysWhere<Fields, { '~target': unknown }>]: AsStep<Fields[Name]> };
+type ForwardLinks<Fields> = { [Name in RelationNames<Fields>]: AsStep<Fields[Name]> };
 
 /** The relations of an instance, by attribute name. They differ from paths: `bookSet`, not `book`. */
 export type AccessorsOf<Label> = Label extends unknown

@@ -3,13 +3,13 @@ import type { CheckIfExpression } from './checks.js';
 import type { InputOf, ValueOf } from './columns.js';
 import type { FieldsOf, WithTrait } from './declarations.js';
 import type { NullOption } from './fields.js';
-import type { KeyColumns, ToOneNames } from './graph.js';
+import type { KeyColumns, RelationNames, ToOneNames } from './graph.js';
 import type { ClassOf, InstanceRef, IsKnown } from './registry.js';
 import type { AnyExpression } from './rules.js';
-import type { Flatten, Get, Invalid, KeysWhere, Merge, Unchecked } from './utilities.js';
+import type { Flatten, Get, Invalid, Merge, Unchecked } from './utilities.js';
 
 /** The names of the fields that are not relations: `'id' | 'title'`. */
-export type PlainNames<Fields> = Exclude<keyof Fields, KeysWhere<Fields, { '~target': unknown }>>;
+export type PlainNames<Fields> = Exclude<keyof Fields, RelationNames<Fields>>;
 
 /** The columns of a row, by attribute name: `title` and `publisherId`, but not `publisher`. */
 export type StoredColumns<Class, Fields = FieldsOf<Class>> = Class extends unknown
@@ -33,36 +33,50 @@ type RelationInput<Declaration> =
 
 /** What each attribute may be given: `{ price: string | number; publisher: Publisher; publisherId: number }`. */
 type Writable<Class, Fields = FieldsOf<Class>> = Class extends unknown
-  ? {
-      [
-        Name in Exclude<FieldName<Class>, WithTrait<Fields, 'generated'>>
-      ]: Name extends keyof StoredColumns<Class>
-        ? InputOf<StoredColumns<Class>[Name]>
-        : RelationInput<Get<Fields, Name>>;
-    }
+  ? InputsOf<
+      Class,
+      Fields & Record<string, unknown>,
+      Exclude<FieldName<Class>, WithTrait<Fields, 'generated'>> & string
+    >
   : never;
+
+// As keys of `Fields` the names keep their declarations, so an editor can go to a field and rename it.
+type InputsOf<Class, Fields, Names extends keyof Fields> = {
+  -readonly [Name in Names]: Name extends keyof StoredColumns<Class>
+    ? InputOf<StoredColumns<Class>[Name]>
+    : RelationInput<Fields[Name]>;
+};
 
 /** The fields that a new row must be given. */
 type RequiredNames<Fields> = Exclude<keyof Fields, WithTrait<Fields, 'optional'>>;
 
+/** Some attributes of a new row. The compiler prints this name, so its message for a missing one is short. */
+type Needed<Class, Names extends keyof Writable<Class>> = {
+  [Name in Names]: Writable<Class>[Name] | AnyExpression;
+};
+
 /** A required key is given in one of two ways. The box lets `Merge` join the keys but keep each choice. */
-type InstanceOrKey<Inputs, Name> = Name extends keyof Inputs & string
-  ? { box: Pick<Inputs, Name> | Pick<Inputs, `${Name}Id` & keyof Inputs> }
+type InstanceOrKey<Class, Name> = Name extends keyof Writable<Class> & string
+  ? { box: NeededKey<Class, Name> | NeededKey<Class, `${Name}Id` & keyof Writable<Class>> }
   : never;
 
-type OrExpression<Inputs> = { [Name in keyof Inputs]: Inputs[Name] | AnyExpression };
+type NeededKey<Class, Name extends keyof Writable<Class>> = { [Each in Name]: Writable<Class>[Each] };
+
+type AnyValues<Class> = { [Name in keyof Writable<Class>]?: Writable<Class>[Name] | AnyExpression };
 
 /** Any of a model's attributes, and `pk`. */
-export type PartialValues<Class> = Partial<OrExpression<Writable<Class>>> & { pk?: unknown };
+export type PartialValues<Class> = AnyValues<Class> & { pk?: unknown };
 
 /** The values of a new row. `Supplied` names a key that comes from elsewhere, as in `book.reviews.create`. */
-export type NewValues<Class, Supplied = never, Fields = FieldsOf<Class>> = PartialValues<Class> &
-  Pick<
-    OrExpression<Writable<Class>>,
-    Extract<RequiredNames<Fields>, PlainNames<Fields>> & keyof Writable<Class>
+export type NewValues<Class, Supplied = never> = PartialValues<Class> &
+  Needed<
+    Class,
+    Extract<RequiredNames<FieldsOf<Class>>, PlainNames<FieldsOf<Class>>> & keyof Writable<Class>
   > &
   Get<
-    Merge<InstanceOrKey<Writable<Class>, Exclude<RequiredNames<Fields> & ToOneNames<Fields>, Supplied>>>,
+    Merge<
+      InstanceOrKey<Class, Exclude<RequiredNames<FieldsOf<Class>> & ToOneNames<FieldsOf<Class>>, Supplied>>
+    >,
     'box',
     unknown
   >;

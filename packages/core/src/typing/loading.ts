@@ -10,10 +10,13 @@ type Joinable<Label> = Label extends unknown ? KeysWhere<ColumnsOf<Label>, { '~m
 type TargetIn<Links, Name> = Get<Get<Links, Name>, '~target'>;
 
 /** A path of joins stays as it is. A wrong one becomes the paths that it could have been. */
-type JoinPath<Label, Path, Walked extends string = ''> = Path extends `${infer Name extends
-  Joinable<Label>}__${infer Rest}`
-  ? JoinPath<TargetIn<ColumnsOf<Label>, Name>, Rest, `${Walked}${Name}__`>
-  : `${Walked}${Path extends Joinable<Label> ? Path : Joinable<Label>}`;
+type JoinPath<Label, Path, Walked extends string = ''> = Path extends `${infer Name}__${infer Rest}`
+  ? IsJoinable<Label, Name> extends true
+    ? JoinPath<TargetIn<ColumnsOf<Label>, Name>, Rest, `${Walked}${Name}__`>
+    : `${Walked}${Joinable<Label>}`
+  : `${Walked}${IsJoinable<Label, Path> extends true ? Path & string : Joinable<Label>}`;
+
+type IsJoinable<Label, Name> = Get<ColumnsOf<Label>, Name, unknown> extends { '~many': false } ? true : false;
 
 /** Paths that are not checked: one built at run time, or one that starts with a name that the query made. */
 type OpenPath<Path, Made> = string extends Path ? string : (Made & string) | `${Made & string}__${string}`;

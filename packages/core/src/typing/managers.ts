@@ -6,7 +6,8 @@ import type { Get } from './utilities.js';
  * The way into a model's queries, such as `Book.objects`. It is a queryset without `delete`, so that
  * deleting every row takes `.all().delete()`.
  */
-export type Manager<Rows> = Omit<Rows, 'delete'> & ManagerOf<Rows>;
+// The intersection makes the names a plain union, which all models share. `keyof` alone is a new one for each.
+export type Manager<Rows> = Pick<Rows, Exclude<keyof Rows & (string | symbol), 'delete'>> & ManagerOf<Rows>;
 
 /** A parent's custom method, for a child: where it gave the parent's queryset, it now gives its receiver. */
 type Rebound<Method> = Method extends (...parameters: infer Parameters) => infer Result

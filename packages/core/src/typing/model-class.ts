@@ -2,6 +2,7 @@
 import type { ObjectDoesNotExist, MultipleObjectsReturned } from '../errors/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import type { CheckArgument } from './checks.js';
+import type { Canonical } from './declarations.js';
 import type { ModelCondition } from './expressions.js';
 import type { Verdict } from './faults.js';
 import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from './inputs.js';
@@ -26,8 +27,8 @@ type InstanceOf<Class> = ModelInstance<Class> & Attributes<Class> & Inherited<Cl
 export interface ModelClass<in out Label, in out Options> extends Declared<Label, Options> {
   /** A row that is not saved yet. Fields that are not given take their defaults. */
   new (
-    values?: NewValues<Declared<Label, Options>>,
-  ): Verdict<Declared<Label, Options>> & InstanceOf<Declared<Label, Options>>;
+    values?: NewValues<Canonical<Label, Options>>,
+  ): Verdict<Canonical<Label, Options>> & InstanceOf<Canonical<Label, Options>>;
 
   /** The manager, which starts every query. */
   readonly objects: Options extends { abstract: true }

@@ -7,7 +7,7 @@ import type { AnyExpression } from './rules.js';
 /** The options of `model()`. */
 export interface ModelOptions {
   /** The fields, by name. `null` removes a field of an abstract parent. */
-  fields?: Record<string, { readonly '~traits': unknown } | null>;
+  fields?: Record<string, { readonly '~leadsTo': unknown } | null>;
   /** The parents, abstract or concrete. */
   extends?: readonly Declared[];
   /** The model has no table, and only gives its fields, options and methods to its children. */

@@ -119,11 +119,10 @@ type Continuations<End, Annotations, Wanted> =
  * `'publisher__n'` gives `'publisher__name' | 'publisher__country' | …`.
  * `Wanted` is `Column` where only values may be named, and `unknown` where lookups may be too.
  */
-export type Suggestions<Label, Annotations, Path, Wanted = Column> = Continuations<
-  Resolve<Label, Annotations, Path>,
-  Annotations,
-  Wanted
->;
+export type Suggestions<Label, Annotations, Path, Wanted = Column> = Path extends unknown
+  ? // One path at a time, so that each walk is remembered.
+    Continuations<Resolve<Label, Annotations, Path>, Annotations, Wanted> & string
+  : never;
 
 /** Why a path does not name a value. */
 export type ReasonAgainst<End> = Get<End, 'reason', 'a lookup is not a value'>;

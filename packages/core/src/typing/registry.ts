@@ -23,9 +23,8 @@ type ClassesIn<Module> = Module extends unknown
 export type Registered = ClassesIn<Apps[keyof Apps]>;
 
 // `Class['~label']` would make the compiler combine the constructors of all models, which is exponential.
-type ByLabel = {
-  [Class in Registered as Class extends Declared<infer Label extends string> ? Label : never]: Class;
-};
+type LabelIn<Class extends Declared> = Class extends unknown ? Class['~label'] : never;
+type ByLabel = { [Class in Registered as LabelIn<Class>]: Class };
 
 // An interface is resolved once. A remapped type would be scanned at every use, which is quadratic.
 interface Models extends ByLabel {}
@@ -37,7 +36,12 @@ export type ModelLabel = keyof Models;
 export type IsKnown<Label> = string extends Label ? false : [Label] extends [ModelLabel] ? true : false;
 
 /** The class with a label: `ClassOf<'shop.Book'>` is `typeof Book`. */
-export type ClassOf<Label> = Label extends ModelLabel ? Models[Label] : never;
+// `infer` hides the constraint. It would be every class, and the compiler would work out each one's columns.
+export type ClassOf<Label> = Label extends ModelLabel
+  ? Models[Label] extends infer Class
+    ? Class
+    : never
+  : never;
 
 /** An instance of the model with a label: `Instance<'shop.Book'>` is `Book`. */
 export type Instance<Label> = IsKnown<Label> extends true ? Get<ClassOf<Label>, 'prototype'> : Unchecked;

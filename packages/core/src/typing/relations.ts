@@ -15,6 +15,8 @@ export interface Declared<Label = string, Options = unknown> {
  */
 export interface Relation<Target = unknown, Kind = unknown, Options = unknown> extends FieldInstance {
   readonly '~target': Target;
+  /** The target again. Every field has this member, so that one lookup gives all the targets of a model. */
+  readonly '~leadsTo': Target;
   readonly '~relation': Kind;
   readonly '~options': Options;
   readonly '~traits': TraitsOf<Options>;

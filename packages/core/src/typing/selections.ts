@@ -7,7 +7,7 @@ import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
 import type { AnyExpression } from './rules.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';
-import type { Checked, Flatten, Get, Invalid, IsSingle, KeysWhere, Merge } from './utilities.js';
+import type { Checked, Flatten, Get, Invalid, IsSingle, IsWide, KeysWhere, Merge } from './utilities.js';
 
 /** A selection is a path, an aggregate that has a default name, or an object of expressions by name. */
 type CheckSelection<Label, Annotations, Written> = Written extends string
@@ -36,11 +36,16 @@ type Siblings<Label, Annotations, Written> = [Written] extends [never]
 
 /** The type of a rest parameter of selections. */
 export type CheckSelections<Label, State, Written> = {
-  [Index in keyof Written]: Checked<
-    Written[Index],
-    CheckSelection<Label, AnnotationsIn<State>, Written[Index]>
-  >;
+  [Index in keyof Written]: CheckedSelection<Label, State, Written[Index]>;
 };
+
+type CheckedSelection<Label, State, Written> = Written extends never
+  ? Written
+  : IsWide<Written> extends true
+    ? Written
+    : CheckSelection<Label, AnnotationsIn<State>, Written> extends infer Result
+      ? Result
+      : never;
 
 /** Gives a selection its name: `'title'` becomes `{ title: 'title' }`, and `Sum('x')` becomes `{ x__sum: … }`. */
 type ByName<Written> = Written extends string

@@ -62,11 +62,14 @@ type LeftOutByOnly<Label, State, Fields> = State extends { only: infer Kept }
 type Deferred<Label, State, Fields = FieldsOf<ClassOf<Label>>> =
   LeftOutByOnly<Label, State, Fields> | BothNames<Fields, keyof Get<State, 'deferred', {}>>;
 
+/** A row that lacks none of its own attributes is still an instance of its class. */
+type Without<Row, Names extends string> = [Names & keyof Row] extends [never] ? Row : Omit<Row, Names>;
+
 type LoadedInstance<Label, State> = State extends { only: unknown } | { deferred: unknown }
   ? State extends { undeferred: true }
     ? Instance<Label>
     : IsKnown<Label> extends true
-      ? Omit<Instance<Label>, Deferred<Label, State> & string>
+      ? Without<Instance<Label>, Deferred<Label, State> & string>
       : Instance<Label>
   : Instance<Label>;
 

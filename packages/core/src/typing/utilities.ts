@@ -8,10 +8,14 @@ export type Get<Owner, Key, Otherwise = never> = Key extends keyof Owner ? Owner
 
 /** The keys whose values match: `KeysWhere<{ a: 1; b: 'x' }, number>` is `'a'`. */
 export type KeysWhere<Owner, Match> = Owner extends unknown
-  ? {
-      [Key in keyof Owner]: Owner[Key] extends Match ? Key : never;
-    }[keyof Owner] &
-      string
+  ? Matching<Owner, keyof Owner, Match> & string
+  : never;
+
+/** Those of the keys whose values match. */
+export type Matching<Owner, Key extends keyof Owner, Match> = Key extends unknown
+  ? Owner[Key] extends Match
+    ? Key
+    : never
   : never;
 
 /** Turns a union into an intersection: `Merge<{ a: 1 } | { b: 2 }>` is `{ a: 1 } & { b: 2 }`. */
@@ -28,7 +32,7 @@ export type Flatten<Shape> = { -readonly [Key in keyof Shape]: Shape[Key] } & {}
 export type Items<OneOrMany> = OneOrMany extends readonly (infer Item)[] ? Item : OneOrMany;
 
 /** Refuses unknown options. An inferred object escapes the excess property check; this puts it back. */
-export type Exact<Options, Known> = Options & { [Key in Exclude<keyof Options, keyof Known>]: never };
+export type Exact<Options, Known> = Options & Record<Exclude<keyof Options, keyof Known>, never>;
 
 /**
  * The type of a checked parameter. The compiler infers `Written` from the branch that is never taken,
@@ -46,7 +50,7 @@ export type Checked<Written, Expected> = Written extends never
  * Whether a type is plain `string` or `object`, which leave nothing to check. The compiler tries a type
  * parameter's constraint on every call, so checked parameters have only these as constraints, and stop here.
  */
-type IsWide<Written> = Written extends string
+export type IsWide<Written> = Written extends string
   ? string extends Written
     ? true
     : false
