@@ -29,7 +29,7 @@ export default defineConfig({
   },
   test: {
     setupFiles: ['test-support/database-url.ts'],
-    coverage: { include: ['packages/*/src/**'], exclude: ['packages/backend-testkit/**', '**/typing/**'] },
+    coverage: { include: ['packages/*/src/**'], exclude: ['packages/backend-testkit/**', '**/src/types/**'] },
     testTimeout: 60_000,
     hookTimeout: 120_000,
     projects: [

@@ -1,5 +1,5 @@
 import * as base from '@plectrum/core/backend';
-import { databaseOf } from './parameters.js';
+import { databaseOf } from './driver/parameters.js';
 
 /** Makes test databases on the same server, in utf8mb4 unless `test.charset` says otherwise. */
 export class DatabaseCreation extends base.DatabaseCreation {

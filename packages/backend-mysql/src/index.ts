@@ -1,11 +1,11 @@
 export { DatabaseCreation } from './creation.js';
-export { DatabaseFeatures } from './features.js';
-export { DatabaseIntrospection } from './introspection.js';
-export { DatabaseOperations } from './operations.js';
-export { DatabaseSchemaEditor } from './schema.js';
+export { DatabaseFeatures } from './dialect/features.js';
+export { DatabaseIntrospection } from './dialect/introspection.js';
+export { DatabaseOperations } from './dialect/operations.js';
+export { DatabaseSchemaEditor } from './dialect/schema.js';
 export type { MysqlSettings } from './settings.js';
 export { DatabaseWrapper } from './wrapper.js';
-export { FullTextIndex } from './full-text.js';
+export { FullTextIndex } from './dialect/full-text.js';
 
 declare module '@plectrum/core' {
   interface TextLookups {

@@ -1,17 +1,17 @@
 import { ImproperlyConfigured, NotSupportedError, type DatabaseError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
-import { checkModel, checkServer } from './checks.js';
-import { MysqlConnection } from './connection.js';
 import { DatabaseCreation } from './creation.js';
-import { isRetryable, translateError } from './errors.js';
-import { DatabaseFeatures } from './features.js';
-import { readInsertedRows } from './inserted-rows.js';
-import { DatabaseIntrospection } from './introspection.js';
-import { DatabaseOperations } from './operations.js';
-import { addressesOf, driverOptions, FIXED_OPTIONS } from './parameters.js';
-import { DatabaseSchemaEditor } from './schema.js';
-import { isSince } from './server.js';
-import { setUpSession } from './session.js';
+import { checkModel, checkServer } from './dialect/checks.js';
+import { isRetryable, translateError } from './dialect/errors.js';
+import { DatabaseFeatures } from './dialect/features.js';
+import { DatabaseIntrospection } from './dialect/introspection.js';
+import { DatabaseOperations } from './dialect/operations.js';
+import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { isSince } from './dialect/server.js';
+import { MysqlConnection } from './driver/connection.js';
+import { readInsertedRows } from './driver/inserted-rows.js';
+import { addressesOf, driverOptions, FIXED_OPTIONS } from './driver/parameters.js';
+import { setUpSession } from './driver/session.js';
 import { RULES, type MysqlSettings } from './settings.js';
 
 /** A MySQL or MariaDB database, through mysql2: `new DatabaseWrapper({ url: 'mysql://user@host/name' })`. */

@@ -6,8 +6,8 @@ import fc from 'fast-check';
 import mysql from 'mysql2';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { readRowsOf } from '../src/binary-rows.js';
-import { FIXED_OPTIONS } from '../src/parameters.js';
+import { readRowsOf } from '../src/driver/binary-rows.js';
+import { FIXED_OPTIONS } from '../src/driver/parameters.js';
 
 class Visit extends model('door.Visit', {
   fields: { n: IntegerField(), at: DateTimeField({ null: true }) },

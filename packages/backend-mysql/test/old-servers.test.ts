@@ -1,7 +1,7 @@
 import { DatabaseWrapper } from '@plectrum/backend-mysql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { setUpSession } from '../src/session.js';
+import { setUpSession } from '../src/driver/session.js';
 
 vi.mock('../src/session.js', { spy: true });
 

@@ -5,8 +5,8 @@ import { DatabaseWrapper } from '@plectrum/backend-mysql';
 import { ImproperlyConfigured } from '@plectrum/core';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { parseOptionFile, readOptionFile } from '../src/option-file.js';
-import { addressesOf, driverOptions } from '../src/parameters.js';
+import { parseOptionFile, readOptionFile } from '../src/driver/option-file.js';
+import { addressesOf, driverOptions } from '../src/driver/parameters.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'plectrum-files-'));
 afterAll(() => rmSync(folder, { recursive: true }));

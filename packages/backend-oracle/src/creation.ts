@@ -1,6 +1,6 @@
 import { ImproperlyConfigured } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
-import { storedName } from './names.js';
+import { storedName } from './dialect/names.js';
 
 const PRIVILEGES =
   'CREATE SESSION, CREATE TABLE, CREATE SEQUENCE, CREATE VIEW, CREATE PROCEDURE, CREATE TRIGGER, UNLIMITED TABLESPACE';

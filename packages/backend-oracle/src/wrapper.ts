@@ -1,14 +1,14 @@
 import { NotSupportedError, type DatabaseError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import oracledb from 'oracledb';
-import { checkModel } from './checks.js';
-import { OracleConnection } from './connection.js';
 import { DatabaseCreation } from './creation.js';
-import { isRetryable, translateError } from './errors.js';
-import { DatabaseFeatures } from './features.js';
-import { DatabaseIntrospection } from './introspection.js';
-import { DatabaseOperations } from './operations.js';
-import { DatabaseSchemaEditor } from './schema.js';
+import { checkModel } from './dialect/checks.js';
+import { isRetryable, translateError } from './dialect/errors.js';
+import { DatabaseFeatures } from './dialect/features.js';
+import { DatabaseIntrospection } from './dialect/introspection.js';
+import { DatabaseOperations } from './dialect/operations.js';
+import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { OracleConnection } from './driver/connection.js';
 import { connectString, RULES, type OracleSettings } from './settings.js';
 
 const OLDEST_MAJOR = 19;

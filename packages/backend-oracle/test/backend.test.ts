@@ -4,7 +4,7 @@ import * as orm from '@plectrum/core';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
 import { oracledb, standIn } from '../../../test/oracle/stand-in.js';
-import { formatInterval } from '../src/codecs.js';
+import { formatInterval } from '../src/dialect/codecs.js';
 
 class Note extends orm.model('pad.Note', {
   fields: {

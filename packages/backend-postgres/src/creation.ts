@@ -1,8 +1,8 @@
 import { ImproperlyConfigured } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import pg from 'pg';
-import { sqlState } from './errors.js';
-import { keywordsOf } from './parameters.js';
+import { sqlState } from './dialect/errors.js';
+import { keywordsOf } from './driver/parameters.js';
 
 const LONGEST_NAME = 63;
 const NO_SUCH_DATABASE = '3D000';

@@ -1,7 +1,7 @@
 export { DatabaseCreation } from './creation.js';
-export { DatabaseFeatures } from './features.js';
-export { DatabaseIntrospection } from './introspection.js';
-export { DatabaseOperations } from './operations.js';
-export { DatabaseSchemaEditor } from './schema.js';
+export { DatabaseFeatures } from './dialect/features.js';
+export { DatabaseIntrospection } from './dialect/introspection.js';
+export { DatabaseOperations } from './dialect/operations.js';
+export { DatabaseSchemaEditor } from './dialect/schema.js';
 export type { PostgresSettings } from './settings.js';
 export { DatabaseWrapper } from './wrapper.js';

@@ -1,14 +1,14 @@
 import { ImproperlyConfigured, type DatabaseError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
-import { openConnection } from './connect.js';
-import type { SchemaEpoch } from './connection.js';
 import { DatabaseCreation } from './creation.js';
-import { isRetryable, translateError } from './errors.js';
-import { DatabaseFeatures } from './features.js';
-import { DatabaseIntrospection } from './introspection.js';
-import { DatabaseOperations } from './operations.js';
-import { addressesOf } from './parameters.js';
-import { DatabaseSchemaEditor } from './schema.js';
+import { isRetryable, translateError } from './dialect/errors.js';
+import { DatabaseFeatures } from './dialect/features.js';
+import { DatabaseIntrospection } from './dialect/introspection.js';
+import { DatabaseOperations } from './dialect/operations.js';
+import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { openConnection } from './driver/connect.js';
+import type { SchemaEpoch } from './driver/connection.js';
+import { addressesOf } from './driver/parameters.js';
 import { RULES, type PostgresSettings } from './settings.js';
 
 /** Options of the driver that would bypass a setting, or change the form in which values arrive. */

@@ -14,7 +14,7 @@ import {
 } from '@plectrum/core';
 import { afterAll, afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { readPassword } from '../src/files.js';
+import { readPassword } from '../src/driver/files.js';
 
 const database = await scratchDatabase();
 const url = new URL(database.settings.url);

@@ -2,9 +2,9 @@ import { formatInstant, makeInstant, microsecondsOf } from '@plectrum/core/backe
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { findPassword, parseServiceFile } from '../src/files.js';
-import { formatInterval, parseArray, parseInterval } from '../src/parsers.js';
-import { arrayLiteral } from '../src/wire-values.js';
+import { findPassword, parseServiceFile } from '../src/driver/files.js';
+import { formatInterval, parseArray, parseInterval } from '../src/driver/parsers.js';
+import { arrayLiteral } from '../src/driver/wire-values.js';
 
 // The server is the judge: it reads what we write, and we read what it writes.
 const db = (await scratchDatabase()).wrapper();

@@ -1,12 +1,12 @@
 import { ImproperlyConfigured, type DatabaseError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
-import { SqliteConnection } from './connection.js';
 import { DatabaseCreation } from './creation.js';
-import { isBusy, translateError } from './errors.js';
-import { DatabaseFeatures } from './features.js';
-import { DatabaseIntrospection } from './introspection.js';
-import { DatabaseOperations } from './operations.js';
-import { DatabaseSchemaEditor } from './schema.js';
+import { isBusy, translateError } from './dialect/errors.js';
+import { DatabaseFeatures } from './dialect/features.js';
+import { DatabaseIntrospection } from './dialect/introspection.js';
+import { DatabaseOperations } from './dialect/operations.js';
+import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { SqliteConnection } from './driver/connection.js';
 import { RULES, type SqliteSettings } from './settings.js';
 
 /** A SQLite database, through better-sqlite3: `new DatabaseWrapper({ name: 'db.sqlite3' })`. */

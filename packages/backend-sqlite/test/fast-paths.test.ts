@@ -16,7 +16,7 @@ import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { Gatherer } from '../src/gather.js';
+import { Gatherer } from '../src/driver/gather.js';
 
 class Seat extends model('hall.Seat', { fields: { code: IntegerField() } }) {}
 

@@ -71,10 +71,11 @@ export {
   microsecondsOf,
   parseInstant,
 } from './values/index.js';
-export { DatabaseCreation, type TestDatabaseOptions } from './backend/creation.js';
-export { DriverConnection, type Chunk, type Cursor, type MaybePromise } from './backend/driver.js';
-export type { PoolStatus } from './backend/pool.js';
-export { readSettingsFile } from './backend/settings-file.js';
+export { DatabaseCreation, type TestDatabaseOptions } from './database/creation.js';
+export { DriverConnection, type Chunk, type Cursor } from './driver/connection.js';
+export type { MaybePromise } from './support/maybe.js';
+export type { PoolStatus } from './driver/pool.js';
+export { readSettingsFile } from './driver/settings-file.js';
 export type {
   DatabaseSettings,
   IsolationLevel,
@@ -83,33 +84,34 @@ export type {
   SettingsRules,
   SettingType,
   TestSettings,
-} from './backend/settings.js';
-export { StatementCache } from './backend/statement-cache.js';
-export type { Address } from './backend/url.js';
-export { DatabaseWrapper } from './backend/wrapper.js';
-export { DatabaseIntrospection } from './backend/introspection.js';
+} from './driver/settings.js';
+export { StatementCache } from './driver/statement-cache.js';
+export type { Address } from './driver/url.js';
+export { DatabaseWrapper } from './database/wrapper.js';
+export { DatabaseIntrospection } from './schema/introspection.js';
 export type {
   ColumnInfo,
   ConstraintInfo,
   FieldGuess,
   SequenceInfo,
   TableInfo,
-} from './backend/introspection.js';
-export { isAltered } from './backend/schema/definitions.js';
+} from './schema/introspection.js';
+export { isAltered } from './schema/definitions.js';
 export type {
   ColumnDefinition,
   TableChange,
   TableDefinition,
   TableObject,
   Versions,
-} from './backend/schema/definitions.js';
-export { DatabaseSchemaEditor, type ModelChanges } from './backend/schema/editor.js';
-export { SchemaFeatures } from './backend/schema/features.js';
-export { parseTableName } from './backend/schema/names.js';
-export type { SchemaEditorOptions } from './backend/schema/tables.js';
+} from './schema/definitions.js';
+export { DatabaseSchemaEditor, type ModelChanges } from './schema/editor.js';
+export { SchemaFeatures } from './schema/features.js';
+export { parseTableName } from './schema/names.js';
+export type { SchemaEditorOptions } from './schema/tables.js';
 export { Operand } from './dialect/index.js';
 export { normalizeDecimal, normalizeTime, roundDecimal } from './values/index.js';
-export { allowMigrate } from './connections/index.js';
+export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
 export { snakeCase } from './fields/index.js';
-export { currentConfig, currentRegistry, linkModels, type Plugin } from './models/index.js';
+export { currentConfig, currentRegistry, linkModels } from './application/registry.js';
+export type { Plugin } from './application/setup.js';

@@ -168,31 +168,19 @@ export {
 export { sql } from './expressions/index.js';
 
 // Setting up
-export { setup, teardown, defineConfig } from './models/index.js';
-export { createTables, dropTables } from './models/tables.js';
+export { setup, teardown, defineConfig } from './application/setup.js';
+export { createTables, dropTables } from './application/tables.js';
 
 // Connections and transactions
-export {
-  atomic,
-  onCommit,
-  outsideTransaction,
-  withQueryOptions,
-  captureQueries,
-  connection,
-  PrimaryReplicaRouter,
-  pinReadsAfterWrite,
-  CommitUnknownError,
-  OnCommitError,
-  QueryCancelledError,
-} from './connections/index.js';
-export type {
-  Router,
-  AtomicOptions,
-  QueryOptions,
-  CapturedQuery,
-  QueryWrapper,
-  QueryEvent,
-} from './connections/index.js';
+export { atomic, onCommit, outsideTransaction } from './database/transactions.js';
+export { withQueryOptions, captureQueries } from './database/query-options.js';
+export { connection } from './database/connections.js';
+export { PrimaryReplicaRouter, pinReadsAfterWrite } from './database/replicas.js';
+export { CommitUnknownError, OnCommitError, QueryCancelledError } from './driver/errors.js';
+export type { Router } from './database/routers.js';
+export type { AtomicOptions } from './database/transactions.js';
+export type { QueryOptions } from './database/query-options.js';
+export type { CapturedQuery, QueryWrapper, QueryEvent } from './session/observe.js';
 
 // Errors
 export {
@@ -214,15 +202,15 @@ export {
 } from './errors/index.js';
 
 // Types that applications write
-export type { Apps, Instance, ModelLabel } from './typing/registry.js';
-export type { DeleteOptions, DeleteResult, Lazy, SaveOptions } from './typing/instances.js';
-export type { Manager } from './typing/managers.js';
+export type { Apps, Instance, ModelLabel } from './types/registry.js';
+export type { DeleteOptions, DeleteResult, Lazy, SaveOptions } from './types/instances.js';
+export type { Manager } from './types/managers.js';
 export type { QuerySetFor } from './api/queryset.js';
-export type { Json } from './typing/columns.js';
-export type { Expression } from './typing/expressions.js';
-export type { Validator } from './typing/fields.js';
-export type { SignalEvents } from './typing/signals.js';
-export type { SerializedQuery } from './typing/queryset-reading.js';
+export type { Json } from './types/columns.js';
+export type { Expression } from './types/expressions.js';
+export type { Validator } from './types/fields.js';
+export type { SignalEvents } from './types/signals.js';
+export type { SerializedQuery } from './types/queryset-reading.js';
 
 // Types with which a plugin describes its fields, lookups, functions, indexes and constraints
 export type {
@@ -247,17 +235,17 @@ export type {
   TextColumn,
   TextLookups,
   TimeLookups,
-} from './typing/columns.js';
-export type { CommonLookups } from './typing/paths.js';
-export type { CommonFieldOptions, Field, FieldFunction, FieldWith } from './typing/fields.js';
-export type { Argument, Source } from './typing/expressions.js';
+} from './types/columns.js';
+export type { CommonLookups } from './types/paths.js';
+export type { CommonFieldOptions, Field, FieldFunction, FieldWith } from './types/fields.js';
+export type { Argument, Source } from './types/expressions.js';
 export type {
   Aggregate,
   DatabaseFunction,
   Orderings,
   PairAggregate,
   UnaryFunction,
-} from './typing/functions.js';
+} from './types/functions.js';
 export type {
   Always,
   ArgumentColumn,
@@ -267,34 +255,34 @@ export type {
   Rule,
   Scalar,
   Total,
-} from './typing/rules.js';
-export type { ConstraintOptions, IndexOptions } from './typing/options.js';
+} from './types/rules.js';
+export type { ConstraintOptions, IndexOptions } from './types/options.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
-export type { ModelClass } from './typing/model-class.js';
+export type { ModelClass } from './types/model-class.js';
 export type { ModelMeta, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';
 export type { QuerySetClass } from './api/queryset.js';
-export type { Arithmetic, Branches, Fallback, Real } from './typing/arithmetic.js';
-export type { QueryScope } from './typing/checks.js';
-export type { JsonKey, UncheckedColumn } from './typing/columns.js';
-export type { Condition, ModelCondition } from './typing/expressions.js';
-export type { CompositeKey } from './typing/fields.js';
-export type { Aliased, WindowFrame } from './typing/functions.js';
-export type { Link } from './typing/graph.js';
-export type { ModelInstance, Pending } from './typing/instances.js';
-export type { Prefetched, PrefetchOf } from './typing/loading.js';
-export type { RawQuerySet } from './typing/queryset-instances.js';
-export type { ValuesQuerySet } from './typing/queryset-values.js';
-export type { InstanceRef } from './typing/registry.js';
+export type { Arithmetic, Branches, Fallback, Real } from './types/arithmetic.js';
+export type { QueryScope } from './types/checks.js';
+export type { JsonKey, UncheckedColumn } from './types/columns.js';
+export type { Condition, ModelCondition } from './types/expressions.js';
+export type { CompositeKey } from './types/fields.js';
+export type { Aliased, WindowFrame } from './types/functions.js';
+export type { Link } from './types/graph.js';
+export type { ModelInstance, Pending } from './types/instances.js';
+export type { Prefetched, PrefetchOf } from './types/loading.js';
+export type { RawQuerySet } from './types/queryset-instances.js';
+export type { ValuesQuerySet } from './types/queryset-values.js';
+export type { InstanceRef } from './types/registry.js';
 export type {
   ManyToManyManager,
   ManyToManyMethods,
   ReverseManager,
   ReverseMethods,
-} from './typing/related.js';
-export type { Declared, Relation } from './typing/relations.js';
+} from './types/related.js';
+export type { Declared, Relation } from './types/relations.js';
 export type {
   CheckedAgainst,
   Filtered,
@@ -304,7 +292,7 @@ export type {
   Same,
   SameType,
   Scoped,
-} from './typing/rules.js';
-export type { ModelSchema } from './typing/schema.js';
-export type { ManagerOf, With } from './typing/state.js';
-export type { Config } from './models/index.js';
+} from './types/rules.js';
+export type { ModelSchema } from './types/schema.js';
+export type { ManagerOf, With } from './types/state.js';
+export type { Config } from './application/setup.js';

@@ -1,5 +1,5 @@
 import * as meta from '../meta/index.js';
-import type { CheckConstraintOptions, IndexOptions, UniqueConstraintOptions } from '../typing/options.js';
+import type { CheckConstraintOptions, IndexOptions, UniqueConstraintOptions } from '../types/options.js';
 import { typed } from './typed.js';
 
 /** An index on fields or expressions, for a model's `indexes`. */

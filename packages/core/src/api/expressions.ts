@@ -1,5 +1,5 @@
 import * as expressions from '../expressions/index.js';
-import type { Column, FloatColumn, IntegerColumn, TextLookups } from '../typing/columns.js';
+import type { Column, FloatColumn, IntegerColumn, TextLookups } from '../types/columns.js';
 import type {
   CaseType,
   Condition,
@@ -14,7 +14,7 @@ import type {
   SubqueryType,
   ValueType,
   WhenType,
-} from '../typing/expressions.js';
+} from '../types/expressions.js';
 import type {
   Aggregate,
   FrameOptions,
@@ -24,8 +24,8 @@ import type {
   UnaryFunction,
   WindowFrame,
   WindowType,
-} from '../typing/functions.js';
-import type { Always, Mean, OneOf, Same, Total } from '../typing/rules.js';
+} from '../types/functions.js';
+import type { Always, Mean, OneOf, Same, Total } from '../types/rules.js';
 import { typed } from './typed.js';
 
 /** A condition. Plain `Q` is unchecked, and is the type for one that is built up in a loop. */

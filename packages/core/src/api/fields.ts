@@ -12,7 +12,7 @@ import type {
   IntegerLookups,
   TextLookups,
   TimeLookups,
-} from '../typing/columns.js';
+} from '../types/columns.js';
 import type {
   AutoFieldType,
   BigAutoFieldType,
@@ -21,13 +21,13 @@ import type {
   GeneratedFieldType,
   JsonFieldType,
   Validator,
-} from '../typing/fields.js';
+} from '../types/fields.js';
 import type {
   ForeignKeyOptions,
   ManyToManyFieldType,
   OneToOneOptions,
   ToOneFieldType,
-} from '../typing/relations.js';
+} from '../types/relations.js';
 import { typed } from './typed.js';
 
 interface TextOptions {

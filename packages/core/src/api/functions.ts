@@ -1,6 +1,6 @@
 // Database functions. Among their arguments a string is a path, so literal text needs `Value`.
 import * as expressions from '../expressions/index.js';
-import type { Arithmetic, Fallback, Real } from '../typing/arithmetic.js';
+import type { Arithmetic, Fallback, Real } from '../types/arithmetic.js';
 import type {
   DateColumn,
   DateTimeColumn,
@@ -8,8 +8,8 @@ import type {
   IntegerColumn,
   TextColumn,
   TimeColumn,
-} from '../typing/columns.js';
-import type { Argument, Constant, Source } from '../typing/expressions.js';
+} from '../types/columns.js';
+import type { Argument, Constant, Source } from '../types/expressions.js';
 import type {
   CastType,
   CollateType,
@@ -22,8 +22,8 @@ import type {
   TruncType,
   UnaryFunction,
   VariadicFunction,
-} from '../typing/functions.js';
-import type { Always, OneOf, SameType, Scalar } from '../typing/rules.js';
+} from '../types/functions.js';
+import type { Always, OneOf, SameType, Scalar } from '../types/rules.js';
 import { typed } from './typed.js';
 
 type Pair = [first: Argument, second: Argument];

@@ -1,9 +1,11 @@
-import * as models from '../models/index.js';
-import type { ModelInstance } from '../typing/instances.js';
-import type { WithStatics } from '../typing/model-class.js';
-import type { ModelOptions } from '../typing/options.js';
-import type { Signal } from '../typing/signals.js';
-import type { Exact, Unchecked } from '../typing/utilities.js';
+import * as signals from '../instances/signals.js';
+import { model as declareModel } from '../models/declare.js';
+import { Model as BaseModel } from '../models/model.js';
+import type { ModelInstance } from '../types/instances.js';
+import type { WithStatics } from '../types/model-class.js';
+import type { ModelOptions } from '../types/options.js';
+import type { Signal } from '../types/signals.js';
+import type { Exact, Unchecked } from '../types/utilities.js';
 import { typed } from './typed.js';
 
 /**
@@ -18,7 +20,7 @@ import { typed } from './typed.js';
 export const model: <Label extends `${string}.${string}`, const Options extends ModelOptions = {}>(
   label: Label,
   options?: Exact<Options, ModelOptions>,
-) => WithStatics<Label, Options> = typed(models.model);
+) => WithStatics<Label, Options> = typed(declareModel);
 
 /** An instance of any model. */
 export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk' | 'getDisplay'> {
@@ -26,15 +28,15 @@ export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk
 }
 
 /** The base of every model class, for `instanceof`. Models are declared with `model()`. */
-export const Model: abstract new () => Model = typed(models.Model);
+export const Model: abstract new () => Model = typed(BaseModel);
 
 /** Sent before `save` writes a row. */
-export const preSave: Signal<'preSave'> = typed(models.preSave);
+export const preSave: Signal<'preSave'> = typed(signals.preSave);
 /** Sent after `save` has written a row. */
-export const postSave: Signal<'postSave'> = typed(models.postSave);
+export const postSave: Signal<'postSave'> = typed(signals.postSave);
 /** Sent before each row is deleted, also by a cascade. */
-export const preDelete: Signal<'preDelete'> = typed(models.preDelete);
+export const preDelete: Signal<'preDelete'> = typed(signals.preDelete);
 /** Sent after each row is deleted, also by a cascade. */
-export const postDelete: Signal<'postDelete'> = typed(models.postDelete);
+export const postDelete: Signal<'postDelete'> = typed(signals.postDelete);
 /** Sent before and after many-to-many links change. The sender declares the field, or is its `through`. */
-export const m2mChanged: Signal<'m2mChanged'> = typed(models.m2mChanged);
+export const m2mChanged: Signal<'m2mChanged'> = typed(signals.m2mChanged);

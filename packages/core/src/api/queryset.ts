@@ -1,10 +1,11 @@
-import * as models from '../models/index.js';
-import type { CheckFetches, PrefetchOf, PrefetchType } from '../typing/loading.js';
-import type { CustomMethods, Manager } from '../typing/managers.js';
-import type { ChainingMethods } from '../typing/queryset-chaining.js';
-import type { InstanceMethods } from '../typing/queryset-instances.js';
-import type { RunningMethods } from '../typing/queryset-reading.js';
-import type { IsSingle, Unchecked } from '../typing/utilities.js';
+import * as prefetching from '../querysets/prefetch.js';
+import { QuerySet as BaseQuerySet } from '../querysets/queryset.js';
+import type { CheckFetches, PrefetchOf, PrefetchType } from '../types/loading.js';
+import type { CustomMethods, Manager } from '../types/managers.js';
+import type { ChainingMethods } from '../types/queryset-chaining.js';
+import type { InstanceMethods } from '../types/queryset-instances.js';
+import type { RunningMethods } from '../types/queryset-reading.js';
+import type { IsSingle, Unchecked } from '../types/utilities.js';
 import { typed } from './typed.js';
 
 /**
@@ -49,7 +50,7 @@ export interface QuerySetClass {
  *   cheap() { return this.filter({ price__lt: '10' }); }
  * }
  */
-export const QuerySet: QuerySetClass = typed(models.QuerySet);
+export const QuerySet: QuerySetClass = typed(BaseQuerySet);
 
 /**
  * A parent model's queryset class, as the base of one for the child with this label.
@@ -67,7 +68,7 @@ export interface QuerySetFor<Parent, Label> extends Pick<QuerySetClass, 'asManag
  * @example
  * Prefetch('reviews', { queryset: Review.objects.orderBy('-stars').slice(0, 3), toAttr: 'best' })
  */
-export const Prefetch: PrefetchType = typed(models.Prefetch);
+export const Prefetch: PrefetchType = typed(prefetching.Prefetch);
 
 /** The model that an instance is of. An instance of a child is of several, and is left unchecked. */
 type LabelOfRow<Row> = Row extends { '~is': infer Labels }
@@ -80,4 +81,4 @@ type LabelOfRow<Row> = Row extends { '~is': infer Labels }
 export const prefetchRelatedObjects: <Row extends object, const Written extends (string | PrefetchOf)[]>(
   instances: readonly Row[],
   ...paths: CheckFetches<LabelOfRow<Row>, never, Written>
-) => Promise<void> = typed(models.prefetchRelatedObjects);
+) => Promise<void> = typed(prefetching.prefetchRelatedObjects);

@@ -5,11 +5,11 @@ import {
   ObjectDoesNotExist,
 } from '../errors/index.js';
 import { META, ModelMeta, type ModelClass, type ModelOptions } from '../meta/index.js';
+import { defineManager, managersOf } from '../querysets/managers.js';
+import { ancestorsOf, baseClasses, classFieldsOf, mixParents } from '../querysets/mixins.js';
+import { QuerySet } from '../querysets/queryset.js';
 import { isIdentifier, isPlainObject } from '../values/index.js';
-import { defineManager, managersOf } from './managers.js';
-import { ancestorsOf, baseClasses, classFieldsOf, mixParents } from './mixins.js';
 import { Model } from './model.js';
-import { QuerySet } from './queryset.js';
 
 const isLabel = (label: string): boolean =>
   label.split('.').length === 2 && label.split('.').every(isIdentifier);

@@ -1,31 +1,23 @@
-import { connection, dbForRead } from '../connections/index.js';
+import { connection } from '../database/connections.js';
+import { dbForRead } from '../database/routers.js';
+import { deleteInstance, type DeleteResult } from '../deletion/delete.js';
 import { describe, ValidationError } from '../errors/index.js';
-import {
-  deleteInstance,
-  forget,
-  hasPrimaryKey,
-  Instance,
-  isLoaded,
-  loadToOne,
-  markStored,
-  modelOf,
-  noSuchRelation,
-  primaryKeyOf,
-  primaryToken,
-  reloadFields,
-  saveInstance,
-  settle,
-  type DeleteResult,
-  type SaveOptions,
-} from '../execution/index.js';
 import { checkNames, checkOptions, Q, SNAPSHOT } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
+import { initialize } from '../instances/construct.js';
+import { inspectInstance, instanceToJson } from '../instances/display.js';
+import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
+import { snapshotKeys } from '../instances/key-snapshot.js';
+import { hasPrimaryKey, primaryKeyOf, primaryToken } from '../instances/keys.js';
+import { forget } from '../instances/related-cache.js';
+import { noSuchRelation } from '../loading/prefetch.js';
+import { reloadFields } from '../loading/refresh.js';
+import { loadToOne } from '../loading/to-one.js';
 import { isToMany, metaOf, type ModelClass, type ModelMeta, type Row } from '../meta/index.js';
-import { initialize } from './construct.js';
-import { inspectInstance, instanceToJson } from './display.js';
-import { snapshotKeys } from './key-snapshot.js';
-import { signpostModel } from './misuse.js';
-import { mixesIn } from './mixins.js';
+import { signpostModel } from '../querysets/misuse.js';
+import { mixesIn } from '../querysets/mixins.js';
+import { saveInstance, type SaveOptions } from '../saving/save.js';
+import { settle } from '../support/maybe.js';
 import { modelSchema, type StandardSchema } from './schema.js';
 import { validateConstraints, validateUnique } from './validate-constraints.js';
 import { cleanFields, fullClean, type CleanOptions } from './validate.js';

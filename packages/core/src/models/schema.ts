@@ -1,7 +1,7 @@
 import { describe, FieldError, ValidationError } from '../errors/index.js';
-import { Problems } from '../execution/index.js';
 import { checkOptions } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
+import { Problems } from '../instances/cleaning.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { isPlainObject } from '../values/index.js';
 import { validateValue } from './validate.js';

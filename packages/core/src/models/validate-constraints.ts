@@ -1,19 +1,13 @@
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/index.js';
-import {
-  allRows,
-  extend,
-  hasPrimaryKey,
-  Instance,
-  instanceDatabase,
-  modelOf,
-  primaryKeyOf,
-  Problems,
-  queryRows,
-} from '../execution/index.js';
 import { childrenOf, Expression, made, node, sourceNode, type Node } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
+import { Problems } from '../instances/cleaning.js';
+import { Instance, modelOf } from '../instances/instance.js';
+import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import type { ModelMeta, Row, TableConstraint } from '../meta/index.js';
 import { annotationStep, candidateNode, filterStep, STEP } from '../query/index.js';
+import { allRows, extend, instanceDatabase } from '../statements/selection.js';
+import { queryRows } from '../statements/send.js';
 import { excludedFields, type CleanOptions } from './validate.js';
 
 /** The fields that some expressions read. */

@@ -1,22 +1,14 @@
 import { describe, ValidationError } from '../errors/index.js';
-import {
-  baseRows,
-  configure,
-  extend,
-  isFilledLater,
-  isLoaded,
-  loadedRelation,
-  modelOf,
-  Problems,
-  queryRows,
-  readDatabase,
-  storeCleaned,
-  tokenOf,
-} from '../execution/index.js';
 import { checkNames, checkOptions, Expression } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
+import { isFilledLater, Problems, storeCleaned } from '../instances/cleaning.js';
+import { isLoaded, modelOf } from '../instances/instance.js';
+import { tokenOf } from '../instances/keys.js';
+import { loadedRelation } from '../instances/related-cache.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { matchStep, STEP } from '../query/index.js';
+import { baseRows, configure, extend, readDatabase } from '../statements/selection.js';
+import { queryRows } from '../statements/send.js';
 import type { Model } from './model.js';
 
 /** The options of `fullClean`. Its steps take only `exclude`. */

@@ -1,9 +1,9 @@
-export { resolveCondition } from './conditions.js';
-export { resolve } from './expressions.js';
-export { coerce, keyOfInstance, parameter, storable } from './parameters.js';
-export { isRelation, splitPath } from './paths.js';
+export { resolveCondition } from './conditions/conditions.js';
+export { resolve } from './expressions/expressions.js';
+export { coerce, keyOfInstance, parameter, storable } from './expressions/parameters.js';
+export { isRelation, splitPath } from './paths/paths.js';
 export * from './plan.js';
 export { Scope, type PlanContext } from './scope.js';
-export { planStatement } from './statement.js';
+export { planStatement } from './statements/statement.js';
 export { and, columnsIn, isCondition, termsOf } from './terms.js';
-export { planAssignment } from './writes.js';
+export { planAssignment } from './statements/writes.js';

@@ -1,9 +1,9 @@
 import { threadId } from 'node:worker_threads';
-import type { DatabaseWrapper } from '../backend/wrapper.js';
-import type { Router } from '../connections/index.js';
+import { setup, teardown } from '../application/setup.js';
+import { createTables } from '../application/tables.js';
+import type { Router } from '../database/routers.js';
+import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
-import { setup, teardown } from '../models/index.js';
-import { createTables } from '../models/tables.js';
 
 type Config = Parameters<typeof setup>[0];
 

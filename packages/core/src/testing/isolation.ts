@@ -1,7 +1,8 @@
 import { AssertionError } from 'node:assert';
-import { currentTransaction, rolledBack } from '../backend/session/transaction.js';
-import { allConnections, captureQueries, connection } from '../connections/index.js';
+import { allConnections, connection } from '../database/connections.js';
+import { captureQueries } from '../database/query-options.js';
 import { TransactionManagementError } from '../errors/index.js';
+import { currentTransaction, rolledBack } from '../session/transaction.js';
 
 /**
  * Runs `fn` in a transaction on every database, and rolls them all back, whether it resolves or rejects.

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resolveSettings } from '../../src/backend/settings.js';
-import { StatementCache } from '../../src/backend/statement-cache.js';
-import { parseUrl } from '../../src/backend/url.js';
+import { resolveSettings } from '../../src/driver/settings.js';
+import { StatementCache } from '../../src/driver/statement-cache.js';
+import { parseUrl } from '../../src/driver/url.js';
 import { ImproperlyConfigured } from '../../src/errors/index.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };

@@ -1,0 +1,152 @@
+import * as base from '@plectrum/core/backend';
+import { sql, type Field, type Sql } from '@plectrum/core/backend';
+import { inName } from '../driver/binds.js';
+import { codecFor, decoderForColumn, isLob, type ColumnType } from './codecs.js';
+import { readable, writeInsert } from './inserts.js';
+import { storedName, storedParts } from './names.js';
+import { CASTS, DATE_FORMAT, TIMESTAMP_FORMAT } from './spellings/casts.js';
+import { COMPARISONS } from './spellings/comparisons.js';
+import { JSON_SPELLINGS } from './spellings/json.js';
+import { NUMBERS } from './spellings/numbers.js';
+import { TEMPORAL } from './spellings/temporal.js';
+import { TEXT } from './spellings/text.js';
+
+const INSERTED_TABLE = /^INSERT INTO ((?:"[^"]+"\.)?"[^"]+") /;
+
+/** Text as the value of its kind. Formats are spelt out, so that no setting of the session matters. */
+function converted(text: string, kind: string): string {
+  if (kind === 'date') return `TO_DATE(${text}, '${DATE_FORMAT}')`;
+  if (kind === 'datetime' || kind === 'time') return `TO_TIMESTAMP(${text}, '${TIMESTAMP_FORMAT}')`;
+  if (kind === 'duration') return `TO_DSINTERVAL(${text})`;
+  return kind === 'decimal' ? `TO_NUMBER(${text})` : text;
+}
+
+/** Oracle's column types, values and SQL. */
+export class DatabaseOperations extends base.DatabaseOperations {
+  override columnTypes: base.DatabaseOperations['columnTypes'] = {
+    IntegerField: 'NUMBER(11)',
+    BigIntegerField: 'NUMBER(19)',
+    FloatField: 'DOUBLE PRECISION',
+    DecimalField: ({ options: { maxDigits = 38, decimalPlaces } }) =>
+      decimalPlaces === undefined ? 'NUMBER' : `NUMBER(${maxDigits}, ${decimalPlaces})`,
+    BooleanField: 'NUMBER(1)',
+    CharField: ({ options }) => `NVARCHAR2(${options.maxLength ?? 2000})`,
+    TextField: 'NCLOB',
+    GenericIPAddressField: 'VARCHAR2(39)',
+    DateField: 'DATE',
+    DateTimeField: 'TIMESTAMP',
+    TimeField: 'TIMESTAMP',
+    DurationField: 'INTERVAL DAY(9) TO SECOND(6)',
+    UUIDField: 'VARCHAR2(32)',
+    JSONField: 'NCLOB',
+    BinaryField: 'BLOB',
+  };
+  override bareSelectSuffix = ' FROM DUAL';
+  /** The automatic key of each table that an `INSERT` without `RETURNING INTO` was written for. */
+  readonly #keys = new Map<string, string>();
+
+  constructor(connection: base.DialectHost) {
+    super(connection);
+    this.register({ ...NUMBERS, ...TEXT, ...COMPARISONS, ...TEMPORAL, ...JSON_SPELLINGS, ...CASTS });
+  }
+
+  override quoteName(name: string): string {
+    return `"${storedName(name)}"`;
+  }
+
+  override quoteTable(name: string): string {
+    return storedParts(name)
+      .map((part) => `"${part}"`)
+      .join('.');
+  }
+
+  override placeholder(position: number, field: Field | undefined, role: base.ParameterRole): string {
+    const mark = `:${inName(position)}`;
+    if (field === undefined) return mark;
+    if (field.kind === 'text') {
+      const isNational =
+        role !== 'stored' && role !== 'raw' && !isLob(field) && !field.valueField.is('GenericIPAddressField');
+      return isNational ? `TO_NCHAR(${mark})` : mark;
+    }
+    // A null is bound as text, which CASE would not mix with numbers.
+    const isNumber = ['integer', 'bigint', 'float', 'boolean'].includes(field.kind);
+    return isNumber && role === 'free' ? `CAST(${mark} AS NUMBER)` : converted(mark, field.kind);
+  }
+
+  override codec(field: Field): base.Codec {
+    return codecFor(field, super.codec(field));
+  }
+
+  override rawDecoder(column: base.ResultColumn): base.Converter | undefined {
+    return decoderForColumn(column.type as ColumnType);
+  }
+
+  override literal(value: unknown, field?: Field): string {
+    if (value instanceof Uint8Array) return `HEXTORAW('${Buffer.from(value).toString('hex')}')`;
+    if (typeof value !== 'string' || field === undefined)
+      return super.literal(typeof value === 'boolean' ? Number(value) : value);
+    const text = super.literal(value);
+    // Typed literals, since a constraint may not call a function that could depend on the session.
+    if (field.kind === 'date') return `DATE ${text}`;
+    if (field.kind === 'datetime' || field.kind === 'time') return `TIMESTAMP ${text}`;
+    if (field.kind === 'duration') return `INTERVAL ${text} DAY(9) TO SECOND(6)`;
+    if (field.kind === 'decimal' && /^-?\d+(\.\d+)?$/.test(value)) return `(${value})`;
+    return field.kind === 'text' && !field.valueField.is('GenericIPAddressField') ? `N${text}` : text;
+  }
+
+  /** Each column is named, because FETCH refuses a select list in which two have the same name. */
+  override selectedValue(value: base.Operand, position: number): Sql {
+    return sql`${readable(value)} AS ${sql.raw(`"V${position}"`)}`;
+  }
+
+  override checkComparable(field: Field, clause: string): void {
+    if (!isLob(field) || (field.kind === 'json' && clause === 'ORDER BY')) return;
+    throw this.notSupported(`${clause} on ${field}, which is a LOB. Leave it out with defer() or values()`);
+  }
+
+  override conditionAsValue(condition: Sql): Sql {
+    return sql`CASE WHEN ${condition} THEN 1 WHEN NOT (${condition}) THEN 0 END`;
+  }
+
+  override valueAsCondition(value: Sql): Sql {
+    return sql`${value} = 1`;
+  }
+
+  override limitOffset(limit: Sql | undefined, offset: Sql | undefined): Sql {
+    const clauses = [offset && sql`OFFSET ${offset} ROWS`, limit && sql`FETCH FIRST ${limit} ROWS ONLY`];
+    return sql.join(clauses.filter(Boolean), ' ');
+  }
+
+  override setOperator(operator: 'union' | 'intersection' | 'difference', all: boolean): string {
+    return operator === 'difference' ? 'MINUS' : super.setOperator(operator, all);
+  }
+
+  /** Oracle's OF names a column of each table. */
+  override forUpdate(lock: base.LockClause): string {
+    return super.forUpdate({
+      ...lock,
+      of: lock.of.map(({ alias, column }) => ({ alias: `${alias}.${column}`, column })),
+    });
+  }
+
+  override explain(query: string, options: base.Options): string[] {
+    return [
+      ...super.explain(`PLAN FOR ${query}`, options),
+      'SELECT plan_table_output FROM TABLE(DBMS_XPLAN.DISPLAY())',
+    ];
+  }
+
+  override insert(parts: base.InsertParts): Sql {
+    const key = parts.meta.localFields.find((field) => field.auto);
+    if (key && this.connection.features.hasLastInsertId)
+      this.#keys.set(parts.table, this.quoteName(key.column));
+    return writeInsert(parts, this);
+  }
+
+  /** @internal */
+  keyQuery(insert: string): string | undefined {
+    const table = this.#keys.size > 0 ? INSERTED_TABLE.exec(insert)?.[1] : undefined;
+    const key = table && this.#keys.get(table);
+    return key && `SELECT ${key} FROM ${table} WHERE ROWID = :${inName(1)}`;
+  }
+}

@@ -1,0 +1,182 @@
+import type { Socket } from 'node:net';
+import { ProgrammingError } from '@plectrum/core';
+import {
+  DriverConnection,
+  type Cursor,
+  type IsolationLevel,
+  type Result,
+  type Statement,
+} from '@plectrum/core/backend';
+import oracledb, { type BindParameters, type ExecuteOptions, type Metadata } from 'oracledb';
+import { endsSession } from '../dialect/errors.js';
+import type { Settings } from '../settings.js';
+import { byName, fetchTypeHandler, inDefinition, outDefinitions, outName, returnedRow } from './binds.js';
+
+/** Given in full, since the driver's defaults are global and an application may have changed them. */
+const READING: ExecuteOptions = {
+  outFormat: oracledb.OUT_FORMAT_ARRAY,
+  fetchTypeHandler,
+  fetchArraySize: 500,
+  maxRows: 0,
+};
+const COMMITS = /^\s*(CREATE|ALTER(?!\s+SESSION)|DROP|TRUNCATE|RENAME|COMMENT|GRANT|REVOKE)\b/i;
+const IS_PLSQL =
+  /^\s*(BEGIN|DECLARE|CREATE\s+(OR\s+REPLACE\s+)?((NON)?EDITIONABLE\s+)?(FUNCTION|PROCEDURE|PACKAGE|TRIGGER|TYPE))\b/i;
+
+/** The thin driver's way to its socket, which it offers no method to unreference. */
+type WithSocket = { _impl?: { nscon?: { ntAdapter?: { stream?: Socket | null } | null } } };
+
+/** The fields that a statement returns through placeholders. */
+const returned = ({ kind, sql, fields }: Statement): Statement['fields'] =>
+  kind === 'write' && sql.includes(` INTO :${outName(1)}`) ? fields : [];
+
+function columnsOf(metaData: Metadata<unknown[]>[] | undefined): Result['columns'] {
+  // Unquoted names come back in capitals.
+  const nameOf = (name: string): string => (name === name.toUpperCase() ? name.toLowerCase() : name);
+  return metaData?.map((column) => ({ name: nameOf(column.name), type: column }));
+}
+
+function bindsFor(statement: Statement, params: readonly unknown[]): BindParameters {
+  const values = Object.entries(byName(params)).map(([name, val]) => [
+    name,
+    { type: inDefinition([val]).type, val },
+  ]);
+  return { ...Object.fromEntries(values), ...outDefinitions(returned(statement)) };
+}
+
+/** One session on the server. Oracle has no BEGIN: a transaction is a run of statements that do not commit. */
+export class OracleConnection extends DriverConnection {
+  #begun = false;
+
+  constructor(
+    private readonly client: oracledb.Connection,
+    private readonly settings: Settings,
+    /** Without `RETURNING INTO`: the query for the key of the row that an `INSERT` made, by its ROWID. */
+    private readonly keyQuery: (insert: string) => string | undefined,
+  ) {
+    super();
+  }
+
+  async execute(statement: Statement, params: readonly unknown[]): Promise<Result> {
+    const sql = statement.kind === 'raw' ? this.#checkedRaw(statement.sql) : statement.sql;
+    const options = { ...READING, autoCommit: !this.#begun };
+    const reply = await this.#watch(
+      this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
+    );
+    const count = returned(statement).length;
+    const rows = count > 0 ? [await this.#watch(returnedRow(reply.outBinds, count))] : (reply.rows ?? []);
+    const columns = columnsOf(reply.metaData);
+    const keyQuery = reply.lastRowid && this.keyQuery(sql);
+    const key =
+      keyQuery &&
+      (await this.execute({ sql: keyQuery, kind: 'select', fields: [] }, [reply.lastRowid])).rows[0][0];
+    return {
+      rows,
+      rowCount: reply.rowsAffected ?? rows.length,
+      columns,
+      lastInsertId: key ? BigInt(key as string) : undefined,
+    };
+  }
+
+  override async executeMany(
+    statement: Statement,
+    paramRows: readonly (readonly unknown[])[],
+  ): Promise<Result[]> {
+    const { sql } = statement;
+    if (paramRows[0].length === 0 || this.keyQuery(sql)) return super.executeMany(statement, paramRows);
+    const rows = paramRows.map(byName);
+    const inputs = Object.keys(rows[0]).map((name) => [name, inDefinition(rows.map((row) => row[name]))]);
+    const bindDefs = { ...Object.fromEntries(inputs), ...outDefinitions(returned(statement)) };
+    // The driver counts rows only for a plain statement.
+    const options = { bindDefs, dmlRowCounts: !IS_PLSQL.test(sql), autoCommit: !this.#begun };
+    const reply = await this.#watch(this.client.executeMany(sql, rows as BindParameters[], options));
+    const count = returned(statement).length;
+    const results: Result[] = [];
+    for (let at = 0; at < rows.length; at++) {
+      const row = count > 0 ? [await this.#watch(returnedRow(reply.outBinds![at], count))] : [];
+      results.push({ rows: row, rowCount: reply.dmlRowCounts?.[at] ?? 0 });
+    }
+    return results;
+  }
+
+  /** Oracle has two levels, so each of the others gets the next stricter. */
+  override async begin(
+    isolationLevel: IsolationLevel | undefined = this.settings.isolationLevel,
+  ): Promise<void> {
+    this.#begun = true;
+    if (isolationLevel === undefined) return;
+    const isStrict = isolationLevel === 'serializable' || isolationLevel === 'repeatable read';
+    await this.command(`SET TRANSACTION ISOLATION LEVEL ${isStrict ? 'SERIALIZABLE' : 'READ COMMITTED'}`);
+  }
+
+  override commit(): Promise<void> {
+    this.#begun = false;
+    return this.#watch(this.client.commit());
+  }
+
+  override rollback(): Promise<void> {
+    this.#begun = false;
+    return this.#watch(this.client.rollback());
+  }
+
+  /** A savepoint lasts until the transaction ends, or until another takes its name. */
+  override releaseSavepoint(): void {}
+
+  override ping(): Promise<void> {
+    return this.#watch(this.client.ping());
+  }
+
+  override async openCursor(statement: Statement, params: readonly unknown[]): Promise<Cursor> {
+    const options = { ...READING, resultSet: true, autoCommit: false };
+    const sql = statement.kind === 'raw' ? this.#checkedRaw(statement.sql) : statement.sql;
+    const { resultSet, metaData } = await this.#watch(
+      this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
+    );
+    const columns = columnsOf(metaData);
+    return {
+      // To the driver, 0 means all the rows.
+      read: async (count) => ({
+        rows: await this.#watch(resultSet!.getRows(count < 2 ** 31 ? count : 0)),
+        columns,
+      }),
+      close: () => this.#watch(resultSet!.close()),
+    };
+  }
+
+  override cancel(): Promise<void> {
+    return this.client.break();
+  }
+
+  override setIdle(idle: boolean): void {
+    if (idle) this.#socket?.unref();
+    else this.#socket?.ref();
+  }
+
+  async close(): Promise<void> {
+    // Closing waits behind a running call, which a server that has vanished never ends.
+    const timer = setTimeout(() => this.#socket?.destroy(), 1000);
+    await this.client.close().finally(() => clearTimeout(timer));
+  }
+
+  get #socket(): Socket | undefined {
+    return (this.client as WithSocket)._impl?.nscon?.ntAdapter?.stream ?? undefined;
+  }
+
+  #checkedRaw(sql: string): string {
+    if (this.#begun && COMMITS.test(sql)) {
+      throw new ProgrammingError(
+        'Oracle commits the open transaction when the schema changes. Run this outside atomic().',
+      );
+    }
+    return IS_PLSQL.test(sql) ? sql : sql.trimEnd().replace(/;$/, '');
+  }
+
+  async #watch<T>(call: Promise<T>): Promise<T> {
+    try {
+      return await call;
+    } catch (error) {
+      if (endsSession(error) || !this.client.isHealthy()) this.usable = false;
+      throw error;
+    }
+  }
+}

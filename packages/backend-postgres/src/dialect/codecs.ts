@@ -1,0 +1,81 @@
+import {
+  formatInstant,
+  normalizeTime,
+  parseInstant,
+  unreadable,
+  type Codec,
+  type Field,
+} from '@plectrum/core/backend';
+import { formatInterval, parseArray, parseBytes, parseInterval } from '../driver/parsers.js';
+
+/** Every value arrives as text. `standard` already reads numbers, times and instants from that. */
+export function codecFor(field: Field, standard: Codec): Codec {
+  switch (field.kind) {
+    case 'boolean':
+      return { decode: (text: string) => text === 't' || (text !== 'f' && standard.decode!(text)) };
+    case 'date':
+      return {
+        decode: (text: string) => (text.endsWith(' BC') ? unreadable(field, text) : standard.decode!(text)),
+      };
+    case 'datetime':
+      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: standard.decode };
+    case 'duration':
+      return {
+        encode: formatInterval,
+        decode: (text: string) => parseInterval(text) ?? unreadable(field, text),
+      };
+    case 'uuid':
+      return {};
+    case 'binary':
+      return { decode: parseBytes };
+    default:
+      return standard;
+  }
+}
+
+/** The type of a result's column. `declared` is false for a number without a stated precision. */
+export interface ColumnType {
+  readonly oid: number;
+  readonly declared: boolean;
+}
+
+type Decoder = (text: string) => unknown;
+
+const asText: Decoder = (text) => text;
+const integer: Decoder = (text) => (Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text));
+const instant: Decoder = (text) => parseInstant(text) ?? text;
+
+/** Built-in types: the OID in `pg_type`, that of its array type, and the decoder. */
+const TYPES: readonly [number, number, Decoder][] = [
+  [16, 1000, (text) => text === 't'],
+  [17, 1001, parseBytes],
+  [19, 1003, asText], // name
+  [20, 1016, integer],
+  [21, 1005, Number],
+  [23, 1007, Number],
+  [25, 1009, asText],
+  [26, 1028, Number], // oid
+  [114, 199, JSON.parse],
+  [700, 1021, Number],
+  [701, 1022, Number],
+  [869, 1041, asText], // inet
+  [1042, 1014, asText], // char
+  [1043, 1015, asText], // varchar
+  [1082, 1182, asText], // date
+  [1083, 1183, (text) => normalizeTime(text) ?? text],
+  [1114, 1115, instant],
+  [1184, 1185, instant],
+  [1186, 1187, (text) => parseInterval(text) ?? text],
+  [1700, 1231, asText], // numeric
+  [2950, 2951, asText], // uuid
+  [3802, 3807, JSON.parse],
+];
+const NUMERIC = 1700;
+
+/** Decodes a column of raw SQL. A type that is not listed stays text. */
+export function decoderForType({ oid, declared }: ColumnType): Decoder | undefined {
+  // The sum of 64-bit integers is a numeric, but it is an integer to whoever asked for it.
+  if (oid === NUMERIC && !declared) return (text) => (/^-?\d+$/.test(text) ? integer(text) : text);
+  const [own, , decode] = TYPES.find(([one, array]) => oid === one || oid === array) ?? [];
+  return decode && (oid === own ? decode : (text) => parseArray(text, decode) ?? text);
+}

@@ -1,0 +1,143 @@
+import { StatementCache, type Result, type Statement } from '@plectrum/core/backend';
+import Database from 'better-sqlite3';
+import { registerFunctions } from '../dialect/functions/index.js';
+import { bindable, narrow, NO_ROWS, toArguments } from '../dialect/values.js';
+import type { Settings } from '../settings.js';
+import type { Running } from './cursor.js';
+import { Gatherer } from './gather.js';
+import { ListedInserts } from './listed-insert.js';
+
+/** A prepared statement. It takes the arguments for the driver. */
+type Prepared = (values: unknown[]) => Result;
+
+const asRows = (row: unknown[] | undefined): unknown[][] => (row === undefined ? [] : [row]);
+
+const wantsColumns = ({ kind, fields }: Statement): boolean =>
+  kind === 'raw' || fields.some((field) => field.kind === 'unknown');
+
+/** Integers as bigints are slow. Any other field refuses one past 2^53, which it can tell from the rounded one. */
+const wantsBigIntegers = (statement: Statement): boolean =>
+  wantsColumns(statement) || statement.fields.some(({ kind }) => kind === 'bigint');
+
+function resultOf(rows: unknown[][], bigIntegers: boolean, columns?: Result['columns']): Result {
+  if (bigIntegers) rows.forEach(narrow);
+  return { rows, rowCount: rows.length, lastInsertId: undefined, columns };
+}
+
+/** Whether two statements with the same SQL are read in the same way, as a rewritten one and its original are. */
+const readAlike = (a: Statement, b: Statement): boolean =>
+  a.atMostOneRow === b.atMostOneRow &&
+  wantsColumns(a) === wantsColumns(b) &&
+  wantsBigIntegers(a) === wantsBigIntegers(b);
+
+/** One open database of the driver, with its functions and prepared statements. Everything here is synchronous. */
+export class Handle {
+  readonly native: Database.Database;
+  readonly #cache: StatementCache<{ statement: Statement; readonly run: Prepared }>;
+  readonly #gatherer: Gatherer;
+  readonly #listed: ListedInserts;
+
+  constructor(private readonly settings: Settings) {
+    // The driver's own wait for a lock would block the event loop.
+    this.native = new Database(settings.name, { ...settings.options, timeout: 0 });
+    this.#cache = new StatementCache(settings.statementCacheSize);
+    this.#gatherer = new Gatherer(this.native);
+    this.#listed = new ListedInserts(this.native);
+    registerFunctions(this.native);
+  }
+
+  /** Applies the settings. It may find the file locked, and can then be called again. */
+  initialize(): void {
+    const { native, settings } = this;
+    const isNew = !native.memory && !native.readonly && native.pragma('page_count', { simple: true }) === 0;
+    if (isNew) native.pragma('journal_mode = WAL');
+    native.pragma('foreign_keys = ON');
+    if (settings.initCommand) native.exec(settings.initCommand);
+  }
+
+  /** Runs one statement. Gives `undefined`, having run nothing, if raw SQL is a script instead. */
+  execute(statement: Statement, params: readonly unknown[]): Result | undefined {
+    if (statement.kind === 'raw') return this.#executeRaw(statement, params);
+    return this.#cached(statement)(toArguments(params));
+  }
+
+  /** Runs a statement for each row of parameters. Outside a transaction, it commits all of them or none. */
+  executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): Result[] {
+    const listed = this.#listed.run(statement.sql, paramRows);
+    if (listed) return listed;
+    const run = this.#cached(statement);
+    const runAll = (): Result[] => paramRows.map((params) => run(toArguments(params)));
+    return this.native.inTransaction ? runAll() : this.native.transaction(runAll).immediate();
+  }
+
+  /** Whether `sql` is a query that changes nothing, not even the state of its connection. */
+  onlyReads(sql: string): boolean {
+    return /^\s*(select|with)\b/i.test(sql) && this.native.prepare(sql).readonly;
+  }
+
+  /** Starts a statement of its own, since a cached one cannot run again while it is being read. */
+  iterate(statement: Statement, params: readonly unknown[]): Running {
+    const bigIntegers = wantsBigIntegers(statement);
+    const native = this.native.prepare<unknown[], unknown[]>(statement.sql).raw().safeIntegers(bigIntegers);
+    const columns = wantsColumns(statement) ? native.columns() : undefined;
+    const rows = native.iterate(params.map(bindable));
+    if (!bigIntegers) return { rows, columns };
+    const next = (): IteratorResult<unknown[]> => {
+      const step = rows.next();
+      if (!step.done) narrow(step.value);
+      return step;
+    };
+    return { rows: { next, return: () => rows.return!() }, columns };
+  }
+
+  // Raw SQL is prepared each time: a pragma takes effect then, and `SELECT *` may have other columns by now.
+  #executeRaw(statement: Statement, params: readonly unknown[]): Result | undefined {
+    let prepared: Prepared;
+    try {
+      prepared = this.#prepare(statement);
+    } catch (error) {
+      const isScript =
+        error instanceof RangeError && /more than one statement|no statements/.test(error.message);
+      if (isScript && params.length === 0) return undefined;
+      throw error;
+    }
+    return prepared(toArguments(params));
+  }
+
+  #cached(statement: Statement): Prepared {
+    const { sql } = statement;
+    const known = this.#cache.get(sql);
+    if (known?.statement === statement) return known.run;
+    if (known && readAlike(known.statement, statement)) {
+      known.statement = statement;
+      return known.run;
+    }
+    const run = this.#prepare(statement);
+    this.#cache.delete(sql);
+    if (this.#cache.accepts(sql)) this.#cache.set(sql, { statement, run });
+    return run;
+  }
+
+  #prepare(statement: Statement): Prepared {
+    const { sql, kind, fields, atMostOneRow } = statement;
+    const [described, bigIntegers] = [wantsColumns(statement), wantsBigIntegers(statement)];
+    const gather = kind === 'select' && !described && this.#gatherer.prepare(sql, fields.length, bigIntegers);
+    if (gather) return (values) => resultOf(gather(values), bigIntegers);
+    const native = this.native.prepare<unknown[], unknown[]>(sql);
+    if (!native.reader) return (values) => this.#written(native.run(...values));
+    native.raw().safeIntegers(bigIntegers);
+    return (values) => {
+      const rows = atMostOneRow ? asRows(native.get(...values)) : native.all(...values);
+      return resultOf(rows, bigIntegers, described ? native.columns() : undefined);
+    };
+  }
+
+  #written({ changes, lastInsertRowid }: Database.RunResult): Result {
+    const lastInsertId = Number.isSafeInteger(lastInsertRowid) ? lastInsertRowid : this.#exactLastInsertId();
+    return { rows: NO_ROWS, rowCount: changes, lastInsertId, columns: undefined };
+  }
+
+  #exactLastInsertId(): bigint {
+    return this.native.prepare('SELECT last_insert_rowid()').pluck().safeIntegers().get() as bigint;
+  }
+}

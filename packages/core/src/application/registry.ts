@@ -1,0 +1,87 @@
+import { ImproperlyConfigured } from '../errors/index.js';
+import type { FieldMaker } from '../fields/index.js';
+import { linkMetas, type ModelClass, type Registry, type Report } from '../meta/index.js';
+import { model } from '../models/declare.js';
+import { isReservedName } from '../models/model.js';
+import { bindManagers } from '../querysets/managers.js';
+import { baseClasses } from '../querysets/mixins.js';
+import { installAccessors } from '../relations/accessors.js';
+import { forgetStatements } from '../statements/compile.js';
+import { checkClass } from './checks.js';
+import type { Config } from './setup.js';
+
+let current: { readonly registry: Registry; readonly config: Config } | undefined;
+
+/** Makes these the models and the configuration of the process. */
+export function setCurrent(next: typeof current): void {
+  current = next;
+}
+
+function requireCurrent(): NonNullable<typeof current> {
+  if (current) return current;
+  throw new ImproperlyConfigured('No models are set up. Call setup() first.');
+}
+
+/** The models of the latest `setup()`. */
+export function currentRegistry(): Registry {
+  return requireCurrent().registry;
+}
+
+/** The argument of the latest `setup()`. */
+export function currentConfig(): Config {
+  return requireCurrent().config;
+}
+
+/** One error for all the problems that were found. */
+export function configurationError(problems: readonly string[]): ImproperlyConfigured {
+  const unique = [...new Set(problems)];
+  if (unique.length === 1) return new ImproperlyConfigured(unique[0]);
+  return new ImproperlyConfigured(
+    `Found ${unique.length} problems:\n${unique.map((problem) => `- ${problem}`).join('\n')}`,
+  );
+}
+
+/** How many classes lie between a class and the one that `model()` made. The base itself ranks last. */
+function rank(Class: ModelClass): number {
+  let depth = 0;
+  for (let at = Class; at !== baseClasses.get(Class.meta); at = Object.getPrototypeOf(at)) depth++;
+  return depth || Infinity;
+}
+
+/** Links model classes to one another, and reports what is wrong with them. */
+export function linkClasses(
+  classes: readonly ModelClass[],
+  defaultAutoField: FieldMaker | undefined,
+  report: Report,
+): Registry {
+  // Where an app exports a further subclass too, queries return the class that was declared with `model()`.
+  for (const Class of classes.toSorted((a, b) => rank(b) - rank(a) || 0)) Class.meta.model = Class;
+  const metas = [...new Set(classes.map(({ meta }) => meta))];
+  const registry = linkMetas(metas, { defaultAutoField, declare: model, isReserved: isReservedName, report });
+  for (const meta of registry.models) {
+    meta.linked = true;
+    bindManagers(meta, report);
+    installAccessors(meta);
+    checkClass(meta, report);
+  }
+  return registry;
+}
+
+/**
+ * Links model classes apart from `setup()`, as migrations do with the models of an earlier time.
+ * With `check: false` it does not throw for what the checks find.
+ */
+export function linkModels(
+  classes: readonly object[],
+  options: { defaultAutoField?: unknown; check?: boolean } = {},
+): Registry {
+  const problems: string[] = [];
+  const registry = linkClasses(
+    classes as ModelClass[],
+    options.defaultAutoField as FieldMaker | undefined,
+    (problem) => problems.push(problem),
+  );
+  if (options.check !== false && problems.length > 0) throw configurationError(problems);
+  forgetStatements();
+  return registry;
+}

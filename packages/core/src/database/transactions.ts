@@ -1,0 +1,54 @@
+import { describe, TransactionManagementError, unknownOptions } from '../errors/index.js';
+import { inScope } from '../session/scope.js';
+import { currentTransaction, runHooks, transact, type TransactionOptions } from '../session/transaction.js';
+import { connection } from './connections.js';
+import type { DatabaseWrapper } from './wrapper.js';
+
+/** The options of `atomic`. */
+export interface AtomicOptions extends TransactionOptions {
+  /** The alias of the database. Default `'default'`. */
+  using?: string;
+}
+
+/**
+ * Runs `fn` in a transaction, which commits when `fn` resolves and rolls back when it rejects.
+ * Every query that `fn` starts belongs to it, however deep in the call tree. A nested call is a savepoint.
+ */
+export function atomic<T>(fn: () => T | PromiseLike<T>, options?: AtomicOptions): Promise<T> {
+  let db: DatabaseWrapper;
+  try {
+    db = connection(options?.using);
+  } catch (error) {
+    return Promise.reject(error);
+  }
+  return transact(db, fn, options);
+}
+
+/**
+ * Runs `fn` after the enclosing transaction commits, and never if its block rolls back.
+ * Outside a transaction `fn` runs at once, and the result is a promise of its end.
+ * With `robust`, an error of `fn` becomes a process warning and later callbacks still run.
+ */
+export function onCommit(
+  fn: () => unknown,
+  options: { using?: string; robust?: boolean } = {},
+): void | Promise<void> {
+  const problems = unknownOptions('onCommit()', options, ['using', 'robust']);
+  if (typeof fn !== 'function') problems.push(`onCommit() takes a function, not ${describe(fn)}.`);
+  if (problems.length > 0) throw new TransactionManagementError(problems.join('\n'));
+  const hook = { fn, robust: options.robust === true };
+  const block = currentTransaction(connection(options.using));
+  if (block === undefined) return runHooks([hook]);
+  block.assertOpen();
+  (block.hooks ??= []).push(hook);
+}
+
+/** Runs `fn` apart from every enclosing transaction, so that it may outlive them and its writes commit alone. */
+export async function outsideTransaction<T>(fn: () => T | PromiseLike<T>): Promise<T> {
+  return await inScope({ block: undefined }, fn);
+}
+
+/** Whether the running code is inside an `atomic` block of `db`. */
+export function inTransaction(db: DatabaseWrapper): boolean {
+  return currentTransaction(db) !== undefined;
+}

@@ -1,0 +1,172 @@
+import type { DatabaseWrapper } from '../database/wrapper.js';
+import { ValidationError } from '../errors/index.js';
+import { checkOptions } from '../expressions/index.js';
+import { SET_DEFAULT, SET_NULL, type ForeignKeyField } from '../fields/index.js';
+import { modelOf } from '../instances/instance.js';
+import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
+import { leavesFirst } from '../instances/layers.js';
+import { postDelete, preDelete } from '../instances/signals.js';
+import { ownRow } from '../loading/refresh.js';
+import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { matchStep, metaOfQuery, STEP, updateStep, valuesStep } from '../query/index.js';
+import { prepare } from '../statements/compile.js';
+import { allRows, extend, instanceDatabase, writeDatabase, type Selection } from '../statements/selection.js';
+import { queryCount, queryRows } from '../statements/send.js';
+import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
+
+/** The rows deleted in all, and by model. */
+export type DeleteResult = [total: number, byLabel: Record<string, number>];
+
+function selectionsOf(meta: ModelMeta, rows: Iterable<Row>): Selection[] {
+  const keys = [...rows].map((row) => primaryKeyOf(meta, row));
+  return keyBatches(meta, keys).map((batch) =>
+    extend(allRows({ meta: meta.concrete }), matchStep('pk__in', batch)),
+  );
+}
+
+/** Carries out what a collector found. */
+class Deletion {
+  readonly result: DeleteResult = [0, {}];
+
+  constructor(readonly db: DatabaseWrapper) {}
+
+  async deleteRows(rows: Selection, { label } = metaOfQuery(rows)): Promise<void> {
+    const count = await queryCount(this.db, extend(rows, STEP.delete));
+    this.result[0] += count;
+    if (count > 0) this.result[1][label] = (this.result[1][label] ?? 0) + count;
+  }
+
+  async carryOut({ doomed, unread, orphans }: Collector, origin: unknown): Promise<void> {
+    const tell = async (signal: typeof preDelete, { heard }: Doomed): Promise<void> => {
+      for (const { sender, instances } of heard)
+        for (const instance of instances)
+          await signal.send(sender, { instance, using: this.db.alias, origin });
+    };
+    for (const table of doomed.values()) await tell(preDelete, table);
+    for (const rows of unread) await this.deleteRows(rows);
+    for (const { key, rows } of orphans) await this.#reassign(key, rows);
+    for (const left = new Map(doomed); left.size > 0;) {
+      const table = await this.#takeNext(left);
+      await this.#deleteTable(table);
+      await tell(postDelete, table);
+    }
+  }
+
+  async #reassign(key: ForeignKeyField, rows: Selection): Promise<void> {
+    const { onDelete, options } = key;
+    const given =
+      onDelete === SET_DEFAULT
+        ? options.default === undefined
+          ? options.dbDefault
+          : options.default
+        : onDelete.value;
+    // A function may write, as one that makes a stand-in row does, so it runs only if it is needed.
+    if (typeof given === 'function' && (await queryRows(this.db, extend(rows, STEP.exists))).length === 0)
+      return;
+    const value: unknown = onDelete === SET_NULL ? null : typeof given === 'function' ? await given() : given;
+    await queryCount(this.db, extend(rows, updateStep({ [key.attname]: value })));
+  }
+
+  /**
+   * Takes out a table that no other in `left` refers to. Where they refer to one another in a cycle, nullable
+   * keys are cleared to break it: a database may check each row as it goes, and not only at the commit.
+   */
+  async #takeNext(left: Map<ModelMeta, Doomed>): Promise<Doomed> {
+    const blockers = (table: ModelMeta): ForeignKeyField[] =>
+      keysTo(table).filter(({ model }) => model !== table && left.has(model));
+    const tables = [...left.keys()];
+    const next =
+      tables.find((table) => blockers(table).length === 0) ??
+      tables.find((table) => blockers(table).every((key) => key.null)) ??
+      tables[0];
+    for (const key of blockers(next)) await this.#clear(key, left.get(key.model)!.rows.values());
+    const doomed = left.get(next)!;
+    left.delete(next);
+    return doomed;
+  }
+
+  async #clear(key: ForeignKeyField, rows: Iterable<Row>): Promise<void> {
+    for (const batch of key.null ? selectionsOf(key.model, rows) : [])
+      await queryCount(this.db, extend(batch, updateStep({ [key.attname]: null })));
+  }
+
+  /** Where each row is checked as it goes, the keys between a table's own rows are cleared, or else followed. */
+  async #deleteTable({ meta, rows }: Doomed): Promise<void> {
+    const table = meta.concrete;
+    const keys = this.db.features.canDeferConstraintChecks
+      ? []
+      : keysTo(table).filter(({ model }) => model === table);
+    // Clearing takes one statement however deep the tree is, but the table's rules may forbid it.
+    const mustFollow = keys.some((key) => !key.null || table.constraints.length > 0);
+    const { layers, left } = mustFollow
+      ? leavesFirst(await this.#readKeys(table, rows.values(), keys), keys)
+      : { layers: [], left: [...rows.values()] };
+    for (const key of keys) await this.#clear(key, left);
+    for (const layer of [...layers, left])
+      for (const batch of selectionsOf(table, layer)) await this.deleteRows(batch, meta);
+  }
+
+  async #readKeys(table: ModelMeta, rows: Iterable<Row>, keys: readonly ForeignKeyField[]): Promise<Row[]> {
+    const fields = new Set([...table.pkFields, ...keys.flatMap((key) => [key, key.targetField])]);
+    const chosen = valuesStep(
+      'object',
+      [...fields].map(({ attname }) => attname),
+    );
+    const found: Row[][] = [];
+    for (const batch of selectionsOf(table, rows))
+      found.push(await queryRows<Row>(this.db, extend(extend(batch, chosen), STEP.unordered)));
+    return found.flat();
+  }
+}
+
+function clearKey(meta: ModelMeta, row: Row): void {
+  for (const { attname } of meta.pkFields) row[attname] = null;
+}
+
+async function collectAndDelete(
+  deletion: Deletion,
+  meta: ModelMeta,
+  find: (collector: Collector) => Promise<Row[]>,
+  origin: unknown,
+  keepParents = false,
+): Promise<void> {
+  const collector = new Collector(deletion.db);
+  await deletion.db.atomic(async () => {
+    await collector.collect(meta, await find(collector), keepParents);
+    await deletion.carryOut(collector, origin);
+  });
+  for (const { meta: table, rows } of collector.doomed.values())
+    for (const row of rows.values()) if (metaOf(row)) clearKey(table, row);
+}
+
+/** Deletes the rows of a selection, and all that cascades from them. */
+export async function deleteRows(selection: Selection, origin: unknown): Promise<DeleteResult> {
+  const meta = metaOfQuery(selection);
+  const deletion = new Deletion(writeDatabase(selection));
+  await deletion.db.ready();
+  if (needsNoReading(meta)) await deletion.deleteRows(selection);
+  // Planning first finds a mistake before a transaction is begun.
+  else if (!prepare(deletion.db, extend(selection, STEP.collect)).compiled.empty) {
+    await collectAndDelete(deletion, meta, (collector) => collector.read(selection), origin);
+  }
+  return deletion.result;
+}
+
+/** Deletes an instance's rows, and all that cascades from them. The instance loses its key. */
+export async function deleteInstance(
+  row: Row,
+  options?: { keepParents?: boolean; using?: string },
+): Promise<DeleteResult> {
+  const { keepParents, using } = checkOptions('delete()', options, ['keepParents', 'using']);
+  const meta = modelOf(row);
+  if (!hasPrimaryKey(meta, row))
+    throw new ValidationError(`This ${meta} has no primary key, so there is no row to delete.`);
+  const deletion = new Deletion(instanceDatabase(meta, row, using));
+  if (needsNoReading(meta)) {
+    await deletion.deleteRows(ownRow(meta, row));
+    clearKey(meta, row);
+  } else {
+    await collectAndDelete(deletion, meta, (collector) => collector.complete(meta, [row]), row, keepParents);
+  }
+  return deletion.result;
+}

@@ -1,0 +1,54 @@
+// How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
+import { metaOf, type Row } from '../meta/index.js';
+import { Instance, modelOf } from './instance.js';
+import { loadedRelation } from './related-cache.js';
+
+/** The instances being shown. A relation that leads back to one is left out, since it would never end. */
+const showing = new Set<unknown>();
+
+function withMembers<T>(row: Row, show: (members: [string, unknown][]) => T): T {
+  const cache = Instance.related(row);
+  const relations = [...modelOf(row).accessors].filter(([name]) => cache?.[name] !== undefined);
+  const loaded = relations.map(([name, relation]): [string, unknown] => [
+    name,
+    loadedRelation(row, relation),
+  ]);
+  const leadsBack = (value: unknown): boolean =>
+    Array.isArray(value) ? value.some(leadsBack) : showing.has(value);
+  showing.add(row);
+  try {
+    return show(
+      [...Object.entries(row), ...loaded].filter(([, value]) => value !== undefined && !leadsBack(value)),
+    );
+  } finally {
+    showing.delete(row);
+  }
+}
+
+function toJson(value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value);
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
+  if (Array.isArray(value)) return value.map(toJson);
+  // Through the method, so that a model which hides a field does so wherever it is nested.
+  return metaOf(value) ? (value as { toJSON(): unknown }).toJSON() : value;
+}
+
+export function instanceToJson(row: Row): Row {
+  return withMembers(row, (members) =>
+    Object.fromEntries(members.map(([name, value]) => [name, toJson(value)])),
+  );
+}
+
+export function inspectInstance(
+  row: Row,
+  depth: number | null,
+  options: object,
+  inspect: (value: unknown, options: object) => string,
+): string {
+  const name = modelOf(row).objectName;
+  if (depth !== null && depth < 0) return `[${name}]`;
+  return withMembers(
+    row,
+    (members) => `${name} ${inspect(Object.fromEntries(members), { ...options, depth })}`,
+  );
+}

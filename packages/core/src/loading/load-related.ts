@@ -1,0 +1,113 @@
+import { ForeignKeyField } from '../fields/index.js';
+import { Instance, isLoaded } from '../instances/instance.js';
+import { tokenOf } from '../instances/keys.js';
+import { remember, wayBack } from '../instances/related-cache.js';
+import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
+import { linkStep, type LinkOptions } from '../query/index.js';
+import { baseRows, configure, defaultRows, extend, type Selection } from '../statements/selection.js';
+import { send } from '../statements/send.js';
+import { unicodePattern } from '../values/index.js';
+import { complete, databaseFor, prepareRows } from './fetch.js';
+import { loadDeferred } from './refresh.js';
+
+/** Describes a relation to the planner, for a query on the model that it leads to. */
+export function linkOptions(relation: Relation, prefetch: boolean): LinkOptions {
+  const field = relation instanceof ReverseRelation ? relation.field : relation;
+  return { owner: field.model.label, field: field.name, atTarget: field === relation, prefetch };
+}
+
+/** The related rows of each key, by the key's token. */
+async function fetchGroups(
+  rows: Selection,
+  relation: Relation,
+  keys: readonly unknown[],
+): Promise<Map<unknown, Row[]>> {
+  const selection = extend(rows, linkStep(linkOptions(relation, true), keys));
+  const db = databaseFor(selection);
+  await db.ready();
+  const bound = prepareRows(db, selection);
+  const result = await send(bound);
+  const related = (await complete(selection, bound, result)) as Row[];
+  const reader = bound.compiled.reader!;
+  const groups = new Map<unknown, Row[]>();
+  const link = reader.projection.link!;
+  let group: Row[] | undefined;
+  let token: unknown;
+  for (let i = 0; i < related.length; i++) {
+    // The rows of one key tend to come together.
+    if (i === 0 || result.rows[i][link] !== result.rows[i - 1][link]) {
+      token = tokenOf(reader.cell(result.rows[i], link));
+      group = groups.get(token);
+    }
+    if (group) group.push(related[i]);
+    // Not a literal: V8 may take a literal's arrays for long-lived, and keep their rows for a full collection.
+    else groups.set(token, (group = related.slice(i, i + 1)));
+  }
+  return groups;
+}
+
+const accents = unicodePattern(String.raw`\p{M}`, 'g');
+
+/** Text as the loosest collations see it: without case, accents or trailing spaces. */
+const loosely = (text: unknown): string =>
+  (text as string).normalize('NFKD').replace(accents(), '').toUpperCase().trimEnd();
+
+/**
+ * Whether the database may have matched text keys that JavaScript tells apart, as it does under a collation
+ * that ignores case: a row came for a key that nobody has, or two keys differ only loosely.
+ */
+function matchedLoosely(keys: ReadonlyMap<unknown, unknown>, groups: ReadonlyMap<unknown, Row[]>): boolean {
+  if ([...groups.keys()].some((token) => !keys.has(token))) return true;
+  const answered = new Set([...groups.keys()].map(loosely));
+  return [...keys.keys()].some((token) => !groups.has(token) && answered.has(loosely(token)));
+}
+
+const NONE: readonly Row[] = [];
+
+/**
+ * Loads a relation for many owners in one query, and gives each its part, in the relation or in `toAttr`.
+ * `custom` is the queryset of a `Prefetch`.
+ */
+export async function loadRelated(
+  given: readonly Row[],
+  relation: Relation,
+  custom?: Selection,
+  toAttr?: string,
+): Promise<void> {
+  const { from } = relation.hops[0];
+  const many = isToMany(relation);
+  const owners = given.every((owner) => isLoaded(owner, from)) ? given : await loadDeferred(given, from);
+  const written = owners.map((owner) => owner[from.attname]);
+  const keys = new Map<unknown, unknown>();
+  const tokens = written.map((key) => {
+    if (key === null || key === undefined) return null;
+    const parsed = from.parse(key);
+    const token = tokenOf(parsed);
+    keys.set(token, parsed);
+    return token;
+  });
+
+  const start = custom ?? (many ? defaultRows(relation.target) : baseRows(relation.target));
+  const fetchMode = start.settings.fetchMode ?? Instance.provenance(given[0]).fetchMode;
+  const rows = configure(start, { owner: given[0], ownerKey: undefined, fetchMode });
+  const groups =
+    keys.size === 0 ? new Map<unknown, Row[]>() : await fetchGroups(rows, relation, [...keys.values()]);
+  if (from.kind === 'text' && matchedLoosely(keys, groups)) {
+    // Only the database knows which rows belong to which key, so it is asked about each.
+    for (const [token, key] of keys)
+      groups.set(token, [...(await fetchGroups(rows, relation, [key])).values()].flat());
+  }
+
+  const back = wayBack(relation);
+  owners.forEach((owner, i) => {
+    // The key may have been assigned while the query ran.
+    if (owner[from.attname] !== written[i]) return;
+    const group = groups.get(tokens[i]) ?? NONE;
+    const loaded = many ? group : (group[0] ?? null);
+    if (toAttr === undefined) remember(owner, relation, loaded);
+    else owner[toAttr] = many ? [...group] : loaded;
+    if (!back) return;
+    for (const row of group)
+      if (!(back instanceof ForeignKeyField) || isLoaded(row, back)) remember(row, back, owner);
+  });
+}

@@ -1,0 +1,53 @@
+import type { DatabaseWrapper } from '../database/wrapper.js';
+import type { Field } from '../fields/index.js';
+import { isLoaded } from '../instances/instance.js';
+import { keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
+import type { ModelMeta, Row } from '../meta/index.js';
+import { matchStep, STEP, valuesStep } from '../query/index.js';
+import { allRows, configure, extend, readDatabase, type Selection } from '../statements/selection.js';
+import { queryRows } from '../statements/send.js';
+import { doesNotExist } from './fetch.js';
+
+/** The row that an instance has in `meta`'s table, whatever the managers say. */
+export function ownRow(meta: ModelMeta, row: Row): Selection {
+  return extend(allRows({ meta }), matchStep('pk', primaryKeyOf(meta, row)));
+}
+
+/** Reads some of an instance's fields again. */
+export async function reloadFields(
+  db: DatabaseWrapper,
+  meta: ModelMeta,
+  row: Row,
+  fields: readonly Field[],
+): Promise<void> {
+  const chosen = valuesStep(
+    'tuple',
+    [...fields, ...meta.pkFields].map(({ attname }) => attname),
+  );
+  const [values] = await queryRows<unknown[]>(db, extend(extend(ownRow(meta, row), chosen), STEP.unordered));
+  if (!values) throw doesNotExist(meta);
+  fields.forEach(({ attname }, i) => (row[attname] = values[i]));
+}
+
+/** Loads one field for those of `rows` that were fetched without it, in one query. Gives those that now have it. */
+export async function loadDeferred(rows: readonly Row[], field: Field): Promise<Row[]> {
+  const { model: table, attname } = field;
+  const lacking = rows.filter((row) => !isLoaded(row, field));
+  const all = configure(allRows({ meta: table }), { owner: lacking[0] });
+  const chosen = valuesStep('object', [attname, ...table.pkFields.map((key) => key.attname)]);
+  const values = new Map<unknown, unknown>();
+  for (const keys of keyBatches(
+    table,
+    lacking.map((row) => primaryKeyOf(table, row)),
+  )) {
+    const query = [matchStep('pk__in', keys), chosen, STEP.unordered].reduce(extend, all);
+    for (const found of await queryRows<Row>(readDatabase(all), query))
+      values.set(primaryToken(table, found), found[attname]);
+  }
+  // The field may have been assigned while the query ran.
+  for (const row of lacking.filter((waiting) => !isLoaded(waiting, field))) {
+    const token = primaryToken(table, row);
+    if (values.has(token)) row[attname] = values.get(token);
+  }
+  return rows.filter((row) => isLoaded(row, field));
+}

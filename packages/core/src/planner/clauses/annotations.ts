@@ -1,0 +1,79 @@
+import { FieldError } from '../../errors/index.js';
+import type { Node } from '../../expressions/index.js';
+import type { RowMode } from '../../query/index.js';
+import { isIdentifier } from '../../values/index.js';
+import { defaultAlias } from '../expressions/aggregates.js';
+import { resolve, resolvePath } from '../expressions/expressions.js';
+import type { NamedTerm, Scope } from '../scope.js';
+import { hasAggregate } from '../terms.js';
+import { startGrouping } from './grouping.js';
+import { allValues } from './selection.js';
+
+/** The name of a named expression, which must be fit for a property. It never reaches SQL. */
+export function aliasOf({ name, args }: Node): string {
+  if (name === '') return defaultAlias(args[0]);
+  if (isIdentifier(name) && !(name in Object.prototype) && name !== 'then') return name;
+  throw new FieldError(
+    `${JSON.stringify(name)} cannot name an annotation. Use letters, digits and underscores.`,
+  );
+}
+
+function checkFree(scope: Scope, name: string, selected: boolean): void {
+  const { meta, values } = scope;
+  // After `values()` the rows have only what it chose, so the name of another field is free.
+  const taken = values
+    ? values.some((value) => value.name === name)
+    : meta.names.has(name) || (selected && name in meta.model.prototype);
+  if (taken && !scope.annotations.has(name)) {
+    throw new FieldError(
+      `The annotation '${name}' would hide a field or a member of ${meta}. Give it another name.`,
+    );
+  }
+}
+
+function addAnnotation(scope: Scope, name: string, expression: Node, selected: boolean): boolean {
+  if (expression.kind === 'filteredRelation') {
+    scope.filteredRelations.set(name, { node: expression });
+    return false;
+  }
+  const term = resolve(expression, scope.reach);
+  scope.annotations.set(name, term);
+  scope.selected.delete(name);
+  if (selected) scope.selected.add(name);
+  if (selected && scope.values)
+    scope.values = [...scope.values.filter((value) => value.name !== name), { name, term }];
+  return hasAggregate(scope.select, term);
+}
+
+/** Applies `annotate`, or with `selected` false, `alias`. */
+export function annotate(scope: Scope, named: readonly Node[], selected: boolean): void {
+  const aggregates = named.map((item) => {
+    const name = aliasOf(item);
+    checkFree(scope, name, selected);
+    return addAnnotation(scope, name, item.args[0], selected);
+  });
+  if (aggregates.includes(true)) startGrouping(scope);
+}
+
+/** Applies `values` or `valuesList`. Its expressions are annotated first, so they do not group by its fields. */
+export function chooseValues(scope: Scope, step: Node): void {
+  const mode = step.name as RowMode;
+  const expressions = step.args.filter(({ kind }) => kind === 'named');
+  // A tuple's expressions need no names.
+  const nameOf = (item: Node, i: number): string =>
+    item.name === '' && mode !== 'object' ? `#${i}` : aliasOf(item);
+  const aggregates = expressions.map((item) => {
+    const name = nameOf(item, step.args.indexOf(item));
+    if (scope.meta.names.has(name)) checkFree(scope, name, false);
+    return addAnnotation(scope, name, item.args[0], false);
+  });
+  if (aggregates.includes(true)) startGrouping(scope);
+
+  const chosen = step.args.map((item, i): NamedTerm => {
+    if (item.kind === 'ref') return { name: item.name, term: resolvePath(item.name, scope.reach) };
+    const name = nameOf(item, i);
+    return { name, term: scope.annotations.get(name)! };
+  });
+  scope.mode = mode;
+  scope.values = chosen.length > 0 ? chosen : allValues(scope).slice(0, mode === 'flat' ? 1 : undefined);
+}

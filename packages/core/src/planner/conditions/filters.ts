@@ -1,0 +1,78 @@
+import { node as makeNode, type Node } from '../../expressions/index.js';
+import { ManyToManyRelation, type ForeignKeyField } from '../../fields/index.js';
+import type { LinkOptions, Slot } from '../../query/index.js';
+import { listValue, typedValue } from '../expressions/parameters.js';
+import { settleJoins } from '../paths/join-types.js';
+import { columnOf, join, keyOf } from '../paths/joins.js';
+import { Select, type Source } from '../plan.js';
+import type { Scope } from '../scope.js';
+import { conjuncts, exists, hasAggregate, hasWindow, literal, lookup, members } from '../terms.js';
+import { planCondition } from './conditions.js';
+
+function conditionOf(step: Node): Node {
+  const all = makeNode('and', '', step.args);
+  return step.kind === 'exclude' ? makeNode('not', '', [all]) : all;
+}
+
+/** Applies `filter` or `exclude`. */
+export function applyFilter(scope: Scope, step: Node): void {
+  const { select, sticky, grouping } = scope;
+  const reuse = sticky ?? new Set<Source>();
+  scope.sticky = undefined;
+  const condition = planCondition(conditionOf(step), { ...scope.reach, reuse }, 'filter');
+  if (!condition) return;
+  for (const conjunct of conjuncts(condition)) scope.conditions.push(conjunct);
+  const isLate = grouping && !sticky && reuse.size > 0 && scope.filteredRelations.size === 0;
+  if (isLate && !hasAggregate(select, condition) && !hasWindow(select, condition))
+    scope.lateFilters.set(step, reuse);
+}
+
+/**
+ * Applies a `filter` as `EXISTS` over a second copy of the table. A filter that follows an aggregate must not
+ * change it, as its to-many joins would by repeating rows.
+ */
+export function applyFilterApart(scope: Scope, step: Node): void {
+  const inner = new Select();
+  const reach = { scope, root: inner.from({ kind: 'model', meta: scope.meta }), reuse: new Set<Source>() };
+  const outerKey = members(keyOf(scope.root, scope.reach));
+  inner.columns = [literal(1)];
+  inner.where = members(keyOf(reach.root, reach)).map((column, i) => lookup('exact', [column, outerKey[i]]));
+  inner.where.push(planCondition(conditionOf(step), reach, 'filter')!);
+  settleJoins(inner);
+  scope.conditions.push(exists(inner));
+}
+
+/** Keeps the rows on the far side of a relation from one key, or for a prefetch from any of several. */
+export function applyLink(scope: Scope, step: Node): void {
+  const { owner, field: name, atTarget, prefetch } = step.options as LinkOptions;
+  const { meta, root, select } = scope;
+  const candidates = atTarget
+    ? meta.lineage.flatMap((table) => table.incoming.map(({ field }) => field))
+    : [...meta.fields, ...meta.manyToMany];
+  const relation = candidates.find((field) => field.name === name && field.model.label === owner)!;
+
+  // A prefetch shares the joins of its queryset's filters, which then speak of the same link.
+  const reach = {
+    ...scope.reach,
+    reuse: new Set(prefetch ? select.sources.filter(({ pinned }) => pinned) : []),
+  };
+  let column;
+  let ownerKey = relation as ForeignKeyField;
+  if (relation instanceof ManyToManyRelation) {
+    const [near, far] = atTarget
+      ? [relation.targetKey, relation.sourceKey]
+      : [relation.sourceKey, relation.targetKey];
+    column = columnOf(join(root, near.reverse.hops[0], reach), far, reach);
+    scope.sticky = reach.reuse;
+    ownerKey = far;
+  } else {
+    column = columnOf(root, atTarget ? ownerKey.targetField : relation, reach);
+  }
+  const slot = step.value as Slot;
+  const place = { meta, path: name, referent: { meta: ownerKey.target, field: ownerKey.targetField } };
+  const operand = prefetch
+    ? listValue(slot, column.field, place)
+    : typedValue(slot, column.field, 'compared', place);
+  scope.conditions.push(lookup(prefetch ? 'in' : 'exact', [column, operand]));
+  if (prefetch) scope.link = column;
+}

@@ -1,0 +1,68 @@
+import { FieldError } from '../../errors/index.js';
+import { COMPUTED } from '../../fields/index.js';
+import { resolve } from '../expressions/expressions.js';
+import { listValue, typedValue, untypedSlot } from '../expressions/parameters.js';
+import { comparable, isNumber } from '../expressions/types.js';
+import type { Term } from '../plan.js';
+import { call, FALSE, lookup } from '../terms.js';
+import { operandOf, slotOf, standardLookup, type Comparison } from './lookups.js';
+
+/** The lookups that only JSON has. Its `contains` also means something else than that of text. */
+export const JSON_LOOKUPS = ['containedBy', 'hasKey', 'hasKeys', 'hasAnyKeys'];
+
+/** The operand as JSON, where `null` is JSON's own. An expression keeps its type. */
+function jsonOperand({ right, reach, place }: Comparison): Term {
+  const term = resolve(right, reach);
+  const slot = untypedSlot(term);
+  return slot ? typedValue(slot, COMPUTED.json, 'compared', place) : term;
+}
+
+/** Databases order JSON of different types differently, so an ordering lookup sees only the operand's type. */
+function ordered(comparison: Comparison): Term {
+  const { left, right, reach } = comparison;
+  const { field } = resolve(right.kind === 'list' && right.args.length > 0 ? right.args[0] : right, reach);
+  const scalar =
+    isNumber(field) || field.kind === 'json'
+      ? call('jsonNumber', [left], COMPUTED.float)
+      : call('jsonString', [left], COMPUTED.text);
+  return standardLookup({ ...comparison, left: scalar });
+}
+
+/** Plans a lookup on a JSON value, or on a key inside one. */
+export function jsonLookup(comparison: Comparison): Term {
+  const { name, left, right, reach, place } = comparison;
+  const { features, operations } = reach.scope.context;
+  const slot = slotOf(right);
+  switch (name) {
+    case 'exact': {
+      const operand = jsonOperand(comparison);
+      if (operand.field.kind === 'json') return lookup('jsonExact', [left, operand]);
+      return lookup('exact', comparable(`'${place.path}'`, left, operand));
+    }
+    case 'in':
+      if (!slot) return standardLookup(comparison);
+      return slot.valueClass === 'emptyList'
+        ? FALSE
+        : lookup('jsonIn', [left, listValue(slot, COMPUTED.json, place)]);
+    case 'contains':
+    case 'containedBy':
+      if (!features.supportsJsonContains) throw operations.notSupported(`the lookup '${name}' on JSON`);
+      return lookup(name === 'contains' ? 'jsonContains' : 'jsonContainedBy', [
+        left,
+        jsonOperand(comparison),
+      ]);
+    case 'hasKey':
+      if (!slot) throw new FieldError(`'${place.path}' takes a string for 'hasKey'.`);
+      return lookup('jsonHasKey', [left, operandOf(comparison, right, COMPUTED.text)]);
+    case 'hasKeys':
+    case 'hasAnyKeys':
+      if (!slot) throw new FieldError(`'${place.path}' takes a list of strings for '${name}'.`);
+      if (slot.valueClass === 'emptyList') return name === 'hasKeys' ? lookup('notnull', [left]) : FALSE;
+      return lookup(name === 'hasKeys' ? 'jsonHasKeys' : 'jsonHasAnyKeys', [
+        left,
+        listValue(slot, COMPUTED.text, place),
+      ]);
+    default:
+      return /^(gte?|lte?|range)$/.test(name) ? ordered(comparison) : standardLookup(comparison);
+  }
+}

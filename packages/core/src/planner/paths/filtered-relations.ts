@@ -1,0 +1,49 @@
+import { FieldError } from '../../errors/index.js';
+import { resolveCondition } from '../conditions/conditions.js';
+import type { Source } from '../plan.js';
+import type { Reach } from '../scope.js';
+import { ancestry, and, columnsIn } from '../terms.js';
+import { joinAll, newJoin, tableOf } from './joins.js';
+import { isRelation, splitPath } from './paths.js';
+
+/** Joins the `FilteredRelation` of that name: a join of its own, with the condition in its `ON`. */
+export function joinFiltered(name: string, reach: Reach): Source {
+  const entry = reach.scope.filteredRelations.get(name)!;
+  const { spill } = reach;
+  const shared = entry.source;
+  if (shared && !(spill && ancestry(shared).some(({ hop }) => hop?.many))) {
+    for (const source of ancestry(shared)) source.pinned ||= source.hop?.many === true && !reach.inAggregate;
+    return shared;
+  }
+
+  let source = reach.root;
+  const own: Source[] = [];
+  const steps = splitPath(entry.node.name);
+  steps.forEach((step, i) => {
+    const relation = source.meta.getField(step);
+    if (!isRelation(relation))
+      throw new FieldError(`FilteredRelation() takes a relation, and ${relation} is not one.`);
+    if (i < steps.length - 1) return void (source = joinAll(source, relation.hops, reach));
+    for (const hop of relation.hops)
+      own.push((source = newJoin(tableOf(source, hop.from.model, reach), hop, reach)));
+  });
+
+  // The joins go in after those that the condition needs, since an `ON` can only look back.
+  const condition = resolveCondition(entry.node.args[0], { ...reach, reuse: undefined, filtered: own });
+  if (columnsIn([condition]).some((column) => ancestry(column.source).slice(1).includes(source))) {
+    throw new FieldError(
+      `The condition of FilteredRelation '${name}' cannot reach past '${entry.node.name}'. Use a subquery.`,
+    );
+  }
+  source.on = and([source.on!, condition]);
+  source.outer = true;
+  const { select } = source;
+  const follows = (other: Source): boolean => ancestry(other).some((ancestor) => own.includes(ancestor));
+  select.sources = [
+    ...select.sources.filter((other) => !follows(other)),
+    ...own,
+    ...select.sources.filter(follows),
+  ];
+  if (source.select !== spill) entry.source = source;
+  return source;
+}

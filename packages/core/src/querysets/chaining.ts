@@ -1,0 +1,217 @@
+import { describe, FieldError } from '../errors/index.js';
+import {
+  checkOptions,
+  checkPath,
+  F,
+  QUERY,
+  trailingOptions,
+  Trunc,
+  type Node,
+  type Options,
+  type Query,
+} from '../expressions/index.js';
+import { COMPUTED } from '../fields/index.js';
+import type { FetchMode } from '../instances/instance.js';
+import {
+  annotationStep,
+  combineStep,
+  extraStep,
+  filterStep,
+  lockStep,
+  orderStep,
+  pathsStep,
+  sliceStep,
+  STEP,
+  valuesStep,
+} from '../query/index.js';
+import {
+  allRows,
+  configure,
+  extend,
+  SELECTION,
+  type Selection,
+  type Settings,
+} from '../statements/selection.js';
+import { isPlainObject } from '../values/index.js';
+import { refuseExtra } from './misuse.js';
+import { toLookup } from './prefetch.js';
+
+/** How many levels `selectRelated()` follows when it is given no paths. */
+const DEFAULT_DEPTH = 5;
+const FETCH_MODES: readonly unknown[] = ['one', 'peers', 'raise'];
+const UNBOUND = allRows({ meta: undefined });
+
+/** Makes a queryset of the same class, with another selection. A symbol, so that no subclass can clash with it. */
+export const DERIVE = Symbol('derive');
+
+/** The methods that return another queryset. Each only records its arguments. */
+export class ChainingQuerySet {
+  #selection = UNBOUND;
+
+  get [SELECTION](): Selection {
+    return this.#selection;
+  }
+
+  set [SELECTION](selection: Selection) {
+    this.#selection = selection;
+  }
+
+  get [QUERY](): Query {
+    return this[SELECTION];
+  }
+
+  [DERIVE](selection: Selection): this {
+    const derived = new (this.constructor as new () => this)();
+    derived.#selection = selection;
+    return derived;
+  }
+
+  #add(step: Node): this {
+    return this[DERIVE](extend(this[SELECTION], step));
+  }
+
+  #set(changes: Settings): this {
+    return this[DERIVE](configure(this[SELECTION], changes));
+  }
+
+  all(...extra: unknown[]): this {
+    refuseExtra('all', extra, 'Conditions go in filter({ … }).');
+    return this[DERIVE](this[SELECTION]);
+  }
+
+  none(): this {
+    return this.#add(STEP.none);
+  }
+
+  filter(...conditions: unknown[]): this {
+    return this.#add(filterStep('filter', conditions));
+  }
+
+  exclude(...conditions: unknown[]): this {
+    return this.#add(filterStep('exclude', conditions));
+  }
+
+  orderBy(...orderings: unknown[]): this {
+    return this.#add(orderStep(orderings));
+  }
+
+  reverse(...extra: unknown[]): this {
+    refuseExtra('reverse', extra, "To descend by a field, use orderBy('-name').");
+    return this.#add(STEP.reverse);
+  }
+
+  distinct(...paths: unknown[]): this {
+    return this.#add(
+      pathsStep(
+        'distinct',
+        paths.map((path) => checkPath('distinct()', path)),
+      ),
+    );
+  }
+
+  slice(start?: number, end?: number): this {
+    return this.#add(sliceStep(start, end));
+  }
+
+  annotate(...annotations: unknown[]): this {
+    return this.#add(annotationStep('annotate', annotations));
+  }
+
+  alias(...annotations: unknown[]): this {
+    return this.#add(annotationStep('alias', annotations));
+  }
+
+  values(...selections: unknown[]): this {
+    return this.#add(valuesStep('object', selections));
+  }
+
+  valuesList(...args: unknown[]): this {
+    const [selections, { flat }] = trailingOptions('valuesList()', args, ['flat']);
+    return this.#add(valuesStep(flat ? 'flat' : 'tuple', selections));
+  }
+
+  dates(path: string, unit: string, options?: Options): this {
+    const { order } = checkOptions('dates()', options, ['order']);
+    return this.#periods('dates()', path, Trunc(path, unit, { outputField: COMPUTED.date }), order);
+  }
+
+  datetimes(path: string, unit: string, options?: Options): this {
+    const { order, timeZone } = checkOptions('datetimes()', options, ['order', 'timeZone']);
+    return this.#periods(
+      'datetimes()',
+      path,
+      Trunc(path, unit, { timeZone, outputField: COMPUTED.datetime }),
+      order,
+    );
+  }
+
+  #periods(where: string, path: string, period: unknown, order: unknown = 'ASC'): this {
+    if (order !== 'ASC' && order !== 'DESC')
+      throw new FieldError(`The order of ${where} is 'ASC' or 'DESC', not ${describe(order)}.`);
+    // The test for NULL goes through an alias, so that it shares the joins of the selected value.
+    const steps = [
+      annotationStep('alias', [{ $period: period, $source: F(path) }]),
+      filterStep('filter', [{ $source__isnull: false }]),
+      valuesStep('flat', ['$period']),
+      pathsStep('distinct', []),
+      orderStep([order === 'ASC' ? '$period' : '-$period']),
+    ];
+    return this[DERIVE](steps.reduce(extend, this[SELECTION]));
+  }
+
+  union(...args: unknown[]): this {
+    const [others, { all }] = trailingOptions('union()', args, ['all']);
+    return others.length === 0 ? this.all() : this.#add(combineStep('union', others, all === true));
+  }
+
+  intersection(...others: unknown[]): this {
+    return this.#add(combineStep('intersection', others, false));
+  }
+
+  difference(...others: unknown[]): this {
+    return this.#add(combineStep('difference', others, false));
+  }
+
+  selectRelated(...args: unknown[]): this {
+    const hasOptions = isPlainObject(args.at(-1));
+    if (args.length > 0 && !hasOptions) return this.#add(pathsStep('selectRelated', args));
+    const [paths, { depth = DEFAULT_DEPTH }] = trailingOptions('selectRelated()', args, ['depth']);
+    if (!Number.isInteger(depth) || (depth as number) < 1 || (depth as number) > 2 * DEFAULT_DEPTH) {
+      throw new FieldError(
+        `The depth of selectRelated() is a whole number from 1 to ${2 * DEFAULT_DEPTH}, not ${describe(depth)}.`,
+      );
+    }
+    return this.#add({ ...pathsStep('selectRelated', paths), options: { depth } });
+  }
+
+  prefetchRelated(...lookups: unknown[]): this {
+    if (lookups.length === 1 && lookups[0] === null) return this.#set({ prefetch: undefined });
+    return this.#set({ prefetch: [...(this[SELECTION].settings.prefetch ?? []), ...lookups.map(toLookup)] });
+  }
+
+  fetchMode(mode: FetchMode): this {
+    if (FETCH_MODES.includes(mode)) return this.#set({ fetchMode: mode });
+    throw new FieldError(`fetchMode() takes 'one', 'peers' or 'raise', not ${describe(mode)}.`);
+  }
+
+  only(...paths: unknown[]): this {
+    return this.#add(pathsStep('only', paths));
+  }
+
+  defer(...paths: unknown[]): this {
+    return this.#add(pathsStep('defer', paths));
+  }
+
+  using(alias: string): this {
+    if (typeof alias === 'string') return this.#set({ using: alias });
+    throw new FieldError(`using() takes the alias of a database, not ${describe(alias)}.`);
+  }
+
+  selectForUpdate(options?: Options): this {
+    return this.#add(lockStep(options));
+  }
+
+  extra(options: Options): this {
+    return this.#add(extraStep(options));
+  }
+}

@@ -1,0 +1,98 @@
+import { FieldError } from '../errors/index.js';
+import { ForeignKeyField } from '../fields/index.js';
+import { loadedRelation } from '../instances/related-cache.js';
+import { assignKey, assignReverse, loadToOne } from '../loading/to-one.js';
+import { isToMany, type ModelMeta, type Relation, type Row } from '../meta/index.js';
+import { baseClasses } from '../querysets/mixins.js';
+import { settle } from '../support/maybe.js';
+import { manyMethods } from './many-manager.js';
+import { relatedManagerFactory } from './related-manager.js';
+import { reverseMethods } from './reverse-manager.js';
+
+/** Returns what a to-one relation leads to. Only a key that is NULL may lead to nothing. */
+function required(row: Row, relation: Relation, related: Row | null): Row | null {
+  if (
+    related ||
+    (relation instanceof ForeignKeyField && (relation.null || (row[relation.attname] ?? null) === null))
+  )
+    return related;
+  throw new relation.target.model.DoesNotExist(
+    `This ${relation.model} has no ${relation.accessor}. Ask first with await instance.hasRelated('${relation.accessor}').`,
+  );
+}
+
+/** Stands for a relation that is not loaded. It can be awaited, and throws if it is taken for the instance. */
+function unloaded(row: Row, relation: Relation): object {
+  const { accessor, target } = relation;
+  const misuse = (key: string): FieldError =>
+    new FieldError(
+      `${relation} is not loaded, so it has no '${key}'. Use (await instance.${accessor}).${key}, or selectRelated('${relation.name}').`,
+    );
+  const pending = {
+    then: (
+      onFulfilled?: (related: unknown) => unknown,
+      onRejected?: (reason: unknown) => unknown,
+    ): Promise<unknown> =>
+      settle(async () => required(row, relation, await loadToOne(row, relation))).then(
+        onFulfilled,
+        onRejected,
+      ),
+    [Symbol.for('nodejs.util.inspect.custom')]: (): string => `[${target.objectName}: not loaded, await it]`,
+  };
+  return new Proxy(Object.create(pending) as typeof pending, {
+    get(own, key) {
+      // Other names stay undefined, since libraries probe for many.
+      const isMember =
+        typeof key === 'string' &&
+        key !== 'constructor' &&
+        (target.names.has(key) || key in target.model.prototype);
+      if (isMember) throw misuse(key);
+      return Reflect.get(own, key);
+    },
+    set(_own, key) {
+      throw misuse(String(key));
+    },
+  });
+}
+
+function toOneAccessor(relation: Relation): PropertyDescriptor {
+  return {
+    get(this: Row): unknown {
+      const related = loadedRelation(this, relation) as Row | null | undefined;
+      return related === undefined ? unloaded(this, relation) : required(this, relation, related);
+    },
+    set(this: Row, value: unknown): void {
+      if (relation instanceof ForeignKeyField) assignKey(this, relation, value);
+      else assignReverse(this, relation, value);
+    },
+  };
+}
+
+function toManyAccessor(relation: Relation): PropertyDescriptor {
+  const managerFor = relatedManagerFactory(relation, relation.hops.length > 1 ? manyMethods : reverseMethods);
+  return {
+    get(this: Row): unknown {
+      return managerFor(this);
+    },
+    set(): never {
+      throw new FieldError(
+        `${relation} cannot be assigned. Use await instance.${relation.accessor}.set([…]).`,
+      );
+    },
+  };
+}
+
+const installed = new WeakMap<ModelMeta, string[]>();
+
+/** Gives a model's instances a property for each relation, in place of those from an earlier `setup()`. */
+export function installAccessors(meta: ModelMeta): void {
+  const { prototype } = baseClasses.get(meta)!;
+  for (const name of installed.get(meta) ?? []) delete prototype[name];
+  installed.set(meta, [...meta.accessors.keys()]);
+  for (const [name, relation] of meta.accessors) {
+    Object.defineProperty(prototype, name, {
+      ...(isToMany(relation) ? toManyAccessor(relation) : toOneAccessor(relation)),
+      configurable: true,
+    });
+  }
+}

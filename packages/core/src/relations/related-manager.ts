@@ -1,0 +1,107 @@
+import { FieldError, ValidationError } from '../errors/index.js';
+import type { ForeignKeyField } from '../fields/index.js';
+import { snapshotKeys } from '../instances/key-snapshot.js';
+import { loadedRelation, wayBack } from '../instances/related-cache.js';
+import { linkOptions } from '../loading/load-related.js';
+import type { Relation, Row } from '../meta/index.js';
+import { linkStep } from '../query/index.js';
+import { asManagerClass, type QuerySetClass } from '../querysets/managers.js';
+import type { QuerySet } from '../querysets/queryset.js';
+import { PREFETCHED } from '../querysets/reading.js';
+import { configure, defaultRows, extend, SELECTION, type Selection } from '../statements/selection.js';
+import { settle } from '../support/maybe.js';
+
+/** The instance and the relation that a related manager is for. */
+export interface Link {
+  readonly owner: Row;
+  readonly relation: Relation;
+}
+
+export const LINK = Symbol('link');
+
+/** A manager of one instance's related rows. */
+export type RelatedManager = QuerySet & { [LINK]: Link };
+
+/** The methods of one kind of related manager. They get the queryset class's own through `inherited`. */
+export type RelatedMethods = (inherited: QuerySet) => ThisType<RelatedManager> & object;
+
+function relatedRows({ owner, relation }: Link): Selection {
+  const rows = extend(
+    defaultRows(relation.target),
+    linkStep(linkOptions(relation, false), snapshotKeys(owner)),
+  );
+  return configure(rows, { owner, ownerKey: wayBack(relation) as ForeignKeyField | undefined });
+}
+
+function relatedClass(Class: QuerySetClass, methods: RelatedMethods): new () => RelatedManager {
+  class Related extends Class {
+    declare [LINK]: Link;
+
+    // Built when it is needed, since a prefetched relation needs none.
+    override get [SELECTION](): Selection {
+      return relatedRows(this[LINK]);
+    }
+
+    override [PREFETCHED](): readonly unknown[] | undefined {
+      return loadedRelation(this[LINK].owner, this[LINK].relation) as Row[] | undefined;
+    }
+
+    override all(...extra: unknown[]): this {
+      return Object.defineProperty(super.all(...extra), PREFETCHED, { value: () => this[PREFETCHED]() });
+    }
+
+    override [Symbol.iterator](): Iterator<unknown> {
+      const { relation } = this[LINK];
+      const rows = this[PREFETCHED]();
+      if (rows) return rows[Symbol.iterator]();
+      throw new FieldError(
+        `${relation} is not loaded. Use await ${relation.accessor}.all(), or prefetchRelated('${relation.accessor}').`,
+      );
+    }
+  }
+  for (const [name, method] of Object.entries(methods(Class.prototype as QuerySet))) {
+    Reflect.set(Related.prototype, name, function (this: Related, ...args: unknown[]): Promise<unknown> {
+      return settle(() => method.apply(this, args));
+    });
+  }
+  return asManagerClass(Related, Class);
+}
+
+/** Makes the function that gives an instance its manager for `relation`, with the target's own queryset methods. */
+export function relatedManagerFactory(
+  relation: Relation,
+  methods: RelatedMethods,
+): (owner: Row) => RelatedManager {
+  let Related: (new () => RelatedManager) | undefined;
+  return (owner) => {
+    const { model, defaultManagerName } = relation.target;
+    Related ??= relatedClass(
+      (Reflect.get(model, defaultManagerName) as QuerySet).constructor as QuerySetClass,
+      methods,
+    );
+    const manager = new Related();
+    manager[LINK] = { owner, relation };
+    return manager;
+  };
+}
+
+/** The value by which an instance is referred to through `key`. It must have one. */
+export function savedKey(row: Row, key: ForeignKeyField): unknown {
+  const value = row[key.targetField.attname] ?? null;
+  if (value !== null) return key.parse(value);
+  throw new ValidationError(`This ${key.target} has no ${key.targetField.name} yet. Save it first.`);
+}
+
+/** Throws if `add` or `remove` was given a list in place of its items. */
+export function refuseList(method: string, given: readonly unknown[]): void {
+  if (given.some(Array.isArray))
+    throw new FieldError(`${method}() takes each row as an argument. Spread the list: ${method}(...rows).`);
+}
+
+/** The items of `set`'s first argument: a list, or a queryset, which is run before anything changes. */
+export async function listOf(given: unknown): Promise<unknown[]> {
+  const items: unknown = await given;
+  if (typeof items === 'object' && items !== null && Symbol.iterator in items)
+    return [...(items as Iterable<unknown>)];
+  throw new FieldError('set() takes a list or a queryset: set([a, b]).');
+}

@@ -1,0 +1,150 @@
+// What `publisher.bookSet` can do besides query.
+import { FieldError, ValidationError } from '../errors/index.js';
+import { checkOptions, trailingOptions, type Options } from '../expressions/index.js';
+import type { ForeignKeyField } from '../fields/index.js';
+import { Instance } from '../instances/instance.js';
+import {
+  hasPrimaryKey,
+  keyBatches,
+  parsedToken,
+  primaryKeyOf,
+  primaryToken,
+  tokenOf,
+} from '../instances/keys.js';
+import { forget, wayBack } from '../instances/related-cache.js';
+import { assignKey, checkInstance, checkSameDatabase } from '../loading/to-one.js';
+import type { Row } from '../meta/index.js';
+import type { Model } from '../models/model.js';
+import { matchStep, updateStep } from '../query/index.js';
+import { allRows, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
+import { queryCount } from '../statements/send.js';
+import {
+  LINK,
+  listOf,
+  refuseList,
+  savedKey,
+  type RelatedManager,
+  type RelatedMethods,
+} from './related-manager.js';
+
+const keyOf = (manager: RelatedManager): ForeignKeyField =>
+  wayBack(manager[LINK].relation) as ForeignKeyField;
+
+function instancesOf(manager: RelatedManager, given: readonly unknown[], mustBeSaved: boolean): Row[] {
+  const { owner, relation } = manager[LINK];
+  return given.map((item) => {
+    const row = checkInstance(item, relation.target, relation);
+    if (mustBeSaved && (Instance.provenance(row).adding || !hasPrimaryKey(relation.target, row))) {
+      throw new ValidationError(
+        `This ${relation.target} has not been saved. Save it first, or pass { bulk: false }.`,
+      );
+    }
+    checkSameDatabase(row, owner);
+    return row;
+  });
+}
+
+/** Points `rows` at `target`, or at nothing. In bulk it changes only those that `among` holds. */
+async function repoint(
+  manager: RelatedManager,
+  rows: readonly Row[],
+  target: Row | null,
+  bulk: unknown,
+  among: Selection,
+): Promise<void> {
+  const { owner, relation } = manager[LINK];
+  const key = keyOf(manager);
+  const db = writeDatabase(manager[SELECTION]);
+  const change = updateStep({ [key.attname]: target && savedKey(target, key) });
+  forget(owner, relation);
+  if (rows.length === 0) return;
+  await db.atomic(async () => {
+    for (const keys of bulk === false
+      ? []
+      : keyBatches(
+          key.model,
+          rows.map((row) => primaryKeyOf(key.model, row)),
+        )) {
+      await queryCount(db, extend(extend(among, matchStep('pk__in', keys)), change));
+    }
+    for (const row of rows) {
+      assignKey(row, key, target);
+      if (bulk === false) await (row as unknown as Model).save({ using: db.alias });
+    }
+  });
+}
+
+function requireNullable(manager: RelatedManager, method: string): void {
+  const key = keyOf(manager);
+  if (!key.null)
+    throw new FieldError(
+      `${method}() needs ${key} to have null: true. To delete the rows, use .all().delete().`,
+    );
+}
+
+function add(manager: RelatedManager, rows: readonly Row[], bulk: unknown): Promise<void> {
+  return repoint(manager, rows, manager[LINK].owner, bulk, allRows({ meta: keyOf(manager).model }));
+}
+
+export const reverseMethods: RelatedMethods = (inherited) => ({
+  async add(...args: unknown[]): Promise<void> {
+    const [given, { bulk }] = trailingOptions('add()', args, ['bulk']);
+    refuseList('add', given);
+    await add(this, instancesOf(this, given, bulk !== false), bulk);
+  },
+
+  async remove(...args: unknown[]): Promise<void> {
+    const [given, { bulk }] = trailingOptions('remove()', args, ['bulk']);
+    refuseList('remove', given);
+    requireNullable(this, 'remove');
+    const key = keyOf(this);
+    const rows = instancesOf(this, given, true);
+    const own = tokenOf(savedKey(this[LINK].owner, key));
+    if (rows.some((row) => parsedToken(key, row[key.attname]) !== own)) {
+      throw new key.model.model.DoesNotExist(
+        `remove() was given a ${key.model} that does not belong to this ${key.target}.`,
+      );
+    }
+    await repoint(this, rows, null, bulk, this[SELECTION]);
+  },
+
+  async clear(options?: Options): Promise<void> {
+    const { bulk } = checkOptions('clear()', options, ['bulk']);
+    requireNullable(this, 'clear');
+    forget(this[LINK].owner, this[LINK].relation);
+    if (bulk === false) await repoint(this, (await this.all()) as Row[], null, false, this[SELECTION]);
+    else await this.update({ [keyOf(this).attname]: null });
+  },
+
+  async set(given: unknown, options?: Options): Promise<void> {
+    const { bulk, clear } = checkOptions('set()', options, ['bulk', 'clear']);
+    const wanted = instancesOf(this, await listOf(given), bulk !== false);
+    const { model, null: nullable } = keyOf(this);
+    const db = writeDatabase(this[SELECTION]);
+    await db.atomic(async () => {
+      const current = (await this.using(db.alias)) as Row[];
+      const tokensOf = (rows: Row[]): Set<unknown> =>
+        new Set(clear ? [] : rows.map((row) => primaryToken(model, row)));
+      const [kept, had] = [tokensOf(wanted), tokensOf(current)];
+      // A key that cannot be null cannot be taken from a row, so there `set` only adds.
+      if (nullable)
+        await repoint(
+          this,
+          current.filter((row) => !kept.has(primaryToken(model, row))),
+          null,
+          bulk,
+          this[SELECTION],
+        );
+      await add(
+        this,
+        wanted.filter((row) => !had.has(primaryToken(model, row))),
+        bulk,
+      );
+    });
+  },
+
+  create(values?: Row, ...extra: unknown[]): Promise<Row> {
+    forget(this[LINK].owner, this[LINK].relation);
+    return inherited.create.call(this, values, ...extra);
+  },
+});

@@ -1,0 +1,265 @@
+import type { DatabaseWrapper } from '../database/wrapper.js';
+import { DatabaseError, FieldError } from '../errors/index.js';
+import { checkNames, checkOptions, Expression, operandNode, type Node } from '../expressions/index.js';
+import type { Field } from '../fields/index.js';
+import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
+import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
+import { hasPrimaryKey } from '../instances/keys.js';
+import { postSave, preSave } from '../instances/signals.js';
+import { ownRow, reloadFields } from '../loading/refresh.js';
+import { settleKeys } from '../loading/to-one.js';
+import type { ModelMeta, Row } from '../meta/index.js';
+import { assignStep, namedNode, STEP } from '../query/index.js';
+import { extend, instanceDatabase } from '../statements/selection.js';
+import { queryCount, queryRows, whenReady } from '../statements/send.js';
+import { chain, type MaybePromise } from '../support/maybe.js';
+import { Insertion } from './insert.js';
+
+/** The options of `save`. */
+export interface SaveOptions {
+  forceInsert?: boolean;
+  forceUpdate?: boolean;
+  updateFields?: Iterable<string>;
+  using?: string;
+}
+
+const SAVE_OPTIONS = ['forceInsert', 'forceUpdate', 'updateFields', 'using'];
+
+/** The fields that a list of names asks to have written. */
+export function writableFields(meta: ModelMeta, names: unknown, where: string): Field[] {
+  const fields: Field[] = [];
+  for (const name of checkNames(where, names)) {
+    const field = meta.getColumnField(name, where);
+    if (field.model.pkFields.includes(field) || field.generated) {
+      throw new FieldError(
+        `${where} cannot write ${field}, which is ${field.generated ? 'generated' : 'a primary key'}.`,
+      );
+    }
+    if (!fields.includes(field)) fields.push(field);
+  }
+  return fields;
+}
+
+/** The step that writes an instance's cleaned values, or the expressions that were assigned in their place. */
+export function assignmentOf(row: Row, fields: readonly Field[]): Node {
+  const plain: Field[] = [];
+  const values: unknown[] = [];
+  const expressions: Node[] = [];
+  for (const field of fields) {
+    const value = row[field.attname];
+    if (value === undefined || value instanceof Expression) {
+      expressions.push(
+        namedNode(field.attname, operandNode(value ?? field.options.dbDefault, `'${field.name}'`)),
+      );
+    } else {
+      plain.push(field);
+      values.push(value);
+    }
+  }
+  return assignStep(plain, values, expressions);
+}
+
+const isStampedOnce = ({ options }: Field): boolean => options.autoNowAdd === true;
+
+/** One call of `save`. */
+class Save {
+  readonly meta: ModelMeta;
+  readonly db: DatabaseWrapper;
+  readonly forceInsert: boolean;
+  readonly forceUpdate: boolean;
+  /** The fields of `updateFields`. */
+  readonly named: readonly Field[] | undefined;
+  /** The fields to write if not all, in which case the row must exist. */
+  #only: readonly Field[] | undefined;
+  /** The `autoNowAdd` fields, where it is not yet known whether their row is new. */
+  #stampedOnInsert: readonly Field[] | undefined;
+
+  constructor(
+    readonly row: Row,
+    options: SaveOptions | undefined,
+  ) {
+    const {
+      forceInsert = false,
+      forceUpdate = false,
+      updateFields,
+      using,
+    } = checkOptions('save()', options, SAVE_OPTIONS);
+    const meta = (this.meta = modelOf(row));
+    this.db = instanceDatabase(meta, row, using);
+    this.forceInsert = forceInsert;
+    if (forceInsert && (forceUpdate || updateFields))
+      throw new FieldError('save() cannot both force an insert and update.');
+    this.forceUpdate = forceUpdate;
+    if (updateFields) this.named = writableFields(meta, updateFields, 'updateFields');
+  }
+
+  /** The fields that a save would write now, if not all: those named, or else those loaded or assigned. */
+  chosenFields(): readonly Field[] | undefined {
+    const { meta, row, named } = this;
+    if (named || this.forceInsert || !Instance.provenance(row).partial) return named;
+    if (meta.fields.every((field) => isLoaded(row, field))) return undefined;
+    return meta.fields.filter(
+      (field) => isLoaded(row, field) && !field.generated && !field.model.pkFields.includes(field),
+    );
+  }
+
+  get #mustExist(): boolean {
+    return this.forceUpdate || this.#only !== undefined;
+  }
+
+  /** Writes the instance, and says whether that made a new row. */
+  write(): MaybePromise<boolean> {
+    const { meta, row, db } = this;
+    let fields = (this.#only = this.chosenFields()) ?? meta.fields;
+    settleKeys(meta, row, fields);
+    if (meta.parents.size > 0) this.#passKeysUp();
+    const isNew = !hasPrimaryKey(meta, row);
+    if (isNew && this.#mustExist) {
+      const cure =
+        this.named || this.forceUpdate
+          ? 'Call save() without options.'
+          : 'To copy it, fetch it without only() or defer().';
+      throw new FieldError(`This ${meta} has no primary key, so there is no row to update. ${cure}`);
+    }
+    if (isNew && !meta.pk.auto) restoreKeyDefaults(meta, row);
+    const surelyInserts = meta.parents.size === 0 && (isNew || this.forceInsert);
+    stamp(row, fields, surelyInserts, db.timeZone);
+    if (!surelyInserts && fields.some(isStampedOnce)) {
+      this.#stampedOnInsert = fields.filter(isStampedOnce);
+      fields = fields.filter((field) => !this.#lacksStamp(field));
+    }
+    cleanForWrite(meta, row, fields);
+    const created = whenReady(db, () =>
+      meta.parents.size > 0 ? this.#writeTables() : this.#writeTable(meta.concrete, this.forceInsert),
+    );
+    return chain(created, (result) => {
+      markStored(row, db.alias);
+      return result;
+    });
+  }
+
+  /** Whether a new instance has no value for an `autoNowAdd` field. A row that exists then keeps its own. */
+  #lacksStamp(field: Field): boolean {
+    const { row } = this;
+    return isStampedOnce(field) && Instance.provenance(row).adding && (row[field.attname] ?? null) === null;
+  }
+
+  /** A link that was given stands for its parent's key. */
+  #passKeysUp(): void {
+    const { row } = this;
+    for (const table of this.meta.lineage.toReversed()) {
+      for (const { attname, targetField } of table.parents.values())
+        row[targetField.attname] ??= row[attname];
+    }
+  }
+
+  async #writeTables(): Promise<boolean> {
+    const { meta, row, db } = this;
+    const loaded = meta.fields.filter((field) => isLoaded(row, field));
+    const before = loaded.map(({ attname }) => row[attname]);
+    const inserted = new Set<ModelMeta>();
+    try {
+      await db.atomic(async () => {
+        for (const table of meta.lineage) {
+          for (const { attname, targetField } of table.parents.values())
+            row[attname] = row[targetField.attname];
+          const hasNewParent =
+            [...table.parents.keys()].some((parent) => inserted.has(parent)) &&
+            table.pk.options.parentLink === true;
+          if (await this.#writeTable(table, hasNewParent || (this.forceInsert && table === meta.concrete)))
+            inserted.add(table);
+        }
+      });
+    } catch (error) {
+      // The writes are undone, and so must be the keys and the values that were read back from them.
+      loaded.forEach(({ attname }, i) => (row[attname] = before[i]));
+      throw error;
+    }
+    return inserted.has(meta.concrete);
+  }
+
+  #writeTable(table: ModelMeta, forceInsert: boolean): MaybePromise<boolean> {
+    const { row } = this;
+    const mustExist = this.#mustExist;
+    if (forceInsert || !hasPrimaryKey(table, row)) return this.#insert(table);
+    // A key that a default has just made up cannot be there yet.
+    const isFresh = Instance.provenance(row).adding && table.pk.options.default !== undefined;
+    if (isFresh && !mustExist) return this.#insert(table);
+    return chain(this.#update(table), (found) => {
+      if (found) return false;
+      if (mustExist) throw new DatabaseError(`This ${table} has no row to update. It may have been deleted.`);
+      return this.#insert(table);
+    });
+  }
+
+  #update(table: ModelMeta): MaybePromise<boolean> {
+    const { row, db } = this;
+    const only = this.#only;
+    const kept = this.#stampedOnInsert?.filter((field) => this.#lacksStamp(field));
+    const fields = (only ?? table.localFields).filter(
+      (field) =>
+        field.model === table &&
+        !field.generated &&
+        !table.pkFields.includes(field) &&
+        !kept?.includes(field),
+    );
+    if (fields.length === 0 && only !== undefined) return true;
+    const step = assignmentOf(row, fields);
+    const update = (): MaybePromise<boolean> =>
+      fields.length === 0
+        ? chain(queryRows(db, extend(ownRow(table, row), STEP.exists)), (rows) => rows.length > 0)
+        : chain(queryCount(db, extend(ownRow(table, row), step)), (count) => count > 0);
+    // What the database computed is read back. An expression that stayed would be applied again by the next save.
+    const computed = table.localFields.filter(
+      (field) =>
+        field.generated || kept?.includes(field) || step.args.some(({ name }) => name === field.attname),
+    );
+    if (computed.length === 0) return update();
+    return db.atomic(async () => {
+      const found = await update();
+      if (found) await reloadFields(db, table, row, computed);
+      return found;
+    });
+  }
+
+  #insert(table: ModelMeta): MaybePromise<boolean> {
+    const { row, db } = this;
+    if (this.#stampedOnInsert) {
+      const own = this.#stampedOnInsert.filter((field) => field.model === table);
+      stamp(row, own, true, db.timeZone);
+      cleanForWrite(table, row, own);
+    }
+    const insertion = new Insertion(db, table, row);
+    const unreturnable = db.features.canReturnColumnsFromInsert
+      ? undefined
+      : insertion.computed.find((field) => !field.auto);
+    if (!unreturnable) return chain(insertion.one(row), () => true);
+    if (insertion.computed.some((field) => !field.auto && table.pkFields.includes(field))) {
+      throw db.operations.notSupported(
+        `reading back a key that it computed, as ${table.pk} needs. Give the key a default`,
+      );
+    }
+    return db.atomic(async () => {
+      await reloadFields(db, table, row, await insertion.one(row));
+      return true;
+    });
+  }
+}
+
+/** Writes an instance: an update if it has a key and a row, and otherwise an insert. */
+export function saveInstance(row: Row, options: SaveOptions | undefined): MaybePromise<void> {
+  const save = new Save(row, options);
+  const { meta, db, named } = save;
+  if (named?.length === 0) return;
+  if (!preSave.hears(meta) && !postSave.hears(meta)) return chain(save.write(), () => undefined);
+  // Asked for again after `preSave`, whose receivers may assign a field that was deferred.
+  const details = (): object => ({
+    instance: row,
+    using: db.alias,
+    updateFields: save.chosenFields()?.map(({ name }) => name),
+  });
+  return preSave
+    .send(meta, details())
+    .then(() => save.write())
+    .then((created) => postSave.send(meta, { ...details(), created }));
+}

@@ -1,0 +1,29 @@
+// A driver may answer at once. These keep such a query free of promises until its result is handed over.
+import { failAtCaller } from '../errors/index.js';
+
+/** A value now, from a synchronous driver, or a native promise of it. */
+export type MaybePromise<T> = T | Promise<T>;
+
+/** Calls `next` with the value, at once if it is there already. */
+export function chain<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
+/** The outcome of `work` as a promise, whether it returns, throws or is asynchronous. */
+export function promiseOf<T>(work: () => MaybePromise<T>): Promise<T> {
+  try {
+    return Promise.resolve(work());
+  } catch (error) {
+    return failAtCaller(error);
+  }
+}
+
+/** As `promiseOf`, for work of several steps, whose own frames could crowd the caller out of an error's stack. */
+export function settle<T>(work: () => MaybePromise<T>): Promise<T> {
+  try {
+    const outcome = work();
+    return outcome instanceof Promise ? outcome.catch(failAtCaller) : Promise.resolve(outcome);
+  } catch (error) {
+    return failAtCaller(error);
+  }
+}
