@@ -1,10 +1,11 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import type { MaybePromise } from '../support/maybe.js';
+import { abortedBy } from '../driver/abort.js';
 import { CommitUnknownError, messageOf } from '../driver/errors.js';
 import type { IsolationLevel } from '../driver/settings.js';
 import { DatabaseError, NotSupportedError, OperationalError } from '../errors/index.js';
-import { abortedBy } from '../driver/abort.js';
+import type { MaybePromise } from '../support/maybe.js';
 import { cancellably } from './cancel.js';
+import { noteChange } from './changes.js';
 import { sendHeldReads } from './held.js';
 import { rollBackOrDiscard } from './run.js';
 import { ambientScope, blockOf, inScope, type Scope } from './scope.js';
@@ -32,6 +33,7 @@ export async function runBlock<T>(
   fn: () => T | PromiseLike<T>,
 ): Promise<T> {
   sendHeldReads();
+  noteChange();
   const scope = ambientScope();
   const parent = blockOf(scope, db);
   parent?.assertOpen();
@@ -90,6 +92,7 @@ export async function runBlock<T>(
     }
     return result;
   } finally {
+    noteChange();
     if (parent === undefined) db.pool.release(session.connection);
   }
 }

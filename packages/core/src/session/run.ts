@@ -1,14 +1,15 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Result, Statement } from '../dialect/index.js';
 import type { DriverConnection } from '../driver/connection.js';
-import type { MaybePromise } from '../support/maybe.js';
 import {
   DatabaseError,
   failAtCaller,
   NotSupportedError,
   TransactionManagementError,
 } from '../errors/index.js';
+import type { MaybePromise } from '../support/maybe.js';
 import { cancellably, type Work } from './cancel.js';
+import { changing } from './changes.js';
 import { sendHeldReads } from './held.js';
 import { isObserved, observe } from './observe.js';
 import { ambientScope, blockOf, type Scope } from './scope.js';
@@ -22,7 +23,16 @@ export function run(
   statement: Statement,
   params: readonly unknown[],
 ): MaybePromise<Result> {
-  if (statement.kind !== 'select') sendHeldReads();
+  if (statement.kind === 'select') return runObserved(db, statement, params);
+  sendHeldReads();
+  return changing(runObserved(db, statement, params));
+}
+
+function runObserved(
+  db: DatabaseWrapper,
+  statement: Statement,
+  params: readonly unknown[],
+): MaybePromise<Result> {
   const scope = ambientScope();
   if (!isObserved(db, scope)) return send(db, scope, statement, params);
   return observe(db, scope, { statement, params, many: false }, (final) => send(db, scope, final, params));
@@ -43,8 +53,8 @@ export function runMany(
     scope?.written?.add(db);
     return block ? inBlock(block, scope, work) : onLease(db, scope, db.pool.take(), work);
   };
-  if (!isObserved(db, scope)) return sendAll(statement);
-  return observe(db, scope, { statement, params: paramRows, many: true }, sendAll);
+  if (!isObserved(db, scope)) return changing(sendAll(statement));
+  return changing(observe(db, scope, { statement, params: paramRows, many: true }, sendAll));
 }
 
 function send(

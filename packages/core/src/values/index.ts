@@ -4,3 +4,5 @@ export * from './decimal.js';
 export * from './instant.js';
 export * from './zones.js';
 export * from './patterns.js';
+export * from './copy.js';
+export * from './json.js';
