@@ -26,26 +26,17 @@ export type {
   Statement,
   UpdateParts,
 } from './dialect/index.js';
-export {
-  defineAggregate,
-  defineFunction,
-  defineLookup,
-  defineTransform,
-  Expression,
-  sql,
-  Sql,
-} from './expressions/index.js';
+export { defineAggregate, defineFunction, Expression, sql, Sql } from './expressions/index.js';
+export { defineLookup, defineTransform } from './fields/index.js';
 export type {
   AggregateDefinition,
   ByVendor,
   FunctionDefinition,
-  LookupDefinition,
   Options,
   Origin,
   ParameterRole,
-  PathStep,
-  TransformDefinition,
 } from './expressions/index.js';
+export type { LookupDefinition, PathStep, TransformDefinition } from './fields/index.js';
 export {
   COMPUTED,
   defineField,
@@ -115,3 +106,4 @@ export { suggest, unknownOptions } from './errors/index.js';
 export { snakeCase } from './fields/index.js';
 export { currentConfig, currentRegistry, linkModels } from './application/registry.js';
 export type { Plugin } from './application/setup.js';
+export { defineOptions } from './signatures/options.js';

@@ -45,7 +45,7 @@ export {
   MinLengthValidator,
   MaxLengthValidator,
   RegexValidator,
-} from './api/fields.js';
+} from './fields/index.js';
 export { Index, UniqueConstraint, CheckConstraint } from './api/constraints.js';
 export { QuerySet, Prefetch, prefetchRelatedObjects } from './api/queryset.js';
 export {
@@ -206,9 +206,9 @@ export type { Apps, Instance, ModelLabel } from './types/registry.js';
 export type { DeleteOptions, DeleteResult, Lazy, SaveOptions } from './types/instances.js';
 export type { Manager } from './types/managers.js';
 export type { QuerySetFor } from './api/queryset.js';
-export type { Json } from './types/columns.js';
+export type { Json } from './signatures/columns.js';
 export type { Expression } from './types/expressions.js';
-export type { Validator } from './types/fields.js';
+export type { Validator } from './fields/signatures.js';
 export type { SignalEvents } from './types/signals.js';
 export type { SerializedQuery } from './types/queryset-reading.js';
 
@@ -235,9 +235,14 @@ export type {
   TextColumn,
   TextLookups,
   TimeLookups,
-} from './types/columns.js';
+} from './signatures/columns.js';
 export type { CommonLookups } from './types/paths.js';
-export type { CommonFieldOptions, Field, FieldFunction, FieldWith } from './types/fields.js';
+export type {
+  CommonFieldOptions,
+  TypedField as Field,
+  FieldFunction,
+  FieldWith,
+} from './fields/signatures.js';
 export type { Argument, Source } from './types/expressions.js';
 export type {
   Aggregate,
@@ -255,7 +260,7 @@ export type {
   Rule,
   Scalar,
   Total,
-} from './types/rules.js';
+} from './signatures/rules.js';
 export type { ConstraintOptions, IndexOptions } from './types/options.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
@@ -264,11 +269,11 @@ export type { ModelMeta, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';
 export type { QuerySetClass } from './api/queryset.js';
-export type { Arithmetic, Branches, Fallback, Real } from './types/arithmetic.js';
+export type { Arithmetic, Branches, Fallback, Real } from './signatures/arithmetic.js';
 export type { QueryScope } from './types/checks.js';
-export type { JsonKey, UncheckedColumn } from './types/columns.js';
+export type { JsonKey, UncheckedColumn } from './signatures/columns.js';
 export type { Condition, ModelCondition } from './types/expressions.js';
-export type { CompositeKey } from './types/fields.js';
+export type { CompositeKey } from './fields/signatures.js';
 export type { Aliased, WindowFrame } from './types/functions.js';
 export type { Link } from './types/graph.js';
 export type { ModelInstance, Pending } from './types/instances.js';
@@ -282,7 +287,8 @@ export type {
   ReverseManager,
   ReverseMethods,
 } from './types/related.js';
-export type { Declared, Relation } from './types/relations.js';
+export type { Declared, TypedRelation as Relation } from './fields/relation-signatures.js';
+
 export type {
   CheckedAgainst,
   Filtered,
@@ -292,7 +298,7 @@ export type {
   Same,
   SameType,
   Scoped,
-} from './types/rules.js';
+} from './signatures/rules.js';
 export type { ModelSchema } from './types/schema.js';
 export type { ManagerOf, With } from './types/state.js';
 export type { Config } from './application/setup.js';

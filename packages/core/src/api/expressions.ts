@@ -1,5 +1,6 @@
 import * as expressions from '../expressions/index.js';
-import type { Column, FloatColumn, IntegerColumn, TextLookups } from '../types/columns.js';
+import type { Column, FloatColumn, IntegerColumn, TextLookups } from '../signatures/columns.js';
+import type { Always, Mean, OneOf, Same, Total } from '../signatures/rules.js';
 import type {
   CaseType,
   Condition,
@@ -25,7 +26,6 @@ import type {
   WindowFrame,
   WindowType,
 } from '../types/functions.js';
-import type { Always, Mean, OneOf, Same, Total } from '../types/rules.js';
 import { typed } from './typed.js';
 
 /** A condition. Plain `Q` is unchecked, and is the type for one that is built up in a loop. */

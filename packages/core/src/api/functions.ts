@@ -1,6 +1,6 @@
 // Database functions. Among their arguments a string is a path, so literal text needs `Value`.
 import * as expressions from '../expressions/index.js';
-import type { Arithmetic, Fallback, Real } from '../types/arithmetic.js';
+import type { Arithmetic, Fallback, Real } from '../signatures/arithmetic.js';
 import type {
   DateColumn,
   DateTimeColumn,
@@ -8,7 +8,8 @@ import type {
   IntegerColumn,
   TextColumn,
   TimeColumn,
-} from '../types/columns.js';
+} from '../signatures/columns.js';
+import type { Always, OneOf, SameType, Scalar } from '../signatures/rules.js';
 import type { Argument, Constant, Source } from '../types/expressions.js';
 import type {
   CastType,
@@ -23,7 +24,6 @@ import type {
   UnaryFunction,
   VariadicFunction,
 } from '../types/functions.js';
-import type { Always, OneOf, SameType, Scalar } from '../types/rules.js';
 import { typed } from './typed.js';
 
 type Pair = [first: Argument, second: Argument];

@@ -1,11 +1,11 @@
 import * as signals from '../instances/signals.js';
 import { model as declareModel } from '../models/declare.js';
 import { Model as BaseModel } from '../models/model.js';
+import type { Exact, Unchecked } from '../signatures/utilities.js';
 import type { ModelInstance } from '../types/instances.js';
 import type { WithStatics } from '../types/model-class.js';
 import type { ModelOptions } from '../types/options.js';
 import type { Signal } from '../types/signals.js';
-import type { Exact, Unchecked } from '../types/utilities.js';
 import { typed } from './typed.js';
 
 /**

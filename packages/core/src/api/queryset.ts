@@ -1,11 +1,11 @@
 import * as prefetching from '../querysets/prefetch.js';
 import { QuerySet as BaseQuerySet } from '../querysets/queryset.js';
+import type { IsSingle, Unchecked } from '../signatures/utilities.js';
 import type { CheckFetches, PrefetchOf, PrefetchType } from '../types/loading.js';
 import type { CustomMethods, Manager } from '../types/managers.js';
 import type { ChainingMethods } from '../types/queryset-chaining.js';
 import type { InstanceMethods } from '../types/queryset-instances.js';
 import type { RunningMethods } from '../types/queryset-reading.js';
-import type { IsSingle, Unchecked } from '../types/utilities.js';
 import { typed } from './typed.js';
 
 /**

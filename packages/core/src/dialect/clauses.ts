@@ -1,7 +1,6 @@
-import { sql, type Sql } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
-import type { Operand } from './call.js';
+import { sql, type Operand, type Sql } from '../sql/index.js';
 
 /** The row lock of a `selectForUpdate`. */
 export interface LockClause {

@@ -1,5 +1,6 @@
 import { DataError, describe } from '../errors/index.js';
 import { shownPlaces, type Field } from '../fields/index.js';
+import type { Codec, Converter } from '../sql/index.js';
 import {
   formatInstant,
   isDateText,
@@ -9,16 +10,6 @@ import {
   parseInstant,
   roundDecimal,
 } from '../values/index.js';
-
-/** Converts one value. It is never given `null`. */
-// Each converter declares the type of its own kind
-export type Converter = (value: any) => unknown;
-
-/** Moves values of one kind to and from a driver. A missing half leaves them as they are. */
-export interface Codec {
-  readonly encode?: Converter;
-  readonly decode?: Converter;
-}
 
 /** Throws the error for a stored value that its field cannot represent. */
 export function unreadable(

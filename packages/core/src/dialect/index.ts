@@ -1,4 +1,5 @@
-export * from './call.js';
+export * from '../sql/call.js';
+export * from '../sql/codec.js';
 export * from './clauses.js';
 export * from './codecs.js';
 export * from './features.js';

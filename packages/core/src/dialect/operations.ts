@@ -1,15 +1,17 @@
 import { describe, FieldError, NotSupportedError } from '../errors/index.js';
+import { ForeignKeyField, isNamesake, type Field, type PathStep } from '../fields/index.js';
+import type { ModelMeta } from '../meta/index.js';
 import {
   forVendor,
   sql,
+  type Codec,
+  type Converter,
+  type Operand,
   type Options,
   type ParameterRole,
-  type PathStep,
+  type Spelling,
   type Sql,
-} from '../expressions/index.js';
-import { ForeignKeyField, type Field, type FieldType } from '../fields/index.js';
-import type { ModelMeta } from '../meta/index.js';
-import type { Operand, Spelling } from './call.js';
+} from '../sql/index.js';
 import {
   whereClause,
   type ConflictClause,
@@ -18,7 +20,7 @@ import {
   type LockClause,
   type UpdateParts,
 } from './clauses.js';
-import { standardCodec, type Codec, type Converter } from './codecs.js';
+import { standardCodec } from './codecs.js';
 import type { DialectHost } from './features.js';
 import { splitTableName, truncateName } from './names.js';
 import { STANDARD_FUNCTIONS } from './standard-functions.js';
@@ -95,10 +97,10 @@ export class DatabaseOperations {
       if (chosen !== undefined) return typeof chosen === 'string' ? chosen : chosen(valueField, this);
     }
     const { type: own } = valueField;
-    let type: FieldType | undefined =
-      field instanceof ForeignKeyField && /AutoField$/.test(own.name) ? own.base : own;
-    for (; type; type = type.base) {
-      const entry = this.columnTypes[type.name];
+    // A key to an automatic one is a plain integer.
+    const skipsOwn = field instanceof ForeignKeyField && own.traits?.auto && !own.base?.traits?.auto;
+    for (let type = skipsOwn ? own.base : own; type; type = type.base) {
+      const entry = isNamesake(type) ? undefined : this.columnTypes[type.name];
       if (entry !== undefined) return typeof entry === 'string' ? entry : entry(valueField);
     }
     throw this.notSupported(own.name);

@@ -1,5 +1,4 @@
-import { sql, Sql } from '../expressions/index.js';
-import { sqlFunction, sqlOperator, type Call, type Spelling } from './call.js';
+import { sql, Sql, sqlFunction, sqlOperator, type Call, type Spelling } from '../sql/index.js';
 
 /** Functions whose name in SQL is their own in capitals. */
 const SAME_NAME = [

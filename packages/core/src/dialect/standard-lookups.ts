@@ -1,6 +1,5 @@
-import { sql, type Sql } from '../expressions/index.js';
 import { COMPUTED, type Field } from '../fields/index.js';
-import { bindValue, joinConditions, type Spelling } from './call.js';
+import { bindValue, joinConditions, sql, type Spelling, type Sql } from '../sql/index.js';
 
 const compare =
   (operator: string): Spelling =>

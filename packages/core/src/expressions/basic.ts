@@ -1,4 +1,5 @@
 import { describe, FieldError } from '../errors/index.js';
+import { Sql, type Options } from '../sql/index.js';
 import { isPlainObject } from '../values/index.js';
 import {
   checkOptions,
@@ -9,9 +10,8 @@ import {
   sourceNode,
   valueNode,
 } from './expression.js';
-import { NO_ARGS, node, part, queryOf, type Node, type Options } from './node.js';
+import { NO_ARGS, node, part, queryOf, type Node } from './node.js';
 import { splitRawSql, type SplitSql } from './placeholders.js';
-import { Sql } from './sql.js';
 
 /** An expression that remembers the call that made it. */
 export function made(name: string, args: readonly unknown[], result: Node, module?: string): Expression {

@@ -1,7 +1,8 @@
 import { FieldError } from '../errors/index.js';
+import type { Options } from '../sql/index.js';
 import { made, trailingOptions, typedNode } from './basic.js';
 import { conditionNode, operandNode, sourceNode, type Expression } from './expression.js';
-import { node, part, type Node, type Options } from './node.js';
+import { node, part, type Node } from './node.js';
 
 /** Builds an expression from positional arguments and a trailing options object. */
 export type ExpressionFactory = (...args: unknown[]) => Expression;

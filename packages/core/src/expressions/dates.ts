@@ -1,7 +1,8 @@
+import type { Options } from '../sql/index.js';
 import { made, typedNode } from './basic.js';
 import { functionFactory } from './calls.js';
 import { checkOptions, sourceNode, type Expression } from './expression.js';
-import { node, type Options } from './node.js';
+import { node } from './node.js';
 
 type DateFunction = (source: unknown, options?: Options) => Expression;
 

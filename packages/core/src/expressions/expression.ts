@@ -1,6 +1,7 @@
 import { describe, FieldError, unknownOptions, ValidationError } from '../errors/index.js';
+import type { Options } from '../sql/index.js';
 import { isPlainObject, makeInstant, microsecondsOf } from '../values/index.js';
-import { NO_ARGS, node, queryOf, type Node, type Options } from './node.js';
+import { NO_ARGS, node, queryOf, type Node } from './node.js';
 
 /** The call that made an expression, a field or an index, from which a migration file can write it again. */
 export interface Origin {

@@ -1,9 +1,10 @@
 import { describe, FieldError } from '../errors/index.js';
+import type { Options } from '../sql/index.js';
 import { isPlainObject } from '../values/index.js';
 import { made, trailingOptions, typedNode } from './basic.js';
 import { functionFactory } from './calls.js';
 import { sourceNode, type Expression } from './expression.js';
-import { node, type Options } from './node.js';
+import { node } from './node.js';
 
 const SEVERAL = { arity: [2, Infinity] } as const;
 

@@ -7,5 +7,6 @@ export * from './expression.js';
 export * from './functions.js';
 export * from './node.js';
 export * from './placeholders.js';
-export * from './sql.js';
+export * from '../sql/index.js';
 export * from './windows.js';
+export type { PathStep } from '../fields/path-steps.js';

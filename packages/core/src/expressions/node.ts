@@ -1,7 +1,5 @@
 import type { ModelMeta } from '../meta/index.js';
-
-/** The part of a node that decides its SQL, as opposed to its values. */
-export type Options = Readonly<Record<string, unknown>>;
+import type { Options } from '../sql/index.js';
 
 /**
  * One piece of a recorded query: an expression, a condition or a queryset call.

@@ -1,6 +1,6 @@
 import { describe, FieldError } from '../errors/index.js';
+import { Constant, Sql, type SqlPart } from '../sql/index.js';
 import { undefinedValue } from './expression.js';
-import { Constant, Sql, type SqlPart } from './sql.js';
 
 /** Raw SQL as the text around its values: there is one more string than there are values. */
 export interface SplitSql {

@@ -1,8 +1,9 @@
 import { describe, FieldError } from '../errors/index.js';
+import type { Options } from '../sql/index.js';
 import { made, trailingOptions, typedNode } from './basic.js';
 import { functionFactory, orderingNodes, type ExpressionFactory } from './calls.js';
 import { checkOptions, Expression, operandNode, sourceNode } from './expression.js';
-import { node, part, type Options } from './node.js';
+import { node, part } from './node.js';
 
 /** Which rows around the current one a window function sees. A missing bound is unbounded. */
 export interface Frame {

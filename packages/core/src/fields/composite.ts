@@ -1,11 +1,17 @@
 import type { Origin } from '../expressions/index.js';
-import { defineFieldOf } from './define.js';
-import { Field } from './field.js';
+import { defineOptions } from '../signatures/options.js';
+import { defineField } from './define.js';
+import { Field, type FieldOptions } from './field.js';
+import type { CompositeKey } from './signatures.js';
+
+type KeyOptions = { readonly fieldNames: readonly string[] };
 
 /** A primary key made of several fields. It is declared as `pk`, and has no column of its own. */
 export class CompositeKeyField extends Field {
+  declare readonly options: FieldOptions & KeyOptions;
+
   get fieldNames(): readonly string[] {
-    return this.options.fieldNames as string[];
+    return this.options.fieldNames;
   }
 
   override get origin(): Origin {
@@ -17,19 +23,23 @@ export class CompositeKeyField extends Field {
   }
 }
 
-const compositeKey = defineFieldOf(CompositeKeyField, {
+const compositeKey = defineField<(options: KeyOptions) => CompositeKey<never>>({
   name: 'CompositePrimaryKey',
   kind: 'composite',
-  options: ['fieldNames'],
+  fieldClass: CompositeKeyField,
+  options: defineOptions<KeyOptions>({ fieldNames: true }),
   defaults: { primaryKey: true },
   check: (field) => [
     ...(field.name === 'pk' ? [] : ["A CompositePrimaryKey must be named 'pk'."]),
-    ...(new Set(field.options.fieldNames as string[]).size > 1
+    ...(new Set(field.options.fieldNames).size > 1
       ? []
       : ['A CompositePrimaryKey needs two fields or more.']),
   ],
 });
 
-export function CompositePrimaryKey(...fieldNames: string[]): CompositeKeyField {
+/** A primary key of several fields, declared as `pk: CompositePrimaryKey('orderId', 'line')`. */
+export function CompositePrimaryKey<const Names extends [string, string, ...string[]]>(
+  ...fieldNames: Names
+): CompositeKey<Names> {
   return compositeKey({ fieldNames });
 }

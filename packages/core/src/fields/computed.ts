@@ -1,22 +1,43 @@
 import { FieldError } from '../errors/index.js';
+import { NO_OWN_OPTIONS } from '../signatures/options.js';
 import { classify, type ValueClass } from '../values/index.js';
-import { defineField } from './define.js';
-import { Field } from './field.js';
+import { defineField, makeField } from './define.js';
+import { Field, type FieldFactory } from './field.js';
 import { BigAutoField, BigIntegerField, DecimalField, FloatField } from './numbers.js';
 import { BinaryField, BooleanField, JSONField } from './other.js';
 import { DateField, DateTimeField, DurationField, TimeField } from './temporal.js';
 import { TextField } from './text.js';
 
-const UnknownField = defineField({ name: 'UnknownField' });
-// 64 bits in the database and a `number` in JavaScript, as counts and sums are.
-const WholeNumberField = defineField({ name: 'WholeNumberField', extends: BigIntegerField, kind: 'integer' });
+const UnknownField = defineField({ name: 'UnknownField', options: NO_OWN_OPTIONS });
+/** 64 bits in the database and a `number` in JavaScript, as counts and sums are. */
+export const WholeNumberField = defineField({
+  name: 'WholeNumberField',
+  extends: BigIntegerField,
+  kind: 'integer',
+  options: NO_OWN_OPTIONS,
+});
+
+type ComputedKind =
+  | 'integer'
+  | 'bigint'
+  | 'float'
+  | 'decimal'
+  | 'boolean'
+  | 'text'
+  | 'date'
+  | 'datetime'
+  | 'time'
+  | 'duration'
+  | 'json'
+  | 'binary'
+  | 'unknown';
 
 /** The types of results that belong to no column. */
-export const COMPUTED = {
+export const COMPUTED: Readonly<Record<ComputedKind, Field>> = {
   integer: WholeNumberField(),
   bigint: BigIntegerField(),
   float: FloatField(),
-  decimal: DecimalField(),
+  decimal: makeField(DecimalField, {}),
   boolean: BooleanField(),
   text: TextField(),
   date: DateField(),
@@ -26,14 +47,14 @@ export const COMPUTED = {
   json: JSONField(),
   binary: BinaryField(),
   unknown: UnknownField(),
-} as const;
+};
 
 /**
  * The type of a computed decimal. An `exact` one has just `places` places, as a sum does.
  * Any other has at least that many, as an average does.
  */
 export function computedDecimal(places: number, exact: boolean): Field {
-  return DecimalField(exact ? { decimalPlaces: places } : { leastPlaces: places });
+  return makeField(DecimalField, exact ? { decimalPlaces: places } : { leastPlaces: places });
 }
 
 /** The places that a decimal type always shows. */
@@ -75,4 +96,4 @@ export function checkOutputField(field: unknown): Field {
 }
 
 /** The key that a model gets when it declares none and `setup()` names no other. */
-export const DEFAULT_AUTO_FIELD = BigAutoField;
+export const DEFAULT_AUTO_FIELD: FieldFactory = BigAutoField;

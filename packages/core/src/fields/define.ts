@@ -1,59 +1,79 @@
-import { describe, ImproperlyConfigured } from '../errors/index.js';
-import { Field, type FieldFactory, type FieldOptions, type FieldType } from './field.js';
+import type {
+  FieldDefinition,
+  FieldMaker,
+  InferredFieldDefinition,
+  InferredFieldFunction,
+  SignedFieldDefinition,
+} from './definition.js';
+import { Field, type FieldFactory, type FieldOptions, type FieldType, type ValueKind } from './field.js';
+import { addType, typeOfFactory } from './known-types.js';
 
-/** A field type as a plugin describes it. What it leaves out comes from the type that it `extends`. */
-export interface FieldDefinition extends Partial<Omit<FieldType, 'base'>> {
-  readonly name: string;
-  readonly extends?: FieldFactory;
-}
-
-/** Makes a field from its type's leading arguments and an options object. */
-export type FieldMaker = (...args: unknown[]) => Field;
-
-const typesByFactory = new WeakMap<FieldFactory, FieldType>();
-const typesByName = new Map<string, FieldType>();
-
-/** The type of the fields that `factory` makes. */
-export function typeOfFactory(factory: FieldFactory): FieldType {
-  const type = typesByFactory.get(factory);
-  if (type) return type;
-  throw new ImproperlyConfigured(`Expected a field type such as CharField, not ${describe(factory)}.`);
-}
-
-/** The type that a stored query refers to, if its module has been loaded. */
-export function findFieldType(module: string | undefined, name: string): FieldType | undefined {
-  return typesByName.get(`${module ?? ''}#${name}`);
-}
-
-/** Defines a field type whose fields are instances of `Class`. */
-export function defineFieldOf<F extends Field>(
-  Class: new (type: FieldType, given: FieldOptions) => F,
-  { extends: parent, ...own }: FieldDefinition,
-): (...args: unknown[]) => F {
+function typeFrom({ extends: parent, ...own }: FieldDefinition): FieldType {
   const base = parent && typeOfFactory(parent);
-  const type: FieldType = {
+  return {
     kind: 'unknown',
     parse: (value) => value,
     ...base,
     module: undefined,
     ...own,
     base,
-    options: [...(base?.options ?? []), ...(own.options ?? []), ...(own.positional ?? [])],
+    traits: { ...base?.traits, ...own.traits },
+    options: [...new Set([...(base?.options ?? []), ...(own.options ?? []), ...(own.positional ?? [])])],
     lookups: [...(own.lookups ?? []), ...(base?.lookups ?? [])],
     defaults: (base?.defaults ?? own.defaults) && { ...base?.defaults, ...own.defaults },
   };
-  const positional = type.positional ?? [];
-  const factory = (...args: unknown[]): F => {
-    const given: Record<string, unknown> = { ...(args[positional.length] as FieldOptions | undefined) };
-    positional.forEach((key, i) => (given[key] = args[i]));
-    return new Class(type, given);
-  };
-  typesByFactory.set(factory, type);
-  typesByName.set(`${type.module ?? ''}#${type.name}`, type);
-  return factory;
 }
 
-/** Defines a field type, and returns what applications call to declare a field of it. */
+/** A field of this type, with its leading arguments among the options. Nothing is checked. */
+export function fieldOfType(type: FieldType, given: FieldOptions): Field {
+  return new (type.fieldClass ?? Field)(type, given);
+}
+
+/** What `factory` makes of options that only core may give it. */
+export function makeField(factory: FieldFactory, given: FieldOptions): Field {
+  return fieldOfType(typeOfFactory(factory), given);
+}
+
+/**
+ * Defines a field type, and returns what applications call to declare a field of it.
+ * The field's value, lookups and options are inferred from `kind`, `extends`, `parse` and `options`.
+ *
+ * @example
+ * const LinkField = defineField({
+ *   name: 'LinkField',
+ *   extends: TextField,
+ *   parse: (value) => new URL(String(value)),
+ *   toDatabase: (url) => url.href,
+ *   fromDatabase: (text) => new URL(text),
+ * });
+ */
+export function defineField<
+  Kind extends ValueKind = never,
+  Base extends CallableFunction = CallableFunction,
+  Own = unknown,
+  Defaulted = {},
+  Parsed = unknown,
+  Read = never,
+>(
+  definition: InferredFieldDefinition<Kind, Base, Own, Defaulted, Parsed, Read>,
+): NoInfer<InferredFieldFunction<Kind, Base, Own, Defaulted, Parsed, Read>>;
+/**
+ * Defines a field type whose function is generic, or has lookups of its own, and so cannot be inferred.
+ * The compiler holds `positional` and `options` to `Signature`.
+ */
+export function defineField<Signature extends FieldFactory>(
+  definition: SignedFieldDefinition<Signature>,
+): Signature;
+/** Defines a field type from a definition that the compiler cannot see into. Its fields have no static type. */
+export function defineField(definition: FieldDefinition): FieldMaker;
 export function defineField(definition: FieldDefinition): FieldMaker {
-  return defineFieldOf(Field, definition);
+  const type = typeFrom(definition);
+  const { positional = [] } = type;
+  const factory: FieldMaker = (...args) => {
+    const given: Record<string, unknown> = { ...(args[positional.length] as FieldOptions | undefined) };
+    positional.forEach((key, i) => (given[key] = args[i]));
+    return fieldOfType(type, given);
+  };
+  addType(type, factory);
+  return factory;
 }

@@ -1,9 +1,13 @@
-import type { Codec, DatabaseOperations, Spelling } from '../dialect/index.js';
+import type { DatabaseOperations } from '../dialect/index.js';
 import { ValidationError } from '../errors/index.js';
-import type { ByVendor, Expression, Origin, PathStep } from '../expressions/index.js';
+import type { Expression, Origin } from '../expressions/index.js';
 import type { ModelMeta } from '../meta/index.js';
+import type { ByVendor, Codec, Spelling } from '../sql/index.js';
 import { isPlainObject } from '../values/index.js';
+import { builtInType, isNamesake, typeOfFactory } from './known-types.js';
 import { snakeCase } from './names.js';
+import type { PathStep } from './path-steps.js';
+import type { Validator } from './signatures.js';
 
 /**
  * How a value is stored and compared. A plugin's field may bring a kind of its own, with a `codec`.
@@ -26,9 +30,6 @@ export type ValueKind =
   | 'unknown'
   | (string & {});
 
-/** Checks a value in `fullClean`, and throws `ValidationError` if it is wrong. */
-export type Validator = (value: never) => void | Promise<void>;
-
 /** A field's options: those of every field, and its type's own. */
 export interface FieldOptions {
   readonly null?: boolean;
@@ -45,11 +46,27 @@ export interface FieldOptions {
   readonly dbTablespace?: string;
   readonly verboseName?: string;
   readonly helpText?: string;
-  readonly validators?: readonly Validator[];
+  readonly validators?: readonly Validator<never>[];
   readonly maxLength?: number;
   readonly maxDigits?: number;
   readonly decimalPlaces?: number;
   readonly [option: string]: unknown;
+}
+
+/** What sets a type apart, for code that must treat it specially. A type has those of the one that it extends. */
+export interface FieldTraits {
+  /** The database numbers the rows through it. */
+  readonly auto?: boolean;
+  /** The database computes it from its `expression`, as a value of its `outputField`. */
+  readonly generated?: boolean;
+  /** For an integer, the width of its column. */
+  readonly bits?: 16 | 32 | 64;
+  /** It is an integer that is never negative. */
+  readonly positive?: boolean;
+  /** It is an IP address, which a database may keep in a type other than text. */
+  readonly address?: boolean;
+  /** For a relation, how many rows are at each end. */
+  readonly relation?: 'manyToOne' | 'oneToOne' | 'manyToMany';
 }
 
 /** What all fields of one type share. `defineField` makes one. */
@@ -61,6 +78,9 @@ export interface FieldType {
   /** The type that it extends. */
   readonly base?: FieldType;
   readonly kind: ValueKind;
+  readonly traits?: FieldTraits;
+  /** The class of its fields, where that is not `Field`. */
+  readonly fieldClass?: new (type: FieldType, given: FieldOptions) => Field;
   /** Its own options, besides those of every field. */
   readonly options: readonly string[];
   readonly defaults?: FieldOptions;
@@ -93,6 +113,8 @@ export interface FieldFactory {
   (...args: never[]): unknown;
 }
 
+const NO_TRAITS: FieldTraits = Object.freeze({});
+
 /** A column of a model, or the type of an expression's result. */
 export class Field {
   /** Its name in the model; empty for a field that only describes a type. */
@@ -122,8 +144,13 @@ export class Field {
     this.options = type.defaults ? { ...type.defaults, ...given } : given;
     this.null = this.options.null === true;
     this.primaryKey = this.options.primaryKey === true;
-    this.auto = this.is('AutoField') || this.is('BigAutoField') || this.is('SmallAutoField');
-    this.generated = type.name === 'GeneratedField' ? (given.expression as Expression) : undefined;
+    this.auto = this.traits.auto === true;
+    this.generated = this.traits.generated ? (given.expression as Expression) : undefined;
+  }
+
+  /** What sets its type apart. */
+  get traits(): FieldTraits {
+    return this.type.traits ?? NO_TRAITS;
   }
 
   /** The field that decides how values look: the target of a key, the output of a generated field, or itself. */
@@ -156,19 +183,18 @@ export class Field {
     if (!isPlainObject(choices)) return undefined;
     // A numeric enum also maps each name back to its number, and those entries are not choices.
     const entries = Object.entries(choices).filter(([, label]) => typeof label === 'string');
-    const valueOf = (key: string): unknown =>
-      this.kind === 'boolean'
-        ? key === 'true'
-        : this.kind === 'float' || this.kind === 'duration'
-          ? Number(key)
-          : this.parse(key);
+    const valueOf = (key: string): unknown => {
+      if (this.kind === 'boolean') return key === 'true';
+      return this.kind === 'float' || this.kind === 'duration' ? Number(key) : this.parse(key);
+    };
     return entries.map(([key, label]) => [valueOf(key), label as string]);
   }
 
-  /** Whether its type is the one named, or extends it. */
-  is(typeName: string): boolean {
+  /** Whether its type is this one, or extends it. The name of a built-in type never means a plugin's. */
+  is(wanted: string | FieldFactory): boolean {
+    const wantedType = typeof wanted === 'string' ? builtInType(wanted) : typeOfFactory(wanted);
     for (let type: FieldType | undefined = this.type; type; type = type.base) {
-      if (type.name === typeName) return true;
+      if (wantedType ? type === wantedType : type.name === wanted) return true;
     }
     return false;
   }
@@ -188,7 +214,9 @@ export class Field {
 
   /** The call that makes an equal field. */
   get origin(): Origin {
-    const { name, module, positional = [] } = this.type;
+    const { name, positional = [] } = this.type;
+    // With no module, a migration file would import the built-in type of this name.
+    const module = this.type.module ?? (isNamesake(this.type) ? '' : undefined);
     const options = Object.entries(this.given).filter(
       ([key, value]) => !positional.includes(key) && value !== undefined,
     );

@@ -1,8 +1,10 @@
 import { ValidationError } from '../errors/index.js';
+import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
 import { countDigits, isWholeNumberText, normalizeDecimal, padDecimal } from '../values/index.js';
-import { defineField, type FieldMaker } from './define.js';
-import type { Field } from './field.js';
+import { defineField } from './define.js';
+import type { Field, FieldTraits, FieldType } from './field.js';
 import { refuse } from './refuse.js';
+import type { AutoFieldType, BigAutoFieldType } from './signatures.js';
 
 function parseInteger(value: unknown, field: Field): number | bigint {
   const wantsBigint = field.kind === 'bigint';
@@ -16,19 +18,25 @@ function parseInteger(value: unknown, field: Field): number | bigint {
   return wantsBigint || !Number.isSafeInteger(Number(whole)) ? whole : Number(whole);
 }
 
-function integerType(name: string, bits: 16 | 32 | 64, signed: boolean, base?: FieldMaker): FieldMaker {
-  const most = 2n ** BigInt(bits - 1) - 1n;
-  const least = signed ? -most - 1n : 0n;
+type IntegerColumnTraits = Required<Pick<FieldTraits, 'bits'>> & FieldTraits;
+
+interface IntegerRules {
+  name: string;
+  traits: FieldTraits;
+  parse: typeof parseInteger;
+  fit(value: number | bigint, field: Field): void;
+}
+
+/** What an integer type of this width and sign shares with the others. */
+function integerRules(name: string, traits: IntegerColumnTraits): IntegerRules {
+  const most = 2n ** BigInt(traits.bits - 1) - 1n;
+  const least = traits.positive ? 0n : -most - 1n;
   const [low, high] = [Number(least), Number(most)];
-  const auto = name.endsWith('AutoField');
-  return defineField({
+  return {
     name,
-    extends: base,
-    kind: bits === 64 && !auto ? 'bigint' : 'integer',
-    options: auto && bits === 64 ? ['bigint'] : [],
-    defaults: auto ? { blank: true } : undefined,
+    traits,
     parse: parseInteger,
-    fit(value: number | bigint, field) {
+    fit(value, field) {
       if (typeof value === 'number' ? value < low || value > high : value < least || value > most) {
         throw new ValidationError(`${value} is outside the range of ${name}, ${least} to ${most}.`);
       }
@@ -38,46 +46,116 @@ function integerType(name: string, bits: 16 | 32 | 64, signed: boolean, base?: F
         );
       }
     },
-    check: (field) => (auto && !field.primaryKey ? [`${name} needs primaryKey: true.`] : []),
-  });
+  };
 }
 
-export const IntegerField = integerType('IntegerField', 32, true);
-export const SmallIntegerField = integerType('SmallIntegerField', 16, true, IntegerField);
-export const BigIntegerField = integerType('BigIntegerField', 64, true, IntegerField);
-export const PositiveIntegerField = integerType('PositiveIntegerField', 32, false, IntegerField);
-export const PositiveSmallIntegerField = integerType(
-  'PositiveSmallIntegerField',
-  16,
-  false,
-  SmallIntegerField,
-);
-export const PositiveBigIntegerField = integerType('PositiveBigIntegerField', 64, false, BigIntegerField);
-export const AutoField = integerType('AutoField', 32, true, IntegerField);
-export const SmallAutoField = integerType('SmallAutoField', 16, true, SmallIntegerField);
-export const BigAutoField = integerType('BigAutoField', 64, true, BigIntegerField);
+/** A 32-bit integer. */
+export const IntegerField = defineField({
+  ...integerRules('IntegerField', { bits: 32 }),
+  kind: 'integer',
+  options: NO_OWN_OPTIONS,
+});
 
+/** A 16-bit integer. */
+export const SmallIntegerField = defineField({
+  ...integerRules('SmallIntegerField', { bits: 16 }),
+  extends: IntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 64-bit integer, read as a `bigint`. */
+export const BigIntegerField = defineField({
+  ...integerRules('BigIntegerField', { bits: 64 }),
+  extends: IntegerField,
+  kind: 'bigint',
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 32-bit integer that is not negative. */
+export const PositiveIntegerField = defineField({
+  ...integerRules('PositiveIntegerField', { bits: 32, positive: true }),
+  extends: IntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 16-bit integer that is not negative. */
+export const PositiveSmallIntegerField = defineField({
+  ...integerRules('PositiveSmallIntegerField', { bits: 16, positive: true }),
+  extends: SmallIntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 64-bit integer that is not negative, read as a `bigint`. */
+export const PositiveBigIntegerField = defineField({
+  ...integerRules('PositiveBigIntegerField', { bits: 64, positive: true }),
+  extends: BigIntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+function autoRules(
+  name: string,
+  bits: 16 | 32 | 64,
+): IntegerRules & Pick<FieldType, 'kind' | 'defaults' | 'check'> {
+  return {
+    ...integerRules(name, { bits, auto: true }),
+    kind: 'integer',
+    defaults: { blank: true },
+    check: (field) => (field.primaryKey ? [] : [`${name} needs primaryKey: true.`]),
+  };
+}
+
+/** A 32-bit primary key that the database assigns. */
+export const AutoField = defineField<AutoFieldType>({
+  ...autoRules('AutoField', 32),
+  extends: IntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 16-bit primary key that the database assigns. */
+export const SmallAutoField = defineField<AutoFieldType>({
+  ...autoRules('SmallAutoField', 16),
+  extends: SmallIntegerField,
+  options: NO_OWN_OPTIONS,
+});
+
+/** A 64-bit primary key that the database assigns. It is read as a `number`, or with `bigint: true` as a `bigint`. */
+export const BigAutoField = defineField<BigAutoFieldType>({
+  ...autoRules('BigAutoField', 64),
+  extends: BigIntegerField,
+  options: defineOptions<{ bigint?: boolean }>({ bigint: true }),
+});
+
+/** A double-precision floating-point number. */
 export const FloatField = defineField({
   name: 'FloatField',
   kind: 'float',
+  options: NO_OWN_OPTIONS,
   // Some databases turn NaN into NULL and refuse the infinities, so none takes them.
   parse: (value) => (Number.isFinite(value) ? value : refuse(value, 'a finite number')),
 });
 
+type DecimalOptions = {
+  /** The most digits that a value may have, those after the point included. */
+  maxDigits: number;
+  /** The digits after the point. */
+  decimalPlaces: number;
+};
+
 const isCount = (value: unknown, least: number): boolean =>
   Number.isInteger(value) && (value as number) >= least;
 
+/** An exact number, read as a string with the field's decimal places: `'12.50'`. */
 export const DecimalField = defineField({
   name: 'DecimalField',
   kind: 'decimal',
-  options: ['maxDigits', 'decimalPlaces'],
+  options: defineOptions<DecimalOptions>({ maxDigits: true, decimalPlaces: true }),
   parse(value, field) {
     const isNumeric = typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
     const decimal =
       (isNumeric ? normalizeDecimal(value) : undefined) ?? refuse(value, "a decimal such as '12.50'");
     return padDecimal(decimal, field.options.decimalPlaces ?? 0);
   },
-  fit(value: string, { options: { maxDigits = Infinity, decimalPlaces = 0 } }) {
+  fit(value, { options: { maxDigits = Infinity, decimalPlaces = 0 } }) {
     const { whole, places } = countDigits(value);
     if (places > decimalPlaces) {
       throw new ValidationError(`${value} has more than ${decimalPlaces} decimal places. Round it first.`);

@@ -1,33 +1,40 @@
 import { describe, ValidationError } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
+import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
 import { isPlainObject } from '../values/index.js';
 import { defineField } from './define.js';
 import { Field } from './field.js';
 import { refuse } from './refuse.js';
+import type { Computation, GeneratedFieldType, JsonFieldType } from './signatures.js';
 
+/** `true` or `false`. */
 export const BooleanField = defineField({
   name: 'BooleanField',
   kind: 'boolean',
+  options: NO_OWN_OPTIONS,
   parse: (value) => (typeof value === 'boolean' ? value : refuse(value, 'true or false')),
 });
 
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/i;
 
+/** A UUID, read in lower case with dashes. */
 export const UUIDField = defineField({
   name: 'UUIDField',
   kind: 'uuid',
+  options: NO_OWN_OPTIONS,
   parse(value) {
     const groups = (typeof value === 'string' ? UUID.exec(value) : null) ?? refuse(value, 'a UUID');
     return groups.slice(1).join('-').toLowerCase();
   },
 });
 
+/** Bytes. */
 export const BinaryField = defineField({
   name: 'BinaryField',
   kind: 'binary',
-  options: ['maxLength'],
-  parse: (value) => (value instanceof Uint8Array ? value : refuse(value, 'a Uint8Array')),
-  validate(value: Uint8Array, { options: { maxLength = Infinity } }) {
+  options: defineOptions<{ maxLength?: number }>({ maxLength: true }),
+  parse: (value): Uint8Array => (value instanceof Uint8Array ? value : refuse(value, 'a Uint8Array')),
+  validate(value, { options: { maxLength = Infinity } }) {
     if (value.length > maxLength)
       throw new ValidationError(`At most ${maxLength} bytes fit, and this has ${value.length}.`);
   },
@@ -53,9 +60,11 @@ function checkJson(value: unknown, depth: number): void {
 /** Stands for JSON's own `null` on its way to the database, where a plain `null` would be SQL's. */
 export const JSON_NULL = Object.freeze({ toJSON: (): null => null });
 
-export const JSONField = defineField({
+/** A JSON document. With a type, as in `JSONField<{ city: string }>()`, its keys are checked in paths. */
+export const JSONField = defineField<JsonFieldType>({
   name: 'JSONField',
   kind: 'json',
+  options: NO_OWN_OPTIONS,
   parse(value) {
     checkJson(value, 0);
     return value;
@@ -66,9 +75,11 @@ export const JSONField = defineField({
     typeof text === 'string' ? JSON.parse(text) : Number(text),
 });
 
-export const GeneratedField = defineField({
+/** A column that the database computes from others in the row. */
+export const GeneratedField = defineField<GeneratedFieldType>({
   name: 'GeneratedField',
-  options: ['expression', 'outputField', 'dbPersist'],
+  traits: { generated: true },
+  options: defineOptions<Computation>({ expression: true, outputField: true, dbPersist: true }),
   defaults: { blank: true },
   check({ options }) {
     const problems: string[] = [];

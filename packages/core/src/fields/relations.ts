@@ -1,8 +1,17 @@
 import { describe } from '../errors/index.js';
 import type { Origin } from '../expressions/index.js';
 import type { ModelMeta, ReverseRelation } from '../meta/index.js';
-import { defineFieldOf } from './define.js';
-import { Field } from './field.js';
+import { defineOptions } from '../signatures/options.js';
+import { defineField } from './define.js';
+import { Field, type FieldOptions } from './field.js';
+import type {
+  ForeignKeyOptions,
+  ManyToManyFieldType,
+  ManyToManyOptions,
+  OneToOneOptions,
+  ToOneFieldType,
+} from './relation-signatures.js';
+import type { CommonFieldOptions } from './signatures.js';
 
 /** What happens to a row when the row that its key refers to is deleted. */
 export class OnDelete {
@@ -13,13 +22,20 @@ export class OnDelete {
   ) {}
 }
 
+/** Deletes the rows that point to a deleted row. */
 export const CASCADE = new OnDelete('CASCADE');
+/** Refuses the deletion with a `ProtectedError`. */
 export const PROTECT = new OnDelete('PROTECT');
+/** Refuses the deletion with a `RestrictedError`, unless the same deletion cascades to the row. */
 export const RESTRICT = new OnDelete('RESTRICT');
+/** Sets the key to `null`. */
 export const SET_NULL = new OnDelete('SET_NULL');
+/** Sets the key to its `default`. */
 export const SET_DEFAULT = new OnDelete('SET_DEFAULT');
+/** Leaves the key as it is, to the database's own constraint. */
 export const DO_NOTHING = new OnDelete('DO_NOTHING');
 
+/** Sets the key to an instance or key, or to what a function gives at the time of the deletion. */
 export function SET(value: unknown): OnDelete {
   return new OnDelete('SET', value);
 }
@@ -61,6 +77,7 @@ export abstract class RelationField extends Field {
 
 /** A `ForeignKey` or a `OneToOneField`. */
 export class ForeignKeyField extends RelationField {
+  declare readonly options: FieldOptions & Readonly<Own<OneToOneOptions>>;
   /** The field of the target that this one refers to. */
   targetField!: Field;
 
@@ -69,7 +86,7 @@ export class ForeignKeyField extends RelationField {
   }
 
   get onDelete(): OnDelete {
-    return this.options.onDelete as OnDelete;
+    return this.options.onDelete;
   }
 
   /** Whether it links a multi-table child to its parent. */
@@ -84,6 +101,7 @@ export class ForeignKeyField extends RelationField {
 
 /** A `ManyToManyField`. */
 export class ManyToManyRelation extends RelationField {
+  declare readonly options: FieldOptions & Readonly<Own<ManyToManyOptions>>;
   /** The model of the table in between, whether declared or automatic. */
   through!: ModelMeta;
   /** The keys of `through` that refer to this field's model and to its target. */
@@ -96,12 +114,18 @@ export class ManyToManyRelation extends RelationField {
   }
 }
 
-const NAMING = ['relatedName', 'relatedQueryName', 'dbConstraint'];
+const RELATION_OPTIONS = { relatedName: true, relatedQueryName: true, dbConstraint: true } as const;
+const KEY_OPTIONS = { ...RELATION_OPTIONS, onDelete: true, toField: true } as const;
 
-export const ForeignKey = defineFieldOf(ForeignKeyField, {
+type Own<Options> = Omit<Options, keyof CommonFieldOptions<never>>;
+
+/** A many-to-one relation. The target is a model class, a label, or `'self'`. */
+export const ForeignKey = defineField<ToOneFieldType<'foreignKey', ForeignKeyOptions>>({
   name: 'ForeignKey',
+  fieldClass: ForeignKeyField,
+  traits: { relation: 'manyToOne' },
   positional: ['to'],
-  options: [...NAMING, 'onDelete', 'toField'],
+  options: defineOptions<Own<ForeignKeyOptions>>(KEY_OPTIONS),
   defaults: { dbIndex: true },
   check({ options, null: nullable }) {
     const { onDelete } = options;
@@ -116,17 +140,29 @@ export const ForeignKey = defineFieldOf(ForeignKeyField, {
   },
 });
 
-export const OneToOneField = defineFieldOf(ForeignKeyField, {
+/** A foreign key that is unique, so that its reverse is one row. */
+export const OneToOneField = defineField<ToOneFieldType<'oneToOne', OneToOneOptions>>({
   name: 'OneToOneField',
   extends: ForeignKey,
-  options: ['parentLink'],
+  traits: { relation: 'oneToOne' },
+  positional: ['to'],
+  options: defineOptions<Own<OneToOneOptions>>({ ...KEY_OPTIONS, parentLink: true }),
   defaults: { unique: true },
 });
 
-export const ManyToManyField = defineFieldOf(ManyToManyRelation, {
+/** A many-to-many relation, held in an automatic table or in the model `through`. */
+export const ManyToManyField = defineField<ManyToManyFieldType>({
   name: 'ManyToManyField',
+  fieldClass: ManyToManyRelation,
+  traits: { relation: 'manyToMany' },
   positional: ['to'],
-  options: [...NAMING, 'through', 'throughFields', 'symmetrical', 'dbTable'],
+  options: defineOptions<Own<ManyToManyOptions>>({
+    ...RELATION_OPTIONS,
+    through: true,
+    throughFields: true,
+    symmetrical: true,
+    dbTable: true,
+  }),
   check: ({ options }) =>
     ['primaryKey', 'unique', 'default', 'dbDefault', 'dbColumn']
       .filter((option) => options[option] !== undefined)

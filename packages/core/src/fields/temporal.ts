@@ -1,9 +1,17 @@
+import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
 import { isDateText, normalizeTime, parseInstant } from '../values/index.js';
 import { defineField } from './define.js';
 import type { Field } from './field.js';
 import { refuse } from './refuse.js';
 
-const STAMPS = ['autoNow', 'autoNowAdd'];
+type ClockOptions = {
+  /** Sets the field to the present on every save. */
+  autoNow?: boolean;
+  /** Sets the field to the present when the row is inserted. */
+  autoNowAdd?: boolean;
+};
+
+const STAMPS = defineOptions<ClockOptions>({ autoNow: true, autoNowAdd: true });
 const HAS_OFFSET = /[T ].*(Z|[+-]\d\d(:?\d\d)?)$/;
 const FIRST_INSTANT = -62_135_596_800_000;
 const LAST_INSTANT = 253_402_300_799_999;
@@ -15,6 +23,7 @@ function checkStamps({ options }: Field): string[] {
   return given.length > 1 ? ['Keep only one of autoNow, autoNowAdd and default.'] : [];
 }
 
+/** A date, as `'2024-03-01'`. It is never an instant, so no time zone can shift it. */
 export const DateField = defineField({
   name: 'DateField',
   kind: 'date',
@@ -26,6 +35,7 @@ export const DateField = defineField({
       : refuse(value, "a real day as text, such as '2024-03-01'"),
 });
 
+/** A time of day, as `'09:30:00'`. */
 export const TimeField = defineField({
   name: 'TimeField',
   kind: 'time',
@@ -36,6 +46,7 @@ export const TimeField = defineField({
     refuse(value, "a time such as '09:30:00'"),
 });
 
+/** An instant, read as a `Date`. It also takes an ISO string with an offset. */
 export const DateTimeField = defineField({
   name: 'DateTimeField',
   kind: 'datetime',
@@ -53,9 +64,11 @@ export const DateTimeField = defineField({
   },
 });
 
+/** A length of time in milliseconds, with a fraction for microseconds. */
 export const DurationField = defineField({
   name: 'DurationField',
   kind: 'duration',
+  options: NO_OWN_OPTIONS,
   parse(value) {
     if (typeof value !== 'number' || !(Math.abs(value) < LONGEST_DURATION))
       refuse(value, 'a number of milliseconds');

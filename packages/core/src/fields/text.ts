@@ -1,4 +1,5 @@
 import { ValidationError } from '../errors/index.js';
+import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
 import { unicodePattern } from '../values/index.js';
 import { defineField } from './define.js';
 import type { Field } from './field.js';
@@ -18,18 +19,27 @@ function checkLength(value: string, { options: { maxLength = Infinity } }: Field
     throw new ValidationError(`At most ${maxLength} characters fit, and this has ${length}.`);
 }
 
+type TextOptions = {
+  /** The most characters that a value may have. */
+  maxLength?: number;
+  /** The collation of the column. */
+  dbCollation?: string;
+};
+
+/** Text of any length. */
 export const TextField = defineField({
   name: 'TextField',
   kind: 'text',
-  options: ['maxLength', 'dbCollation'],
+  options: defineOptions<TextOptions>({ maxLength: true, dbCollation: true }),
   parse: parseText,
   validate: checkLength,
 });
 
+/** Text of at most `maxLength` characters. */
 export const CharField = defineField({
   name: 'CharField',
   kind: 'text',
-  options: ['maxLength', 'dbCollation'],
+  options: defineOptions<TextOptions & { maxLength: number }>({ maxLength: true, dbCollation: true }),
   parse: parseText,
   fit: checkLength,
   check: ({ options: { maxLength } }) =>
@@ -40,12 +50,13 @@ export const CharField = defineField({
 
 const unicodeSlug = unicodePattern(String.raw`^[\p{L}\p{N}\p{M}_-]+$`);
 
+/** Letters, digits, hyphens and underscores. By default it is indexed and has at most 50 characters. */
 export const SlugField = defineField({
   name: 'SlugField',
   extends: CharField,
-  options: ['allowUnicode'],
+  options: defineOptions<{ allowUnicode?: boolean }>({ allowUnicode: true }),
   defaults: { maxLength: 50, dbIndex: true },
-  validate(value: string, field) {
+  validate(value, field) {
     const slug = field.options.allowUnicode ? unicodeSlug() : /^[\w-]+$/;
     if (!slug.test(value)) refuse(value, 'a slug of letters, digits, underscores and hyphens');
   },
@@ -73,22 +84,26 @@ function isHost(host: string): boolean {
   return labels.length > 1 && labels.every((label) => hostLabel().test(label)) && /^\D./.test(labels.at(-1)!);
 }
 
+/** An email address, by default of at most 254 characters. */
 export const EmailField = defineField({
   name: 'EmailField',
   extends: CharField,
+  options: NO_OWN_OPTIONS,
   defaults: { maxLength: 254 },
-  validate(value: string) {
+  validate(value) {
     const at = value.lastIndexOf('@');
     if (at < 1 || !MAILBOX.test(value.slice(0, at)) || !isHost(value.slice(at + 1)))
       refuse(value, 'an email address');
   },
 });
 
+/** A URL, by default of at most 200 characters. */
 export const URLField = defineField({
   name: 'URLField',
   extends: CharField,
+  options: NO_OWN_OPTIONS,
   defaults: { maxLength: 200 },
-  validate(value: string) {
+  validate(value) {
     const host =
       /^(https?|ftps?):\/\/\S+$/i.test(value) && URL.canParse(value) ? new URL(value).hostname : '';
     if (!isHost(host.replace(/\.$/, '')) && !IPV4.test(host))
@@ -96,16 +111,25 @@ export const URLField = defineField({
   },
 });
 
+type AddressOptions = {
+  /** The kind of address allowed. By default it is both. */
+  protocol?: 'both' | 'IPv4' | 'IPv6';
+  /** Stores `::ffff:192.0.2.1` as `192.0.2.1`. */
+  unpackIpv4?: boolean;
+};
+
+/** An IPv4 or IPv6 address, in its normal form. */
 export const GenericIPAddressField = defineField({
   name: 'GenericIPAddressField',
   kind: 'text',
-  options: ['protocol', 'unpackIpv4'],
+  traits: { address: true },
+  options: defineOptions<AddressOptions>({ protocol: true, unpackIpv4: true }),
   parse(value, field) {
     const text = parseText(value);
     const address = IPV4.test(text) ? text : (normalizeIpv6(text) ?? refuse(value, 'an IP address'));
     return field.options.unpackIpv4 && address.includes('.') ? address.replace('::ffff:', '') : address;
   },
-  validate(value: string, { options: { protocol = 'both' } }) {
+  validate(value, { options: { protocol = 'both' } }) {
     const actual = value.includes(':') ? 'ipv6' : 'ipv4';
     if (![actual, 'both'].includes(String(protocol).toLowerCase()))
       refuse(value, `an ${String(protocol)} address`);

@@ -1,11 +1,11 @@
 import { ValidationError } from '../errors/index.js';
 import type { Origin } from '../expressions/index.js';
 import { normalizeDecimal } from '../values/index.js';
+import type { Validator } from './signatures.js';
 
-/** A validator that remembers the call that made it, so that a migration file can repeat the call. */
-type BuiltValidator<T> = ((value: T) => void) & { readonly origin: Origin };
 type Ordered = number | bigint | string | Date;
 interface Wording {
+  /** What the error says, in place of the usual message. */
   message?: string;
 }
 
@@ -15,11 +15,13 @@ function validator<T>(
   options: Wording | undefined,
   message: string,
   accepts: (value: T) => boolean,
-): BuiltValidator<T> {
+): Validator<T> {
   const check = (value: T): void => {
     if (!accepts(value)) throw new ValidationError(options?.message ?? message);
   };
-  return Object.assign(check, { origin: { name, args: options ? [limit, options] : [limit] } });
+  // With the call that made it, a migration file can repeat the call.
+  const origin: Origin = { name, args: options ? [limit, options] : [limit] };
+  return Object.assign(check, { origin });
 }
 
 /** Negative, zero or positive. Decimals are strings, but compare by their exact value. */
@@ -35,9 +37,10 @@ function compare(a: Ordered, b: Ordered): number {
 }
 
 const show = (limit: Ordered): string => (limit instanceof Date ? limit.toISOString() : String(limit));
-const lengthOf = (value: ArrayLike<unknown>): number => Array.from(value).length;
+const lengthOf = (value: { length: number }): number => Array.from(value).length;
 
-export function MinValueValidator(limit: Ordered, options?: Wording): BuiltValidator<Ordered> {
+/** Refuses a value below the limit. */
+export function MinValueValidator(limit: Ordered, options?: Wording): Validator<Ordered> {
   return validator(
     'MinValueValidator',
     limit,
@@ -47,7 +50,8 @@ export function MinValueValidator(limit: Ordered, options?: Wording): BuiltValid
   );
 }
 
-export function MaxValueValidator(limit: Ordered, options?: Wording): BuiltValidator<Ordered> {
+/** Refuses a value above the limit. */
+export function MaxValueValidator(limit: Ordered, options?: Wording): Validator<Ordered> {
   return validator(
     'MaxValueValidator',
     limit,
@@ -57,7 +61,8 @@ export function MaxValueValidator(limit: Ordered, options?: Wording): BuiltValid
   );
 }
 
-export function MinLengthValidator(limit: number, options?: Wording): BuiltValidator<ArrayLike<unknown>> {
+/** Refuses a value that is shorter than this. */
+export function MinLengthValidator(limit: number, options?: Wording): Validator<{ length: number }> {
   return validator(
     'MinLengthValidator',
     limit,
@@ -67,7 +72,8 @@ export function MinLengthValidator(limit: number, options?: Wording): BuiltValid
   );
 }
 
-export function MaxLengthValidator(limit: number, options?: Wording): BuiltValidator<ArrayLike<unknown>> {
+/** Refuses a value that is longer than this. */
+export function MaxLengthValidator(limit: number, options?: Wording): Validator<{ length: number }> {
   return validator(
     'MaxLengthValidator',
     limit,
@@ -77,10 +83,11 @@ export function MaxLengthValidator(limit: number, options?: Wording): BuiltValid
   );
 }
 
+/** Refuses text that does not match, or with `inverseMatch` text that does. */
 export function RegexValidator(
   pattern: RegExp | string,
   options?: Wording & { inverseMatch?: boolean },
-): BuiltValidator<string> {
+): Validator<string> {
   const regex = new RegExp(pattern);
   const inverse = options?.inverseMatch === true;
   const message = `Must ${inverse ? 'not ' : ''}match ${String(regex)}.`;

@@ -1,6 +1,8 @@
 import { describe, suggest, unknownOptions } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { Field, ForeignKeyField } from '../fields/index.js';
+import type { CommonFieldOptions } from '../fields/signatures.js';
+import { defineOptions } from '../signatures/options.js';
 import { isIdentifier } from '../values/index.js';
 import type { Report } from './inheritance.js';
 import type { ModelMeta } from './meta.js';
@@ -8,10 +10,23 @@ import { MODEL_OPTIONS } from './options.js';
 import type { ReverseRelation } from './reverse.js';
 import { TableConstraint, TableIndex } from './table-objects.js';
 
-const FIELD_OPTIONS = [
-  ...['null', 'blank', 'primaryKey', 'unique', 'default', 'dbDefault', 'choices', 'validators', 'editable'],
-  ...['dbIndex', 'dbColumn', 'dbComment', 'dbTablespace', 'verboseName', 'helpText'],
-];
+const FIELD_OPTIONS = defineOptions<CommonFieldOptions<never>>({
+  null: true,
+  blank: true,
+  primaryKey: true,
+  unique: true,
+  default: true,
+  dbDefault: true,
+  choices: true,
+  validators: true,
+  editable: true,
+  dbIndex: true,
+  dbColumn: true,
+  dbComment: true,
+  dbTablespace: true,
+  verboseName: true,
+  helpText: true,
+});
 
 type IsReserved = (name: string) => boolean;
 

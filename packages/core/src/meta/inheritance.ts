@@ -7,7 +7,10 @@ import {
   lowerFirst,
   ManyToManyRelation,
   OneToOneField,
+  typeOfFactory,
+  type FieldFactory,
   type FieldMaker,
+  type FieldOptions,
 } from '../fields/index.js';
 import type { ModelClass, ModelMeta } from './meta.js';
 
@@ -52,7 +55,13 @@ export function concreteBases(meta: ModelMeta): ModelMeta[] {
 }
 
 function added<F extends Field>(field: F, meta: ModelMeta, name: string): F {
-  return Object.assign(field.bind(meta, name), { autoCreated: true });
+  const bound = field.bind(meta, name);
+  bound.autoCreated = true;
+  return bound;
+}
+
+function oneToOne(options: FieldOptions): ForeignKeyField {
+  return new ForeignKeyField(typeOfFactory(OneToOneField), options);
 }
 
 function parentLink(
@@ -75,7 +84,7 @@ function parentLink(
     dbColumn: `${parent.modelName}_ptr_id`,
     ...(primaryKey && { primaryKey }),
   };
-  return added(OneToOneField(parent.label, options), meta, `${lowerFirst(parent.objectName)}Ptr`);
+  return added(oneToOne({ ...options, to: parent.label }), meta, `${lowerFirst(parent.objectName)}Ptr`);
 }
 
 function choosePrimaryKey(meta: ModelMeta, own: readonly Field[], report: Report): void {
@@ -85,9 +94,13 @@ function choosePrimaryKey(meta: ModelMeta, own: readonly Field[], report: Report
       `${meta} has several primary keys: ${keys.map(({ name }) => name).join(', ')}. Keep one, or use pk: CompositePrimaryKey(…).`,
     );
   }
-  const pk = (meta.pk = keys[0]);
-  if (!(pk instanceof CompositeKeyField)) return void (meta.pkFields = [pk]);
-  meta.pkFields = pk.fieldNames.flatMap((name) => {
+  const [pk] = keys;
+  meta.pk = pk;
+  meta.pkFields = pk instanceof CompositeKeyField ? membersOfKey(meta, pk, report) : [pk];
+}
+
+function membersOfKey(meta: ModelMeta, pk: CompositeKeyField, report: Report): Field[] {
+  return pk.fieldNames.flatMap((name) => {
     const field = meta.localFields.find((local) => local.name === name || local.attname === name);
     if (field && !field.null && !field.generated) return [field];
     report(
@@ -107,7 +120,7 @@ function buildProxy(meta: ModelMeta, written: ReadonlyMap<string, Field>, report
 }
 
 /** Gives a model its fields, its key and its links to its parents, whose own fields must be built already. */
-export function buildFields(meta: ModelMeta, autoField: FieldMaker, report: Report): void {
+export function buildFields(meta: ModelMeta, autoField: FieldFactory, report: Report): void {
   const written = writtenFields(meta, report);
   meta.incoming = [];
   if (meta.concrete !== meta) return buildProxy(meta, written, report);
@@ -119,14 +132,13 @@ export function buildFields(meta: ModelMeta, autoField: FieldMaker, report: Repo
   const links = parents.map((parent, i) => parentLink(meta, parent, own, needsKey && i === 0));
   if (needsKey && links.length > 0 && !links[0].primaryKey) {
     // A declared link is the key too, unless the model has another.
-    const key = OneToOneField(links[0].options.to, { ...links[0].given, primaryKey: true }).bind(
-      meta,
-      links[0].name,
-    );
-    own[own.indexOf(links[0])] = links[0] = key;
+    const key = oneToOne({ ...links[0].given, primaryKey: true }).bind(meta, links[0].name);
+    own[own.indexOf(links[0])] = key;
+    links[0] = key;
   }
   own.unshift(...links.filter((link) => link.autoCreated));
-  if (needsKey && links.length === 0) own.unshift(added(autoField({ primaryKey: true }), meta, 'id'));
+  if (needsKey && links.length === 0)
+    own.unshift(added((autoField as FieldMaker)({ primaryKey: true }), meta, 'id'));
 
   meta.parents = new Map(parents.map((parent, i) => [parent, links[i]]));
   // The two sides of a diamond share their common ancestor, and with it its fields.

@@ -87,7 +87,7 @@ function declareThrough(field: ManyToManyRelation, linker: Linker): ModelMeta {
   const through = linker.add(owner.label + upperFirst(field.name), {
     fields: Object.fromEntries(keys),
     uniqueTogether: [keys.map(([name]) => name)],
-    dbTable: options.dbTable as string | undefined,
+    dbTable: options.dbTable,
     dbTablespace: owner.dbTablespace,
   });
   through.autoCreatedBy = field;
@@ -105,7 +105,7 @@ function throughKeys(
     (key): key is ForeignKeyField => key instanceof ForeignKeyField && key.target !== undefined,
   );
   const [sources, targets] = ends.map((end) => keys.filter((key) => key.target.concrete === end.concrete));
-  const named = field.options.throughFields as readonly string[] | undefined;
+  const named = field.options.throughFields;
   if (named) {
     const found = [sources, targets].map((candidates, i) => candidates.find(({ name }) => name === named[i]));
     if (found[0] && found[1] && found[0] !== found[1]) return found as ForeignKeyField[];
@@ -130,20 +130,18 @@ export function linkManyToMany(field: ManyToManyRelation, linker: Linker): void 
   const target = findModel(field, options.to, linker);
   if (!target) return;
   field.target = target;
-  field.symmetrical =
-    target === field.model && ((options.symmetrical as boolean | undefined) ?? options.to === 'self');
+  field.symmetrical = target === field.model && (options.symmetrical ?? options.to === 'self');
   if (options.symmetrical && target !== field.model)
     linker.report(`${field} can be symmetrical only if it leads to its own model.`);
   const through =
     options.through === undefined ? declareThrough(field, linker) : findModel(field, options.through, linker);
-  const keys = through && throughKeys(field, through, linker.report);
+  if (!through) return;
+  const keys = throughKeys(field, through, linker.report);
   if (!keys) return;
   const [source, end] = keys;
-  Object.assign(field, {
-    through,
-    sourceKey: source,
-    targetKey: end,
-    hops: [...source.reverse.hops, ...end.hops],
-  });
+  field.through = through;
+  field.sourceKey = source;
+  field.targetKey = end;
+  field.hops = [...source.reverse.hops, ...end.hops];
   attach(field, field.symmetrical).hops = [...end.reverse.hops, ...source.hops];
 }

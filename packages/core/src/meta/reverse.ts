@@ -30,7 +30,7 @@ export class ReverseRelation {
     this.model = field.target;
     this.target = owner;
     this.hidden = hidden || relatedName?.endsWith('+') === true;
-    this.accessor = relatedName ?? (field.is('OneToOneField') ? className : `${className}Set`);
+    this.accessor = relatedName ?? (field.traits.relation === 'oneToOne' ? className : `${className}Set`);
     this.name =
       fill(options.relatedQueryName) ??
       (this.hidden ? `${owner.label}.${field.name}+` : (relatedName ?? className));
@@ -51,6 +51,6 @@ export type Relation = RelationField | ReverseRelation;
 
 /** Whether a relation gives several rows, and so a manager. A reverse foreign key does even when it is unique. */
 export function isToMany(relation: Relation): boolean {
-  const field = relation instanceof ReverseRelation ? relation.field : relation;
-  return field.is('ManyToManyField') || (field !== relation && !field.is('OneToOneField'));
+  if (relation instanceof ReverseRelation) return relation.field.traits.relation !== 'oneToOne';
+  return relation.traits.relation === 'manyToMany';
 }

@@ -1,5 +1,6 @@
 import type { DatabaseFeatures, DatabaseOperations } from '../dialect/index.js';
-import type { Node, PathStep } from '../expressions/index.js';
+import type { Node } from '../expressions/index.js';
+import type { PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import type { RowMode } from '../query/index.js';
 import { Select, type Projection, type Source, type Table, type Term } from './plan.js';

@@ -1,16 +1,8 @@
 import { describe, FieldError, ImproperlyConfigured } from '../errors/index.js';
-import {
-  childrenOf,
-  Definition,
-  findDefinition,
-  node,
-  storedName,
-  type Node,
-  type Options,
-  type Query,
-} from '../expressions/index.js';
-import { Field, findFieldType } from '../fields/index.js';
+import { childrenOf, findDefinition, node, storedName, type Node, type Query } from '../expressions/index.js';
+import { Field, fieldOfType, findFieldType } from '../fields/index.js';
 import { hasUniqueRule, META, metaOf, type Registry, type Row } from '../meta/index.js';
+import { Definition, type Options } from '../sql/index.js';
 import { instantToIso, isPlainObject, parseInstant } from '../values/index.js';
 import { metaOfQuery, queryFrom, stepsOf } from './query.js';
 
@@ -81,7 +73,7 @@ function restoreValue(stored: unknown, registry: Registry): unknown {
   if ('bytes' in tagged) return new Uint8Array(Buffer.from(tagged.bytes, 'base64'));
   if ('definition' in tagged) return loaded(findDefinition(tagged.definition), tagged.definition);
   if ('field' in tagged) {
-    return new Field(
+    return fieldOfType(
       loaded(findFieldType(tagged.module, tagged.field), tagged.field),
       restoreValue(tagged.options, registry) as Options,
     );

@@ -1,12 +1,18 @@
 // Each type here gives the type that an argument ought to have. The compiler then does the comparison itself,
 // which unlike a conditional type also works for generic values such as `this`.
-import type { Column } from './columns.js';
+import type { Column } from '../signatures/columns.js';
+import type {
+  AnyExpression,
+  CheckedAgainst,
+  ExpressionNode,
+  OrderedBy,
+  Scoped,
+} from '../signatures/rules.js';
+import type { Invalid, IsWide } from '../signatures/utilities.js';
 import type { LabelOf, Lineage } from './declarations.js';
 import type { ColumnsOf } from './graph.js';
 import type { DeadEnd, LookupEnd, OperandOf, ReasonAgainst, Resolve, Suggestions } from './paths.js';
 import type { ClassOf, IsKnown } from './registry.js';
-import type { AnyExpression, CheckedAgainst, ExpressionNode, OrderedBy, Scoped } from './rules.js';
-import type { Invalid, IsWide } from './utilities.js';
 
 /** A path to a value stays as it is. A wrong one becomes the paths that it could have been. */
 export type CheckPath<Label, Annotations, Path> = string extends Path

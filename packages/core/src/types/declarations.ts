@@ -1,9 +1,9 @@
 // What follows from a model's declaration and those of its parents. `Class` is always a `Declared`.
-import type { IntegerLookups } from './columns.js';
-import type { Field } from './fields.js';
+import type { Declared, TypedRelation } from '../fields/relation-signatures.js';
+import type { TypedField } from '../fields/signatures.js';
+import type { IntegerLookups } from '../signatures/columns.js';
+import type { Get, KeysWhere, Merge } from '../signatures/utilities.js';
 import type { ClassOf, ModelLabel } from './registry.js';
-import type { Declared, Relation } from './relations.js';
-import type { Get, KeysWhere, Merge } from './utilities.js';
 
 export type AbstractModel = { readonly '~options': { abstract: true } };
 type ProxyModel = { readonly '~options': { proxy: true } };
@@ -71,7 +71,7 @@ export type Entries<Class> = Class extends Declared
 /** The entries that are fields with a name of their own. */
 type RealFields<Written> = 'pk' extends keyof Written ? Omit<Written, 'pk'> : Written;
 
-type AutomaticKey = { id: Field<number, IntegerLookups, 'primary' | 'optional'> };
+type AutomaticKey = { id: TypedField<number, IntegerLookups, 'primary' | 'optional'> };
 
 /** The labels of the parents to which a field is declared as the link. */
 type LinkedParents<Class, Written> = FullLabel<
@@ -79,13 +79,13 @@ type LinkedParents<Class, Written> = FullLabel<
   LabelOf<Class>
 >;
 
-/** A link to each base that has none: `{ placePtr: Relation<'lib.Place'> }`. */
+/** A link to each base that has none: `{ placePtr: TypedRelation<'lib.Place'> }`. */
 type ParentLinks<Class, Written> = {
   [
     Base in Bases<Class> as LabelOf<Base> extends LinkedParents<Class, Written>
       ? never
       : `${NameOf<LabelOf<Base>>}Ptr`
-  ]: Relation<LabelOf<Base>, 'oneToOne', { parentLink: true }>;
+  ]: TypedRelation<LabelOf<Base>, 'oneToOne', { parentLink: true }>;
 };
 
 /** The fields that a model gets without declaring them: `id`, or links to its parents. */
@@ -107,7 +107,7 @@ type FullLabel<Target, Owner> = Target extends `${string}.${string}`
 type WithFullLabel<Declaration, Owner> = Declaration extends { '~target': infer Target }
   ? Target extends `${string}.${string}`
     ? Declaration
-    : Relation<FullLabel<Target, Owner>, Get<Declaration, '~relation'>, Get<Declaration, '~options'>>
+    : TypedRelation<FullLabel<Target, Owner>, Get<Declaration, '~relation'>, Get<Declaration, '~options'>>
   : Declaration;
 
 /**

@@ -1,6 +1,6 @@
-import type { Column, ColumnFor, UncheckedColumn } from './columns.js';
+import type { Column, ColumnFor, UncheckedColumn } from '../signatures/columns.js';
+import type { Apply } from '../signatures/rules.js';
 import type { Resolve } from './paths.js';
-import type { Apply } from './rules.js';
 
 type EvaluateEach<Label, Annotations, Arguments> = {
   -readonly [Index in keyof Arguments]: Evaluate<Label, Annotations, Arguments[Index]>;

@@ -1,7 +1,13 @@
 // Expressions and conditions, and the functions that build the basic ones.
-import type { Arithmetic, Branches, Operand, OperandArgument } from './arithmetic.js';
-import type { CheckArgument } from './checks.js';
-import type { BooleanColumn, Column, ColumnFor, InputOf, OrNull, UncheckedColumn } from './columns.js';
+import type { Arithmetic, Branches, Operand, OperandArgument } from '../signatures/arithmetic.js';
+import type {
+  BooleanColumn,
+  Column,
+  ColumnFor,
+  InputOf,
+  OrNull,
+  UncheckedColumn,
+} from '../signatures/columns.js';
 import type {
   Always,
   AnyExpression,
@@ -12,7 +18,8 @@ import type {
   Scalar,
   Scoped,
   SuggestionsIn,
-} from './rules.js';
+} from '../signatures/rules.js';
+import type { CheckArgument } from './checks.js';
 
 /** Where nulls go in an ordering. By default that is the database's choice. */
 export interface NullsOptions {

@@ -1,9 +1,9 @@
 // `model()` cannot check labels or paths without a cycle. The instance type can, and it reports what it
 // finds on the class, as an abstract member that was left unimplemented.
+import type { Get, Items } from '../signatures/utilities.js';
 import type { AbstractModel, AppOf, LabelOf, LocalFields, Option } from './declarations.js';
 import type { DeadEnd, Resolve } from './paths.js';
 import type { Apps, ModelLabel } from './registry.js';
-import type { Get, Items } from './utilities.js';
 
 /** Makes a wrong declaration a compile error. Its type argument says what is wrong. */
 export declare abstract class Fault<Message> {

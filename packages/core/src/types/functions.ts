@@ -1,6 +1,5 @@
 // The shapes of database functions, aggregates and windows. Plugins use the same ones.
-import type { Sql } from '../expressions/index.js';
-import type { Branches } from './arithmetic.js';
+import type { Branches } from '../signatures/arithmetic.js';
 import type {
   Column,
   DateColumn,
@@ -11,8 +10,7 @@ import type {
   TimeColumn,
   TimePart,
   UncheckedColumn,
-} from './columns.js';
-import type { Argument, Constant, Expression, Output, Source } from './expressions.js';
+} from '../signatures/columns.js';
 import type {
   Always,
   AnyExpression,
@@ -24,8 +22,10 @@ import type {
   Scalar,
   Scoped,
   SuggestionsIn,
-} from './rules.js';
-import type { Exact, Get, Items } from './utilities.js';
+} from '../signatures/rules.js';
+import type { Exact, Get, Items } from '../signatures/utilities.js';
+import type { Sql } from '../sql/index.js';
+import type { Argument, Constant, Expression, Output, Source } from './expressions.js';
 
 /**
  * A function of one argument, and perhaps options.

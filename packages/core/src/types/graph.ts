@@ -1,5 +1,8 @@
 // The models as a graph: their keys, the relations between them, and the names that a path can start with.
-import type { Column, LookupsOf, UncheckedColumn, ValueOf } from './columns.js';
+import type { Declared, ToOneRelation, TypedRelation } from '../fields/relation-signatures.js';
+import type { CompositeKey, NullOption } from '../fields/signatures.js';
+import type { Column, LookupsOf, UncheckedColumn, ValueOf } from '../signatures/columns.js';
+import type { Get, KeysWhere, Matching } from '../signatures/utilities.js';
 import type {
   AbstractModel,
   AppOf,
@@ -13,14 +16,11 @@ import type {
   NameOf,
   WithTrait,
 } from './declarations.js';
-import type { CompositeKey, NullOption } from './fields.js';
 import type { ClassOf, IsKnown, Registered } from './registry.js';
-import type { Declared, Relation, ToOneRelation } from './relations.js';
-import type { Get, KeysWhere, Matching } from './utilities.js';
 
 /** The column that stores a field. For a foreign key it is the target's key; for other fields, the field. */
 type StorageOf<Source> =
-  Source extends Relation<infer Target, unknown, infer Options>
+  Source extends TypedRelation<infer Target, unknown, infer Options>
     ? TargetKey<Target, Get<Options, 'toField', 'pk'>>
     : Source;
 
@@ -95,7 +95,7 @@ type PlainEdge<Target, Source, Key, Kind, QueryName, Accessor> = [Key] extends [
   ? Edge<Target, Source, Key, Kind, QueryName, Accessor>
   : never;
 
-type EdgeOf<Source, Key, Declaration, DefaultName> = Declaration extends Relation
+type EdgeOf<Source, Key, Declaration, DefaultName> = Declaration extends TypedRelation
   ? NamedEdge<
       Declaration['~target'],
       Source,

@@ -1,12 +1,12 @@
 // The objects that hold a row's values: what is stored, and what may be written.
+import type { NullOption } from '../fields/signatures.js';
+import type { InputOf, ValueOf } from '../signatures/columns.js';
+import type { AnyExpression } from '../signatures/rules.js';
+import type { Flatten, Get, Invalid, Merge, Unchecked } from '../signatures/utilities.js';
 import type { CheckIfExpression } from './checks.js';
-import type { InputOf, ValueOf } from './columns.js';
 import type { FieldsOf, WithTrait } from './declarations.js';
-import type { NullOption } from './fields.js';
 import type { KeyColumns, RelationNames, ToOneNames } from './graph.js';
 import type { ClassOf, InstanceRef, IsKnown } from './registry.js';
-import type { AnyExpression } from './rules.js';
-import type { Flatten, Get, Invalid, Merge, Unchecked } from './utilities.js';
 
 /** The names of the fields that are not relations: `'id' | 'title'`. */
 export type PlainNames<Fields> = Exclude<keyof Fields, RelationNames<Fields>>;

@@ -1,5 +1,7 @@
 // The instance side of a model class.
-import type { ValueOf } from './columns.js';
+import type { NullOption } from '../fields/signatures.js';
+import type { ValueOf } from '../signatures/columns.js';
+import type { Get, KeysWhere, Merge, Unchecked } from '../signatures/utilities.js';
 import type {
   AbstractModel,
   Entries,
@@ -10,12 +12,10 @@ import type {
   Parents,
   WithTrait,
 } from './declarations.js';
-import type { NullOption } from './fields.js';
 import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey } from './graph.js';
 import type { FieldName } from './inputs.js';
 import type { Instance, InstanceRef, IsKnown } from './registry.js';
 import type { ManyToManyManager, ReverseManager } from './related.js';
-import type { Get, KeysWhere, Merge, Unchecked } from './utilities.js';
 
 /** The options of `save`. An override takes plain `SaveOptions` and hands them to `super.save`. */
 export interface SaveOptions<Name = Unchecked> {

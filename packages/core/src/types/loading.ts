@@ -1,8 +1,8 @@
 // The paths of `selectRelated` and `prefetchRelated`, and what they do to the type of a row.
+import type { Checked, Get, KeysWhere, Merge } from '../signatures/utilities.js';
 import type { AccessorsOf, ColumnsOf } from './graph.js';
 import type { Instance, IsKnown } from './registry.js';
 import type { AnnotationsIn } from './state.js';
-import type { Checked, Get, KeysWhere, Merge } from './utilities.js';
 
 /** The relations that can be joined: those that lead to at most one row. */
 type Joinable<Label> = Label extends unknown ? KeysWhere<ColumnsOf<Label>, { '~many': false }> : never;

@@ -1,6 +1,6 @@
 // Managers, and how a model inherits them and its other statics.
+import type { Get } from '../signatures/utilities.js';
 import type { ManagerOf, Receiver, With } from './state.js';
-import type { Get } from './utilities.js';
 
 /**
  * The way into a model's queries, such as `Book.objects`. It is a queryset without `delete`, so that

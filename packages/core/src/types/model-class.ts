@@ -1,6 +1,9 @@
 // The static side of a model class.
-import type { ObjectDoesNotExist, MultipleObjectsReturned } from '../errors/index.js';
+import type { QuerySet } from '../api/queryset.js';
+import type { MultipleObjectsReturned, ObjectDoesNotExist } from '../errors/index.js';
+import type { Declared } from '../fields/relation-signatures.js';
 import type { ModelMeta } from '../meta/index.js';
+import type { Get } from '../signatures/utilities.js';
 import type { CheckArgument } from './checks.js';
 import type { Canonical } from './declarations.js';
 import type { ModelCondition } from './expressions.js';
@@ -9,10 +12,7 @@ import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from './inputs.
 import type { Attributes, Inherited, ModelInstance } from './instances.js';
 import type { InheritedObjects, InheritedStatics } from './managers.js';
 import type { IsKnown } from './registry.js';
-import type { Declared } from './relations.js';
 import type { ModelSchema } from './schema.js';
-import type { Get } from './utilities.js';
-import type { QuerySet } from '../api/queryset.js';
 
 /** A model outside `Apps` has unchecked querysets. */
 type PlainRows<Label> = IsKnown<Label> extends true ? QuerySet<Label> : QuerySet;

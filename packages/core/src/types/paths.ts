@@ -1,9 +1,9 @@
 // Paths are never enumerated: each one that is written is walked, one segment at a time.
 // `Label` is the queried model throughout, and `Annotations` holds the columns that the query has added.
-import type { Column, InputOf, NullIn, OrNull, ValueOf } from './columns.js';
+import type { Column, InputOf, NullIn, OrNull, ValueOf } from '../signatures/columns.js';
+import type { Get, KeysWhere } from '../signatures/utilities.js';
 import type { ColumnsOf } from './graph.js';
 import type { InstanceRef } from './registry.js';
-import type { Get, KeysWhere } from './utilities.js';
 
 /** A queryset, as an operand: it selects instances, or the values of one column. */
 export interface Selecting<Value = unknown> {

@@ -1,7 +1,14 @@
 // The methods that give a new queryset, whatever the shape of its rows.
-import type { Sql } from '../expressions/index.js';
+import type {
+  DateColumn,
+  DateTimeColumn,
+  TimePart,
+  UncheckedColumn,
+  ValueOf,
+} from '../signatures/columns.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments, CheckOrderings } from './checks.js';
-import type { DateColumn, DateTimeColumn, TimePart, UncheckedColumn, ValueOf } from './columns.js';
 import type { Evaluate } from './evaluate.js';
 import type { DateUnit, TimeZoneOptions } from './functions.js';
 import type { ValuesOf } from './inputs.js';
@@ -17,7 +24,6 @@ import type {
   SelectedColumns,
 } from './selections.js';
 import type { AnnotationsIn, Receiver, With } from './state.js';
-import type { Get, Unchecked } from './utilities.js';
 
 interface LockOptions {
   /** Fails at once if a row is locked. */

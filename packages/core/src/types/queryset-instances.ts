@@ -1,7 +1,8 @@
 // The methods that only a queryset of instances has.
-import type { Sql } from '../expressions/index.js';
+import type { InputOf, ValueOf } from '../signatures/columns.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments } from './checks.js';
-import type { InputOf, ValueOf } from './columns.js';
 import type { ColumnsOf, TargetKey } from './graph.js';
 import type { DefaultsOf, FieldNameOf, NewValuesOf } from './inputs.js';
 import type { DeleteResult } from './instances.js';
@@ -9,7 +10,6 @@ import type { CheckFetches, CheckJoins, FetchedMembers, JoinedMembers } from './
 import type { SerializedQuery } from './queryset-reading.js';
 import type { Instance, InstanceRef, IsKnown } from './registry.js';
 import type { AnnotationsIn, GainedIn, Gaining, InstanceRow, Receiver, With } from './state.js';
-import type { Get, Unchecked } from './utilities.js';
 
 /** An instance of the queried model, as an argument. */
 type Member<Label> = IsKnown<Label> extends true ? InstanceRef<Label> : object;

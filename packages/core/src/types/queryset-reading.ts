@@ -1,10 +1,10 @@
 // The methods that run a query, whatever the shape of its rows.
+import type { Checked, Unchecked } from '../signatures/utilities.js';
 import type { CheckArguments, CheckOrderings } from './checks.js';
 import type { CheckChanges, ValuesOf } from './inputs.js';
 import type { ClassOf, IsKnown } from './registry.js';
 import type { CheckSelections, Row, SelectedColumns } from './selections.js';
 import type { AnnotationsIn, With } from './state.js';
-import type { Checked, Unchecked } from './utilities.js';
 
 /** A query as `JSON.stringify` writes it. `restore` reads it back; keep it only where it can be trusted. */
 export interface SerializedQuery {

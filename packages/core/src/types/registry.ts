@@ -1,7 +1,7 @@
 // Finds model classes by label. It reads only their static side: instance types are built from
 // the registry, so it must never open one.
-import type { Declared } from './relations.js';
-import type { Get, Unchecked } from './utilities.js';
+import type { Declared } from '../fields/relation-signatures.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
 
 /**
  * Tells the compiler where the models are. Each app adds one line, and its queries are then checked.

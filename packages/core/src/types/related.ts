@@ -1,12 +1,12 @@
 // The managers that instances have for their to-many relations.
-import type { InputOf } from './columns.js';
+import type { InputOf } from '../signatures/columns.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { CheckArgument } from './checks.js';
 import type { Option } from './declarations.js';
 import type { TargetKey } from './graph.js';
 import type { DefaultsOf, NewValuesOf } from './inputs.js';
-import type { CheckArgument } from './checks.js';
 import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
 import type { Gaining, With } from './state.js';
-import type { Get, Unchecked } from './utilities.js';
 
 /** The queryset of a model's default manager, custom methods included. */
 type DefaultRows<Label> = Get<

@@ -1,13 +1,22 @@
 // The arguments of `annotate`, `aggregate`, `values` and `valuesList`, and the rows that they give.
+import type { ValueOf } from '../signatures/columns.js';
+import type { AnyExpression } from '../signatures/rules.js';
+import type {
+  Checked,
+  Flatten,
+  Get,
+  Invalid,
+  IsSingle,
+  IsWide,
+  KeysWhere,
+  Merge,
+} from '../signatures/utilities.js';
 import type { Check } from './checks.js';
-import type { ValueOf } from './columns.js';
 import type { Evaluate } from './evaluate.js';
 import type { Aliased } from './functions.js';
 import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
-import type { AnyExpression } from './rules.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';
-import type { Checked, Flatten, Get, Invalid, IsSingle, IsWide, KeysWhere, Merge } from './utilities.js';
 
 /** A selection is a path, an aggregate that has a default name, or an object of expressions by name. */
 type CheckSelection<Label, Annotations, Written> = Written extends string

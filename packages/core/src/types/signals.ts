@@ -1,6 +1,6 @@
 // What receivers of signals are given. `Class` is the model class that a receiver was connected to.
-import type { Declared } from './relations.js';
-import type { Get, Unchecked } from './utilities.js';
+import type { Declared } from '../fields/relation-signatures.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
 
 type InstanceOf<Class> = Get<Class, 'prototype', Unchecked>;
 

@@ -1,9 +1,9 @@
 // What a chain of calls has learnt, and the rows that follow from it.
+import type { Get } from '../signatures/utilities.js';
 import type { FieldsOf, WithTrait } from './declarations.js';
 import type { ToOneNames } from './graph.js';
 import type { FieldNameOf } from './inputs.js';
 import type { ClassOf, Instance, IsKnown } from './registry.js';
-import type { Get } from './utilities.js';
 
 /**
  * What a queryset has learnt. Each call adds to it by intersection with the receiver, so the methods of a

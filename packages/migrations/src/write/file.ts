@@ -52,7 +52,7 @@ class Imports {
   constructor(private readonly specifierOf: (module: string) => string) {}
 
   readonly use: Importer = (name, module) => {
-    if (module === undefined && !(name in core)) {
+    if (module === '' || (module === undefined && !(name in core))) {
       throw new MigrationError(
         `A migration cannot import ${name}, because its definition does not say from where. ` +
           "Add module: 'its-package', or a path from the project's folder such as module: './fields.js'.",

@@ -1,5 +1,5 @@
 import { FieldError } from '../../errors/index.js';
-import type { Definition, FunctionDefinition, Options, Output } from '../../expressions/index.js';
+import type { FunctionDefinition } from '../../expressions/index.js';
 import {
   checkOutputField,
   COMPUTED,
@@ -7,7 +7,9 @@ import {
   IntegerField,
   shownPlaces,
   type Field,
+  type ResultType,
 } from '../../fields/index.js';
+import type { Definition, Options } from '../../sql/index.js';
 import type { Term } from '../plan.js';
 import type { PlanContext } from '../scope.js';
 import { call } from '../terms.js';
@@ -140,7 +142,7 @@ const RULES = new Map<string, Rule>([
 ]);
 
 /** The type that a plugin's `output` or `operand` gives for these arguments. The default is that of the first. */
-export function declaredType(output: Output | undefined, args: readonly Term[], options: Options): Field {
+export function declaredType(output: ResultType | undefined, args: readonly Term[], options: Options): Field {
   const fields = args.map(({ field }) => field);
   return (typeof output === 'function' ? output(fields, options) : (output ?? fields[0] ?? COMPUTED.unknown))
     .valueField;

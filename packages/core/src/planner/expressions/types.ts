@@ -44,9 +44,7 @@ export function asText(term: Term): Term {
   if (untypedSlot(term)?.valueClass === 'null') return coerce(term, COMPUTED.text);
   if (field.kind === 'json') return call('jsonText', [term], COMPUTED.text);
   // Some databases have a type of their own for addresses.
-  return field.kind === 'text' && !field.is('GenericIPAddressField')
-    ? term
-    : call('asText', [term], COMPUTED.text);
+  return field.kind === 'text' && !field.traits.address ? term : call('asText', [term], COMPUTED.text);
 }
 
 /** The error for two types that cannot meet. */

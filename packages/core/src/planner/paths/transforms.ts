@@ -1,6 +1,6 @@
 import { FieldError, suggestLookup } from '../../errors/index.js';
-import type { Definition, PathStep, TransformDefinition } from '../../expressions/index.js';
-import { COMPUTED, typeOfFactory, type Field } from '../../fields/index.js';
+import { COMPUTED, type Field, type PathStep, type TransformDefinition } from '../../fields/index.js';
+import type { Definition } from '../../sql/index.js';
 import { datePart, datePartNames } from '../expressions/dates.js';
 import { declaredType } from '../expressions/functions.js';
 import type { Term } from '../plan.js';
@@ -12,8 +12,7 @@ const INDEX = /^(0|-?[1-9]\d{0,8})$/;
 
 /** The lookups and transforms that a field's type, the backend and plugins add to a field, in that order. */
 export function addedSteps(field: Field, { lookups }: PlanContext): PathStep[] {
-  const applies = ({ spec }: PathStep): boolean =>
-    spec.on?.some((factory) => field.is(typeOfFactory(factory).name)) ?? true;
+  const applies = ({ spec }: PathStep): boolean => spec.on?.some((factory) => field.is(factory)) ?? true;
   return [...(field.type.lookups ?? []), ...lookups.filter(applies)];
 }
 

@@ -1,8 +1,8 @@
-// Like columns.ts, this is evaluated inside `extends` clauses and must not look at the registry.
-import type { Field as FieldInstance } from '../fields/index.js';
-import type { BigIntegerLookups, Column, IntegerLookups, Json, JsonPaths } from './columns.js';
-import type { AnyExpression } from './rules.js';
-import type { Exact } from './utilities.js';
+// The public types of fields. They are evaluated inside `extends` clauses and must not look at the registry.
+import type { BigIntegerLookups, Column, IntegerLookups, Json, JsonPaths } from '../signatures/columns.js';
+import type { AnyExpression } from '../signatures/rules.js';
+import type { Exact } from '../signatures/utilities.js';
+import type { Field } from './field.js';
 
 /**
  * A field as the compiler sees it. `Traits` holds any of `'primary'` (it is the key), `'optional'`
@@ -11,8 +11,8 @@ import type { Exact } from './utilities.js';
  * @example
  * declare function ArrayField<Item>(item: Column<Item>): Field<Item[], ArrayLookups<Item>>;
  */
-export interface Field<Value = unknown, Lookups = unknown, Traits = never>
-  extends Column<Value, Lookups>, FieldInstance {
+export interface TypedField<Value = unknown, Lookups = unknown, Traits = never>
+  extends Column<Value, Lookups>, Field {
   readonly '~traits': Traits;
   readonly '~leadsTo': never;
 }
@@ -51,6 +51,8 @@ export interface CommonFieldOptions<Value, Input = Value> {
   dbComment?: string;
   /** The tablespace of the column's index. */
   dbTablespace?: string;
+  /** `false` says that people may see the value but not edit it. It does not stop a write. */
+  editable?: boolean;
   /** The field's name for people. */
   verboseName?: string;
   /** A description for people. */
@@ -116,9 +118,9 @@ type ReadOptions<Value, Lookups, Options> = Options extends { choices: infer Lis
     >
   : SharedField<Value | NullOption<Options>, Lookups, TraitsOf<Options>>;
 
-// Written in place, `Field<…>` would keep its options and be a new type each time. This way, like fields are one.
+// Written in place, `TypedField<…>` would keep its options and be a new type each time. This way, like fields are one.
 type SharedField<Value, Lookups, Traits> = [Lookups] extends [unknown]
-  ? Field<Value, Lookups, Traits>
+  ? TypedField<Value, Lookups, Traits>
   : never;
 
 /**
@@ -131,24 +133,34 @@ type SharedField<Value, Lookups, Traits> = [Lookups] extends [unknown]
 export type FieldFunction<Value, Lookups, Extra = {}, Input = Value> = FunctionTaking<
   Value,
   Lookups,
-  CommonFieldOptions<Value, Input> & Extra
+  CommonFieldOptions<Value, Input> & Extra,
+  [Column<Value, Lookups>, Extra]
 >;
 
-type FunctionTaking<Value, Lookups, Known> = {} extends Known
-  ? <const Options extends Known>(options?: Exact<Options, Known>) => FieldWith<Value, Lookups, Options>
-  : <const Options extends Known>(options: Exact<Options, Known>) => FieldWith<Value, Lookups, Options>;
+// `~declares` gives the column and the own options to a type that extends this one.
+type FunctionTaking<Value, Lookups, Known, Declares> = {} extends Known
+  ? {
+      <const Options extends Known>(options?: Exact<Options, Known>): FieldWith<Value, Lookups, Options>;
+      readonly '~declares'?: Declares;
+    }
+  : {
+      <const Options extends Known>(options: Exact<Options, Known>): FieldWith<Value, Lookups, Options>;
+      readonly '~declares'?: Declares;
+    };
 
 interface AutoOptions extends CommonFieldOptions<number> {
   primaryKey: true;
 }
 
 /** The function that declares a key which the database assigns. */
-export type AutoFieldType = (options: AutoOptions) => Field<number, IntegerLookups, 'primary' | 'optional'>;
+export type AutoFieldType = (
+  options: AutoOptions,
+) => TypedField<number, IntegerLookups, 'primary' | 'optional'>;
 
 /** As `AutoFieldType`, with the choice of reading keys as `bigint`. */
 export interface BigAutoFieldType {
-  (options: AutoOptions & { bigint: true }): Field<bigint, BigIntegerLookups, 'primary' | 'optional'>;
-  (options: AutoOptions & { bigint?: false }): Field<number, IntegerLookups, 'primary' | 'optional'>;
+  (options: AutoOptions & { bigint: true }): TypedField<bigint, BigIntegerLookups, 'primary' | 'optional'>;
+  (options: AutoOptions & { bigint?: false }): TypedField<number, IntegerLookups, 'primary' | 'optional'>;
 }
 
 type JsonOptions<Value> = CommonFieldOptions<NoInfer<Value>>;
@@ -157,15 +169,15 @@ type JsonOptions<Value> = CommonFieldOptions<NoInfer<Value>>;
 export interface JsonFieldType {
   <Value = Json>(
     options: JsonOptions<Value> & { null: true },
-  ): Field<Value | null, JsonPaths<Value>, 'optional'>;
-  <Value = Json>(options: JsonOptions<Value> & MakesOptional): Field<Value, JsonPaths<Value>, 'optional'>;
-  <Value = Json>(options?: JsonOptions<Value>): Field<Value, JsonPaths<Value>>;
+  ): TypedField<Value | null, JsonPaths<Value>, 'optional'>;
+  <Value = Json>(
+    options: JsonOptions<Value> & MakesOptional,
+  ): TypedField<Value, JsonPaths<Value>, 'optional'>;
+  <Value = Json>(options?: JsonOptions<Value>): TypedField<Value, JsonPaths<Value>>;
 }
 
-interface GeneratedOptions<Value, Lookups> extends Omit<
-  CommonFieldOptions<NoInfer<Value>>,
-  'default' | 'dbDefault' | 'primaryKey' | 'choices'
-> {
+/** What a `GeneratedField` is computed from. */
+export interface Computation<Value = unknown, Lookups = unknown> {
   /** What the database computes, from other fields of the same row. */
   expression: AnyExpression;
   /** The field that gives the column its type. */
@@ -174,13 +186,16 @@ interface GeneratedOptions<Value, Lookups> extends Omit<
   dbPersist: boolean;
 }
 
+type GeneratedOptions<Value, Lookups> = Computation<Value, Lookups> &
+  Omit<CommonFieldOptions<NoInfer<Value>>, 'default' | 'dbDefault' | 'primaryKey' | 'choices'>;
+
 /** The type of `GeneratedField`. */
 export type GeneratedFieldType = <Value, Lookups, const Nullable extends boolean = false>(
   options: GeneratedOptions<Value, Lookups> & { null?: Nullable },
-) => Field<Value | (Nullable extends true ? null : never), Lookups, 'optional' | 'generated'>;
+) => TypedField<Value | (Nullable extends true ? null : never), Lookups, 'optional' | 'generated'>;
 
 /** A primary key made of the named fields: `CompositeKey<['orderId', 'line']>`. */
-export interface CompositeKey<Names> extends FieldInstance {
+export interface CompositeKey<Names> extends Field {
   readonly '~traits': 'composite';
   readonly '~names': Names;
   readonly '~leadsTo': never;

@@ -1,6 +1,9 @@
-import { Expansion, Parameter, sql, Sql, type Options, type SqlPart } from '../expressions/index.js';
+import type { DatabaseOperations } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
-import type { DatabaseOperations } from './operations.js';
+import { Expansion, Parameter, sql, Sql, type SqlPart } from './fragments.js';
+
+/** The part of a call that decides its SQL, as opposed to its values. */
+export type Options = Readonly<Record<string, unknown>>;
 
 /** An argument of a function or a lookup: its SQL, which a `sql` template splices in, and its type. */
 export class Operand extends Sql {

@@ -1,7 +1,8 @@
-// Like columns.ts, this is evaluated inside `extends` clauses and must not look at the registry.
-import type { Field as FieldInstance, OnDelete } from '../fields/index.js';
-import type { CommonFieldOptions, TraitsOf } from './fields.js';
-import type { Exact } from './utilities.js';
+// The public types of relations. They are evaluated inside `extends` clauses and must not look at the registry.
+import type { Exact } from '../signatures/utilities.js';
+import type { Field } from './field.js';
+import type { OnDelete } from './relations.js';
+import type { CommonFieldOptions, TraitsOf } from './signatures.js';
 
 /** All that may be asked of a model class while another is being declared: what `model()` was given. */
 export interface Declared<Label = string, Options = unknown> {
@@ -13,7 +14,7 @@ export interface Declared<Label = string, Options = unknown> {
  * A field that leads to another model. It holds only the target's label, so models may refer to each other.
  * `Kind` is `'foreignKey'`, `'oneToOne'` or `'manyToMany'`.
  */
-export interface Relation<Target = unknown, Kind = unknown, Options = unknown> extends FieldInstance {
+export interface TypedRelation<Target = unknown, Kind = unknown, Options = unknown> extends Field {
   readonly '~target': Target;
   /** The target again. Every field has this member, so that one lookup gives all the targets of a model. */
   readonly '~leadsTo': Target;
@@ -55,7 +56,7 @@ export interface OneToOneOptions extends ForeignKeyOptions {
 export interface ManyToManyOptions
   extends
     RelationOptions,
-    Pick<CommonFieldOptions<never>, 'blank' | 'verboseName' | 'helpText' | 'dbTablespace'> {
+    Pick<CommonFieldOptions<never>, 'blank' | 'editable' | 'verboseName' | 'helpText' | 'dbTablespace'> {
   /** The model that holds the links, in place of an automatic table. */
   through?: string | Declared;
   /** The keys of `through` that lead to this model and to the target, where it has several. */
@@ -73,7 +74,7 @@ type TargetLabel<Target> = Target extends { readonly '~label': infer Label } ? L
 export type ToOneFieldType<Kind, Known> = <Target extends string | Declared, const Options extends Known>(
   to: Target,
   options: Exact<Options, Known>,
-) => Relation<TargetLabel<Target>, Kind, Options>;
+) => TypedRelation<TargetLabel<Target>, Kind, Options>;
 
 /** A symmetrical relation has no reverse, because it is its own. */
 type HideSymmetrical<Target, Options> = Options extends { symmetrical: false }
@@ -91,4 +92,4 @@ export type ManyToManyFieldType = <
 >(
   to: Target,
   options?: Exact<Options, ManyToManyOptions>,
-) => Relation<TargetLabel<Target>, 'manyToMany', HideSymmetrical<Target, Options>>;
+) => TypedRelation<TargetLabel<Target>, 'manyToMany', HideSymmetrical<Target, Options>>;
