@@ -180,7 +180,8 @@ export { CommitUnknownError, OnCommitError, QueryCancelledError } from './driver
 export type { Router } from './database/routers.js';
 export type { AtomicOptions } from './database/transactions.js';
 export type { QueryOptions } from './database/query-options.js';
-export type { CapturedQuery, QueryWrapper, QueryEvent } from './session/observe.js';
+export type { QueryEvent, QueryWrapper } from './session/host.js';
+export type { CapturedQuery } from './session/scope.js';
 
 // Errors
 export {

@@ -59,6 +59,7 @@ function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns:
 
 /** One session on the server. A statement with values is always prepared, so that no value is ever spliced in. */
 export class MysqlConnection extends DriverConnection {
+  override hasSessionIsolation = true;
   /** Set when another host should be tried if this one stops taking writes. */
   mustBeWritable = false;
   /** Known once the session is set up. */

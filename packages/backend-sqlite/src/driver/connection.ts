@@ -32,6 +32,7 @@ export class SqliteConnection extends DriverConnection {
   constructor(private readonly settings: Settings) {
     super();
     this.#main = new Handle(settings);
+    this.holdsDatabase = this.#main.native.memory;
     this.#begin = control(`BEGIN ${(settings.transactionMode ?? 'immediate').toUpperCase()}`);
   }
 

@@ -1,7 +1,7 @@
+import { Signals } from '../driver/abort.js';
 import { LONGEST_DELAY } from '../driver/settings.js';
 import { describe, ImproperlyConfigured, unknownOptions } from '../errors/index.js';
-import type { CapturedQuery } from '../session/observe.js';
-import { ambientScope, inScope } from '../session/scope.js';
+import { ambientScope, inScope, type CapturedQuery } from '../session/scope.js';
 
 /** Limits on the queries of a piece of work. */
 export interface QueryOptions {
@@ -24,9 +24,8 @@ export async function withQueryOptions<T>(options: QueryOptions, fn: () => T | P
   if (typeof fn !== 'function') problems.push('withQueryOptions() takes the options first, then a function.');
   if (problems.length > 0) throw new ImproperlyConfigured(problems.join('\n'));
   const outer = ambientScope();
-  const either =
-    signal && outer?.signal ? AbortSignal.any([signal, outer.signal]) : (signal ?? outer?.signal);
-  return await inScope({ signal: either, timeout: timeout ?? outer?.timeout }, fn);
+  const signals = signal ? new Signals(signal, outer?.signals) : outer?.signals;
+  return await inScope({ signals, timeout: timeout ?? outer?.timeout }, fn);
 }
 
 /** Resolves to the statements that `fn` ran, on every database, without those that control transactions. */

@@ -1,6 +1,12 @@
+import { AsyncResource } from 'node:async_hooks';
 import { describe, TransactionManagementError, unknownOptions } from '../errors/index.js';
 import { inScope } from '../session/scope.js';
-import { currentTransaction, runHooks, transact, type TransactionOptions } from '../session/transaction.js';
+import {
+  currentTransaction,
+  runCommitCallbacks,
+  transact,
+  type TransactionOptions,
+} from '../session/transaction.js';
 import { connection } from './connections.js';
 import type { DatabaseWrapper } from './wrapper.js';
 
@@ -36,11 +42,11 @@ export function onCommit(
   const problems = unknownOptions('onCommit()', options, ['using', 'robust']);
   if (typeof fn !== 'function') problems.push(`onCommit() takes a function, not ${describe(fn)}.`);
   if (problems.length > 0) throw new TransactionManagementError(problems.join('\n'));
-  const hook = { fn, robust: options.robust === true };
+  const callback = { fn, robust: options.robust === true, context: new AsyncResource('plectrum.onCommit') };
   const block = currentTransaction(connection(options.using));
-  if (block === undefined) return runHooks([hook]);
+  if (block === undefined) return runCommitCallbacks([callback]);
   block.assertOpen();
-  (block.hooks ??= []).push(hook);
+  (block.commitCallbacks ??= []).push(callback);
 }
 
 /** Runs `fn` apart from every enclosing transaction, so that it may outlive them and its writes commit alone. */

@@ -23,10 +23,13 @@ import type { ModelMeta } from '../meta/index.js';
 import { DatabaseSchemaEditor } from '../schema/editor.js';
 import { DatabaseIntrospection } from '../schema/introspection.js';
 import { runBlock } from '../session/block.js';
-import type { QueryWrapper } from '../session/observe.js';
+import { GRACE, timeoutOf } from '../session/cancel.js';
+import { sendHeldReads } from '../session/held.js';
+import type { ConnectionHooks, QueryWrapper, SessionHost } from '../session/host.js';
 import { run } from '../session/run.js';
-import { ambientScope, blockOf } from '../session/scope.js';
+import { ambientScope, blockOf, withScope } from '../session/scope.js';
 import { currentTransaction, transact, type TransactionOptions } from '../session/transaction.js';
+import { snapshot } from '../support/snapshot.js';
 import { DatabaseCreation } from './creation.js';
 
 /** A class that is constructed with its wrapper. `never` lets a backend's class ask for its own kind. */
@@ -38,9 +41,9 @@ type SchemaEditorOptions = ConstructorParameters<typeof DatabaseSchemaEditor>[1]
  * One database: its settings, its pool, and the parts that know its dialect.
  * A backend implements `connect` and `translateError`, and names its parts in the static members.
  */
-export abstract class DatabaseWrapper<
-  Settings extends DatabaseSettings = DatabaseSettings,
-> implements DialectHost {
+export abstract class DatabaseWrapper<Settings extends DatabaseSettings = DatabaseSettings>
+  implements DialectHost, SessionHost
+{
   /** Says what the database can do. */
   static featuresClass: PartClass<DatabaseFeatures> = DatabaseFeatures;
   /** Spells its SQL and converts its values. */
@@ -72,6 +75,7 @@ export abstract class DatabaseWrapper<
 
   readonly #given: Settings;
   readonly #pool: ConnectionPool;
+  readonly #extendsBackend = Object.getPrototypeOf(this.constructor) !== DatabaseWrapper;
   #features: DatabaseFeatures | undefined;
   #operations: DatabaseOperations | undefined;
   #introspection: DatabaseIntrospection | undefined;
@@ -80,7 +84,7 @@ export abstract class DatabaseWrapper<
   /** Checks the settings. It opens no connection. */
   constructor(settings: Settings) {
     this.settings = resolveSettings(settings, this.#class.settingsRules);
-    this.#given = { ...settings };
+    this.#given = snapshot({ ...settings });
     const { serverVersion, password, pool } = this.settings;
     this.serverVersion = serverVersion === undefined ? undefined : parseVersion(serverVersion);
     const failover = new Failover(
@@ -90,7 +94,8 @@ export abstract class DatabaseWrapper<
     );
     this.#pool = new ConnectionPool(
       pool,
-      () => failover.open(this.alias, password),
+      // A connection serves many callers, so it is opened in the block of none.
+      () => withScope(undefined, () => failover.open(this.alias, password)),
       () => `Database '${this.alias}'`,
     );
   }
@@ -126,6 +131,17 @@ export abstract class DatabaseWrapper<
     return this.#pool;
   }
 
+  /** @internal */
+  get connectionHooks(): ConnectionHooks | undefined {
+    // Only the compiler keeps protected members from the sessions, which call them on this object.
+    return this.afterAcquire || this.afterBegin || this.beforeRelease ? (this as object) : undefined;
+  }
+
+  /** @internal */
+  get isCustomized(): boolean {
+    return this.#extendsBackend || this.connectionHooks !== undefined;
+  }
+
   /** How many connections are in use and idle, and how many queries wait for one. */
   get poolStatus(): PoolStatus {
     return this.#pool.status;
@@ -136,6 +152,21 @@ export abstract class DatabaseWrapper<
 
   /** The `DatabaseError` that stands for an error of the driver, with that error as its `cause`. */
   protected abstract translateError(error: unknown): DatabaseError;
+
+  /**
+   * Runs each time a caller gets a connection from the pool, in that caller's async context. Queries made in it
+   * run on that connection. If it fails, the caller gets its error and the connection is closed.
+   */
+  protected afterAcquire?(connection: DriverConnection): unknown;
+
+  /** Runs first in each outermost `atomic` block, and inside its transaction. Otherwise as `afterAcquire`. */
+  protected afterBegin?(connection: DriverConnection): unknown;
+
+  /**
+   * Runs before a connection goes back to the pool, as `afterAcquire` does after it comes out. If it fails, the
+   * connection is closed and the error is a process warning, since the caller's work has taken effect.
+   */
+  protected beforeRelease?(connection: DriverConnection): unknown;
 
   /** The hosts to try, in order. */
   protected addresses(): readonly Address[] {
@@ -176,7 +207,7 @@ export abstract class DatabaseWrapper<
     if (this.serverVersion !== undefined || blockOf(ambientScope(), this)) return undefined;
     const idle = this.#pool.take();
     if (idle) return void this.#pool.release(idle);
-    return this.#pool.acquire(ambientScope()?.signal).then((connection) => this.#pool.release(connection));
+    return this.#pool.acquire(ambientScope()?.signals).then((connection) => this.#pool.release(connection));
   }
 
   /** Runs raw SQL, with `%s` placeholders or from the `sql` tag, and resolves to its rows as objects. */
@@ -185,7 +216,7 @@ export abstract class DatabaseWrapper<
     params?: Parameters<typeof compileRaw>[2],
   ): Promise<Row[]> {
     const compiled = compileRaw(this.operations, sql, params);
-    const { rows, columns = [] } = await run(this, compiled.statement, compiled.params);
+    const { rows, columns = [] } = await run(this, compiled.statement, compiled.params.map(snapshot));
     const decoders = columns.map((column) => this.operations.rawDecoder(column));
     const decode = (value: unknown, at: number): unknown =>
       value === null || !decoders[at] ? value : decoders[at](value);
@@ -196,7 +227,7 @@ export abstract class DatabaseWrapper<
 
   /** Sends SQL as it is, with the driver's own placeholders, and resolves to the undecoded result. */
   async execute(sql: string, params: readonly unknown[] = []): Promise<Result> {
-    return await run(this, verbatim(sql), params);
+    return await run(this, verbatim(sql), snapshot(params));
   }
 
   /** Runs `fn` in a transaction on this database, as `atomic(fn, { using })` does. */
@@ -219,13 +250,16 @@ export abstract class DatabaseWrapper<
     fn: (editor: DatabaseSchemaEditor) => T | PromiseLike<T>,
     options?: SchemaEditorOptions,
   ): Promise<T> {
+    const given = options && { ...options };
     await this.ready();
-    const editor = new this.#class.schemaEditorClass(this as never, options);
+    const editor = new this.#class.schemaEditorClass(this as never, given);
     return await editor.run(async () => await fn(editor));
   }
 
   /** Runs `wrapper` around every statement, inside those added before it. Returns the function that removes it. */
   wrapQueries(wrapper: QueryWrapper): () => void {
+    // Reads that were held back to be merged were made before this call, and by other callers.
+    sendHeldReads();
     const entry: QueryWrapper = (query, next) => wrapper(query, next);
     this.queryWrappers = [...this.queryWrappers, entry];
     return () => {
@@ -239,13 +273,17 @@ export abstract class DatabaseWrapper<
     return Object.assign(copy, { alias: this.alias, timeZone: this.timeZone });
   }
 
-  /** Lets running work finish, then closes every connection. A later query opens a new one. */
+  /**
+   * Lets running work finish, then closes every connection. A later query opens a new one.
+   * Under a timeout, work that outlasts it and `pool.acquireTimeout` together is cut off.
+   */
   async close(): Promise<void> {
     if (blockOf(ambientScope(), this)?.state === 'open') {
       throw new TransactionManagementError(
         `Database '${this.alias}' cannot be closed from inside atomic(), since closing waits for that block.`,
       );
     }
-    await this.#pool.close();
+    const timeout = timeoutOf(this, ambientScope());
+    await this.#pool.close(timeout > 0 ? timeout + GRACE : undefined);
   }
 }

@@ -31,6 +31,10 @@ export function verbatim(sql: string): Statement {
 export abstract class DriverConnection {
   /** Set this to false once the connection is lost or unfit. The pool then closes and replaces it. */
   usable = true;
+  /** Set this if the data lives in the connection, as in memory. A failed hook then does not cost it. */
+  holdsDatabase = false;
+  /** Set this if the session has been given the setting `isolationLevel`. `begin` then gets only a block's own. */
+  hasSessionIsolation = false;
 
   /** Runs one statement and gives its rows as arrays. A raw statement with no parameters may be a script. */
   abstract execute(statement: Statement, params: readonly unknown[]): MaybePromise<Result>;
@@ -38,7 +42,7 @@ export abstract class DriverConnection {
   /** Ends the connection, and with it any running statement. */
   abstract close(): MaybePromise<void>;
 
-  /** Whether the database has a transaction open here. It exposes a `BEGIN` that was sent as raw SQL. */
+  /** Whether the database has a transaction open here. It exposes raw SQL that has opened or ended one. */
   get inTransaction(): boolean {
     return false;
   }

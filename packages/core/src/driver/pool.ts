@@ -1,9 +1,9 @@
-import { Pool } from 'tarn';
 import { OperationalError } from '../errors/index.js';
-import { abortedBy, whenAborted } from './abort.js';
 import { Queue } from '../support/queue.js';
+import type { Signals } from './abort.js';
 import type { DriverConnection } from './connection.js';
 import { LONGEST_DELAY, type PoolSettings } from './settings.js';
+import { ConnectionSource } from './source.js';
 
 /** How many connections a pool has, and how many queries wait for one. */
 export interface PoolStatus {
@@ -19,35 +19,20 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-/** tarn, with a sweep that does not keep the process alive and that can be joined. */
-class Source extends Pool<DriverConnection> {
-  beforeSweep?: () => void;
-
-  override _startReaping(): void {
-    super._startReaping();
-    this.interval?.unref();
-  }
-
-  override check(): void {
-    this.beforeSweep?.();
-    super.check();
-  }
-}
-
 const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 /**
- * The connections of one database. tarn opens, checks and retires them. A trip through it costs microseconds,
- * so a freed connection goes straight to the next waiter, or stays warm until tarn's next sweep.
+ * Lends the connections of one database. A trip through their source costs microseconds, so a freed connection
+ * goes straight to the next waiter, or stays warm until the next sweep.
  */
 export class ConnectionPool {
   /** For each stream that occupies a connection, the function that stops it. */
   readonly streams = new Set<() => void>();
-  #source: Source | undefined;
+  readonly #source: ConnectionSource;
+  /** The connections that are out of the source: warm or in use. */
+  readonly #held = new Set<DriverConnection>();
   readonly #warm: DriverConnection[] = [];
   readonly #waiters = new Queue<Waiter>();
-  readonly #firstUse = new WeakMap<DriverConnection, number>();
-  readonly #closings = new WeakMap<DriverConnection, Promise<void>>();
   #used = 0;
   #requested = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -57,12 +42,14 @@ export class ConnectionPool {
 
   constructor(
     private readonly limits: Readonly<Required<PoolSettings>>,
-    private readonly open: () => Promise<DriverConnection>,
+    open: () => Promise<DriverConnection>,
     private readonly describeDatabase: () => string,
-  ) {}
+  ) {
+    this.#source = new ConnectionSource(limits, open, () => this.#cool());
+  }
 
   get status(): PoolStatus {
-    const idle = this.#warm.length + (this.#source?.numFree() ?? 0);
+    const idle = this.#warm.length + this.#source.idleCount;
     return { used: this.#used, idle, waiting: this.#waiters.length };
   }
 
@@ -70,7 +57,7 @@ export class ConnectionPool {
   take(): DriverConnection | undefined {
     while (this.#warm.length > 0 && !this.#refusing) {
       const connection = this.#warm.pop()!;
-      if (this.#isFit(connection)) {
+      if (this.#source.isFit(connection)) {
         this.#used++;
         connection.setIdle?.(false);
         return connection;
@@ -81,39 +68,50 @@ export class ConnectionPool {
   }
 
   /** Waits for a connection, in order of arrival. Call it when `take` gave none. */
-  acquire(signal?: AbortSignal): Promise<DriverConnection> {
-    if (this.#refusing) {
-      return Promise.reject(
-        new OperationalError(`${this.describeDatabase()} is closing: teardown() was called.`),
-      );
-    }
-    if (signal?.aborted) return Promise.reject(abortedBy(signal));
+  acquire(signals?: Signals): Promise<DriverConnection> {
+    if (this.#refusing) return Promise.reject(this.#closingError());
+    if (signals?.aborted) return Promise.reject(signals.error());
     return new Promise((resolve, reject) => {
-      const waiter = {
-        deadline: performance.now() + this.limits.acquireTimeout,
-        aborted: false,
-        resolve,
-        reject,
-      };
-      this.#waiters.push(signal ? abortable(waiter, signal, () => this.#review()) : waiter);
+      const deadline = performance.now() + this.limits.acquireTimeout;
+      const waiter = { deadline, aborted: false, resolve, reject };
+      this.#waiters.push(signals ? abortable(waiter, signals, () => this.#review()) : waiter);
       this.#timer ??= setTimeout(() => this.#expire(), this.limits.acquireTimeout);
       this.#request();
     });
   }
 
   release(connection: DriverConnection): void {
+    const isFit = this.#source.isFit(connection);
+    // `close` has taken this one back already.
+    if (!isFit && !this.#held.has(connection)) return;
     this.#used--;
-    if (this.limits.healthChecks || !this.#isFit(connection)) this.#giveBack(connection);
-    else this.#offer(connection);
+    if (isFit && !this.limits.healthChecks) this.#offer(connection);
+    else this.#giveBack(connection);
     if (this.#timer !== undefined || this.#onQuiet !== undefined) this.#review();
   }
 
-  /** Lets running work finish, then closes every connection. The pool opens again when it is next used. */
-  close(): Promise<void> {
-    return (this.#closing ??= this.#drain().finally(() => {
+  /** Closes a connection that is in use, which ends its transaction. It must still be released. */
+  discard(connection: DriverConnection): void {
+    void this.#source.discard(connection);
+  }
+
+  hasDiscarded(connection: DriverConnection): boolean {
+    return !connection.usable && this.#source.hasDiscarded(connection);
+  }
+
+  /**
+   * Lets running work finish, then closes every connection. The pool opens again when it is next used.
+   * New work is refused after `acquireTimeout`, and what still runs `grace` milliseconds later is cut off.
+   */
+  close(grace?: number): Promise<void> {
+    const { acquireTimeout } = this.limits;
+    const closing = (this.#closing ??= this.#drain().finally(() => {
       this.#closing = undefined;
       this.#refusing = false;
     }));
+    if (grace === undefined) return closing;
+    const timer = setTimeout(() => this.#cutOff(), Math.min(acquireTimeout + grace, LONGEST_DELAY));
+    return closing.finally(() => clearTimeout(timer));
   }
 
   async #drain(): Promise<void> {
@@ -130,20 +128,25 @@ export class ConnectionPool {
     clearTimeout(patience);
     this.#refusing = true;
     this.#cool();
-    const source = this.#source;
-    this.#source = undefined;
-    await source?.destroy();
+    await this.#source.close();
+  }
+
+  #cutOff(): void {
+    while (this.#nextWaiter()) this.#waiters.shift()!.reject(this.#closingError());
+    this.#cool();
+    for (const connection of this.#held) {
+      this.discard(connection);
+      this.release(connection);
+    }
+    this.#review();
+  }
+
+  #closingError(): OperationalError {
+    return new OperationalError(`${this.describeDatabase()} is closing: teardown() was called.`);
   }
 
   get #isBusy(): boolean {
     return this.#used > 0 || this.#requested > 0 || this.#waiters.length > 0;
-  }
-
-  #isFit(connection: DriverConnection): boolean {
-    if (!connection.usable) return false;
-    if (this.limits.maxAge === Infinity) return true;
-    const firstUse = this.#firstUse.get(connection);
-    return firstUse === undefined || performance.now() - firstUse < this.limits.maxAge;
   }
 
   #nextWaiter(): Waiter | undefined {
@@ -162,17 +165,8 @@ export class ConnectionPool {
   }
 
   #giveBack(connection: DriverConnection): void {
-    if (this.#isFit(connection)) connection.setIdle?.(true);
-    else void this.#discard(connection);
-    this.#source?.release(connection);
-  }
-
-  #discard(connection: DriverConnection): Promise<void> {
-    connection.usable = false;
-    // A connection that fails to close is gone all the same.
-    const closed = this.#closings.get(connection) ?? (async () => connection.close())().catch(() => {});
-    this.#closings.set(connection, closed);
-    return closed;
+    this.#held.delete(connection);
+    this.#source.giveBack(connection);
   }
 
   #cool(): void {
@@ -196,9 +190,8 @@ export class ConnectionPool {
 
   async #fetch(): Promise<void> {
     try {
-      const connection = await (this.#source ??= this.#createSource()).acquire().promise;
-      if (!this.#firstUse.has(connection)) this.#firstUse.set(connection, performance.now());
-      connection.setIdle?.(false);
+      const connection = await this.#source.fetch();
+      this.#held.add(connection);
       if (this.limits.healthChecks && !this.#nextWaiter()) this.#giveBack(connection);
       else this.#offer(connection);
     } catch (error) {
@@ -224,54 +217,24 @@ export class ConnectionPool {
     this.#timer = next && setTimeout(() => this.#expire(), next.deadline - now);
     this.#review();
   }
-
-  async #validate(connection: DriverConnection): Promise<boolean> {
-    if (!this.#isFit(connection)) return false;
-    if (!this.limits.healthChecks || !this.#firstUse.has(connection)) return true;
-    // A server that has vanished sends no error, and closing the connection ends the wait.
-    const timer = setTimeout(() => void this.#discard(connection), this.limits.acquireTimeout / 2);
-    try {
-      await connection.ping();
-      return connection.usable;
-    } catch {
-      return false;
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-
-  #createSource(): Source {
-    const source = new Source({
-      min: this.limits.min,
-      max: this.limits.max,
-      create: () => this.open(),
-      validate: (connection) => this.#validate(connection) as unknown as boolean, // tarn awaits it
-      destroy: (connection) => this.#discard(connection),
-      idleTimeoutMillis: this.limits.idleTimeout,
-      reapIntervalMillis: Math.min(1000, this.limits.idleTimeout),
-      // Waiters have their own deadline here, and so has each attempt to connect.
-      acquireTimeoutMillis: LONGEST_DELAY,
-      createTimeoutMillis: LONGEST_DELAY,
-      createRetryIntervalMillis: 10,
-      propagateCreateError: true,
-    });
-    // A pool that retires nothing has no use for the sweep.
-    if (this.limits.min < this.limits.max) source.beforeSweep = () => this.#cool();
-    return source;
-  }
 }
 
-function abortable(inner: Waiter, signal: AbortSignal, onAbort: () => void): Waiter {
-  const abort = (): void => {
-    waiter.aborted = true;
-    inner.reject(abortedBy(signal));
-    onAbort();
-  };
-  const forget = whenAborted(signal, abort);
+function abortable(inner: Waiter, signals: Signals, onAbort: () => void): Waiter {
   const waiter: Waiter = {
     ...inner,
-    resolve: (connection) => (forget(), inner.resolve(connection)),
-    reject: (error) => (forget(), inner.reject(error)),
+    resolve(connection) {
+      stopListening();
+      inner.resolve(connection);
+    },
+    reject(error) {
+      stopListening();
+      inner.reject(error);
+    },
   };
+  const stopListening = signals.listen(() => {
+    waiter.aborted = true;
+    waiter.reject(signals.error());
+    onAbort();
+  });
   return waiter;
 }

@@ -1,15 +1,15 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
-import { abortedBy } from '../driver/abort.js';
 import { CommitUnknownError, messageOf } from '../driver/errors.js';
 import type { IsolationLevel } from '../driver/settings.js';
-import { DatabaseError, NotSupportedError, OperationalError } from '../errors/index.js';
+import { DatabaseError, NotSupportedError, TransactionManagementError } from '../errors/index.js';
 import type { MaybePromise } from '../support/maybe.js';
-import { cancellably } from './cancel.js';
+import { awaitEnding, cancellably } from './cancel.js';
 import { noteChange } from './changes.js';
 import { sendHeldReads } from './held.js';
-import { rollBackOrDiscard } from './run.js';
-import { ambientScope, blockOf, inScope, type Scope } from './scope.js';
-import { Block, Session, type CommitHook } from './session.js';
+import type { SessionHost } from './host.js';
+import { acquire, discardAfterHook, release, runConnectionHook } from './lease.js';
+import { rollBackOrDiscard } from './raw-guards.js';
+import { ambientScope, blockOf, inScope, type AmbientScope } from './scope.js';
+import { Block, Session, type CommitCallback } from './session.js';
 
 /** What kind of block to run, and where its `onCommit` callbacks go once it has committed. */
 export interface BlockPlan {
@@ -17,7 +17,7 @@ export interface BlockPlan {
   readonly isolationLevel?: IsolationLevel;
   /** Rolls back even when the callback succeeds. */
   readonly wrapsTest?: boolean;
-  committed?: CommitHook[];
+  committed?: CommitCallback[];
 }
 
 // Blocks on one connection nest strictly, so the depth names a savepoint.
@@ -28,7 +28,7 @@ const savepointName = (block: Block): string => `plectrum_${block.depth}`;
  * Steps are awaited only when they return a promise, which a synchronous driver's do not.
  */
 export async function runBlock<T>(
-  db: DatabaseWrapper,
+  db: SessionHost,
   plan: BlockPlan,
   fn: () => T | PromiseLike<T>,
 ): Promise<T> {
@@ -37,8 +37,9 @@ export async function runBlock<T>(
   const scope = ambientScope();
   const parent = blockOf(scope, db);
   parent?.assertOpen();
-  const session =
-    parent?.session ?? new Session(db, db.pool.take() ?? (await db.pool.acquire(scope?.signal)));
+  const acquired = parent?.session.connection ?? acquire(db, scope);
+  const connection = acquired instanceof Promise ? await acquired : acquired;
+  const session = parent?.session ?? new Session(db, connection);
   const firstTurn = parent && session.takeTurn(parent);
   if (firstTurn) await firstTurn;
 
@@ -47,15 +48,22 @@ export async function runBlock<T>(
   const block = new Block(session, kind, parent, scope?.block);
   if (!nested) block.isolationLevel = plan.isolationLevel;
   block.wrapsTest = plan.wrapsTest === true;
+  // The code under test must find its own first block as it would be in production.
+  const hasBeginHook =
+    db.connectionHooks?.afterBegin !== undefined &&
+    (kind === 'transaction' || parent?.wrapsTest) &&
+    !block.wrapsTest;
   try {
     try {
       const begun = begin(block, scope);
       if (begun instanceof Promise) await begun;
     } catch (error) {
-      throw await failToBegin(block, error);
+      throw await failToBegin(block, scope, error);
     } finally {
       session.endTurn();
     }
+
+    if (hasBeginHook && !scope?.inHook) await runAfterBegin(block, scope);
 
     let result: T;
     try {
@@ -68,68 +76,92 @@ export async function runBlock<T>(
       const lastTurn = session.takeTurn(block);
       if (lastTurn) await lastTurn;
     } catch (error) {
-      await abandon(block, error);
+      await abandon(block, scope, error);
       throw error;
     }
 
     try {
       block.assertHealthy();
-      if (scope?.signal?.aborted) throw abortedBy(scope.signal);
-      const kept = block.wrapsTest ? undo(block, undefined) : keep(block);
+      if (scope?.signals?.aborted) throw scope.signals.error();
+      const kept = block.wrapsTest ? undo(block, scope, undefined) : keep(block, scope);
       if (kept instanceof Promise) await kept;
     } catch (thrown) {
       const error = db.wrapError(thrown);
-      if (block.state === 'ending') await undo(block, error);
+      if (block.state === 'ending') await undo(block, scope, error);
       throw error;
     } finally {
       session.leave(block);
       session.endTurn();
     }
 
-    if (block.hooks && !block.wrapsTest) {
-      if (nested) for (const hook of block.hooks) (parent.hooks ??= []).push(hook);
-      else plan.committed = block.hooks;
+    if (block.commitCallbacks && !block.wrapsTest) {
+      if (nested) parent.adoptCommitCallbacks(block.commitCallbacks);
+      else plan.committed = block.commitCallbacks;
     }
     return result;
   } finally {
     noteChange();
-    if (parent === undefined) db.pool.release(session.connection);
+    const released = parent === undefined && release(db, scope, connection);
+    if (released) await released;
   }
 }
 
-function begin(block: Block, scope: Scope | undefined): MaybePromise<unknown> {
-  const { session } = block;
-  block.parent?.assertHealthy();
+function begin(block: Block, scope: AmbientScope | undefined): MaybePromise<unknown> {
+  const { session, parent } = block;
+  const { db, connection } = session;
+  parent?.assertHealthy();
+  if (block.kind === 'transaction' && parent !== undefined && connection.inTransaction) {
+    throw new TransactionManagementError(
+      'atomic() cannot start inside a transaction that raw SQL has opened, since it would commit that too.',
+    );
+  }
   session.enter(block);
   if (block.kind === 'connection') return undefined;
-  return cancellably(session.db, scope, session.connection, (connection) =>
-    block.kind === 'savepoint'
-      ? connection.savepoint(savepointName(block))
-      : connection.begin(block.isolationLevel),
-  );
+  if (block.kind === 'savepoint') {
+    return cancellably(db, scope, connection, () => connection.savepoint(savepointName(block)));
+  }
+  const fallback = connection.hasSessionIsolation ? undefined : db.settings.isolationLevel;
+  return cancellably(db, scope, connection, () => connection.begin(block.isolationLevel ?? fallback));
 }
 
-async function failToBegin(block: Block, thrown: unknown): Promise<Error> {
+async function failToBegin(block: Block, scope: AmbientScope | undefined, thrown: unknown): Promise<Error> {
   const { session } = block;
   const error = session.db.wrapError(thrown);
   if (error instanceof DatabaseError) {
-    if (block.kind === 'transaction') await rollBackOrDiscard(session.connection);
+    if (block.kind === 'transaction') await rollBackOrDiscard(session.db, scope, session.connection);
     else block.parent?.fail(error);
   }
   session.leave(block);
   return error;
 }
 
-function keep(block: Block): MaybePromise<unknown> {
-  const { connection, db } = block.session;
-  if (block.kind === 'savepoint') return connection.releaseSavepoint(savepointName(block));
-  if (block.kind === 'connection') return undo(block, undefined);
-  if (!connection.usable) {
-    throw new OperationalError(
-      `The connection to database '${db.alias}' was lost, so nothing was committed.`,
+async function runAfterBegin(block: Block, scope: AmbientScope | undefined): Promise<void> {
+  const { db, connection } = block.session;
+  try {
+    await runConnectionHook(block, () => db.connectionHooks!.afterBegin!(connection));
+    block.assertHealthy();
+  } catch (error) {
+    await abandon(block, scope, error);
+    // Inside a test's block, the connection holds all that the test has made.
+    if (block.kind === 'transaction') discardAfterHook(db, connection);
+    throw error;
+  }
+}
+
+function keep(block: Block, scope: AmbientScope | undefined): MaybePromise<unknown> {
+  const { session } = block;
+  const { connection, db } = session;
+  if (block.kind === 'connection') {
+    if (!connection.inTransaction) return undefined;
+    throw new TransactionManagementError(
+      'Raw SQL left a transaction open at the end of withConnection(), so it was rolled back. Use atomic() instead.',
     );
   }
-  const committing = connection.commit();
+  if (!connection.usable) throw session.lostError();
+  if (block.kind === 'savepoint') {
+    return awaitEnding(db, scope, connection, connection.releaseSavepoint(savepointName(block)));
+  }
+  const committing = awaitEnding(db, scope, connection, connection.commit());
   if (!(committing instanceof Promise)) return undefined;
   return committing.catch((error: unknown) => {
     if (connection.usable) throw error;
@@ -142,7 +174,7 @@ function keep(block: Block): MaybePromise<unknown> {
 }
 
 /** Rolls `block` back as soon as the running statement ends, unless a block around it has done so. */
-async function abandon(block: Block, reason: unknown): Promise<void> {
+async function abandon(block: Block, scope: AmbientScope | undefined, reason: unknown): Promise<void> {
   if (block.state === 'ended') return;
   const { session } = block;
   session.abandon(block);
@@ -152,27 +184,32 @@ async function abandon(block: Block, reason: unknown): Promise<void> {
     return; // A block around this one was abandoned meanwhile.
   }
   try {
-    await undo(block, reason);
+    await undo(block, scope, reason);
   } finally {
     session.leave(block);
     session.endTurn();
   }
 }
 
-async function undo(block: Block, reason: unknown): Promise<void> {
+async function undo(block: Block, scope: AmbientScope | undefined, reason: unknown): Promise<void> {
   const { connection, db } = block.session;
   try {
-    if (block.kind === 'savepoint') await undoSavepoint(block);
-    else if (block.kind === 'transaction' || connection.inTransaction) await rollBackOrDiscard(connection);
+    if (block.kind === 'savepoint') await undoSavepoint(block, scope);
+    else if (block.kind === 'transaction' || connection.inTransaction) {
+      await rollBackOrDiscard(db, scope, connection);
+    }
   } catch (error) {
     // That changes have stayed matters more to the caller than why they should have gone.
     if (error instanceof NotSupportedError) throw new NotSupportedError(error.message, { cause: reason });
     // The savepoint is gone with the whole transaction, as after a deadlock. The first error tells why.
-    block.parent?.fail(block.failure ?? (reason instanceof DatabaseError ? reason : db.wrapError(error)));
+    const cause = block.failure ?? (reason instanceof DatabaseError ? reason : db.wrapError(error));
+    block.parent?.failTransaction(cause);
   }
 }
 
-async function undoSavepoint(block: Block): Promise<void> {
-  await block.session.connection.rollbackToSavepoint(savepointName(block));
-  await block.session.connection.releaseSavepoint(savepointName(block));
+async function undoSavepoint(block: Block, scope: AmbientScope | undefined): Promise<void> {
+  const { connection, db } = block.session;
+  if (!connection.usable) throw block.session.lostError();
+  await awaitEnding(db, scope, connection, connection.rollbackToSavepoint(savepointName(block)));
+  await awaitEnding(db, scope, connection, connection.releaseSavepoint(savepointName(block)));
 }

@@ -1,7 +1,7 @@
 // Reads that wait out the current tick, in the hope of sharing a statement with others.
-import { ambientScope, withScope, type Scope } from './scope.js';
+import { ambientScope, withScope, type AmbientScope } from './scope.js';
 
-let held: { readonly scope: Scope | undefined; readonly send: () => void }[] = [];
+let held: { readonly scope: AmbientScope | undefined; readonly send: () => void }[] = [];
 
 /** Calls `send` once the pending promise jobs have run, and before any timer or I/O. */
 export function holdRead(send: () => void): void {

@@ -1,51 +1,49 @@
+import { AsyncResource } from 'node:async_hooks';
 import { tracingChannel } from 'node:diagnostics_channel';
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Statement } from '../dialect/index.js';
-import type { MaybePromise } from '../support/maybe.js';
 import { ImproperlyConfigured } from '../errors/index.js';
-import type { Scope } from './scope.js';
-
-/** A statement that ran, with its duration in milliseconds. */
-export interface CapturedQuery {
-  sql: string;
-  params: readonly unknown[];
-  duration: number;
-}
-
-/** A statement about to run, as query wrappers and the `plectrum.query` tracing channel see it. */
-export interface QueryEvent {
-  readonly alias: string;
-  readonly vendor: string;
-  readonly sql: string;
-  /** The bound values, or a list of them for each row when `many` is set. */
-  readonly params: readonly unknown[];
-  readonly many: boolean;
-}
-
-/** Runs around each statement. It calls `next()` to run it, or `next(sql)` to run other text, or throws. */
-export type QueryWrapper = (query: QueryEvent, next: (sql?: string) => Promise<void>) => unknown;
+import type { MaybePromise } from '../support/maybe.js';
+import type { QueryEvent, SessionHost } from './host.js';
+import { ambientScope, blockOf, inScope, type AmbientScope } from './scope.js';
 
 const channel = tracingChannel<object, QueryEvent>('plectrum.query');
 
-export function isObserved(db: DatabaseWrapper, scope: Scope | undefined): boolean {
-  return db.queryWrappers.length > 0 || scope?.captures !== undefined || channel.hasSubscribers;
+/** Whether anything watches the statements of `db`. Nothing watches those of a connection's hooks. */
+export function isObserved(db: SessionHost, scope: AmbientScope | undefined): boolean {
+  const isWatched = db.queryWrappers.length > 0 || scope?.captures !== undefined || channel.hasSubscribers;
+  return isWatched && !scope?.inHook;
 }
 
-/** Calls `send` through the query wrappers, then the tracing channel and the captures. */
+/**
+ * Whether a read must be sent by its own caller, and neither be merged with others nor be answered from a row read
+ * ahead: code of the user's could tell the difference, or the caller's own statement would be refused.
+ */
+export function needsOwnStatement(db: SessionHost, scope: AmbientScope | undefined): boolean {
+  if (db.queryWrappers.length > 0 || db.isCustomized || channel.hasSubscribers) return true;
+  if (scope === undefined) return false;
+  if (scope.signals?.aborted) return true;
+  const block = blockOf(scope, db);
+  if (block === undefined) return false;
+  return block.state !== 'open' || block.failure !== undefined || !block.session.connection.usable;
+}
+
+/**
+ * Calls `send` through the query wrappers, then the tracing channel and the captures.
+ * It is given the scope in which the last wrapper called `next`, which may have a block of the wrapper's own.
+ */
 export function observe<T>(
-  db: DatabaseWrapper,
-  scope: Scope | undefined,
+  db: SessionHost,
   { statement, params, many }: { statement: Statement; params: readonly unknown[]; many: boolean },
-  send: (statement: Statement) => MaybePromise<T>,
+  send: (statement: Statement, scope: AmbientScope | undefined) => MaybePromise<T>,
 ): Promise<T> {
   const wrappers = db.queryWrappers;
 
-  async function record(sql: string): Promise<T> {
+  async function record(sql: string, scope: AmbientScope | undefined): Promise<T> {
     const entry = { sql, params, duration: 0 };
     for (const list of scope?.captures ?? []) list.push(entry);
     const start = performance.now();
     try {
-      return await send(sql === statement.sql ? statement : { ...statement, sql });
+      return await send(sql === statement.sql ? statement : { ...statement, sql }, scope);
     } finally {
       entry.duration = performance.now() - start;
     }
@@ -53,15 +51,19 @@ export function observe<T>(
 
   async function pass(index: number, sql: string): Promise<T> {
     const event = { alias: db.alias, vendor: db.vendor, sql, params, many };
-    if (index === wrappers.length) return channel.tracePromise(() => record(sql), event);
+    if (index === wrappers.length) return channel.tracePromise(() => record(sql, ambientScope()), event);
+    const caller = new AsyncResource('plectrum.wrapper');
     let outcome: Promise<T> | undefined;
-    await wrappers[index](event, (text = sql) => {
-      outcome = pass(index + 1, text);
+    const next = (text = sql): Promise<void> => {
+      // A wrapper's queue may call this from another task, whose transaction the statement must not join.
+      const isOwnContext = ambientScope()?.wrapped === event;
+      outcome = isOwnContext ? pass(index + 1, text) : caller.runInAsyncScope(() => pass(index + 1, text));
       const done = outcome.then(() => {});
       // The error reaches the caller through `outcome`, even if the wrapper does not await this.
       done.catch(() => {});
       return done;
-    });
+    };
+    await inScope({ wrapped: event }, () => wrappers[index](event, next));
     if (outcome === undefined) throw new ImproperlyConfigured('A query wrapper must call next(), or throw.');
     return outcome;
   }

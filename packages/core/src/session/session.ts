@@ -1,14 +1,17 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
+import type { AsyncResource } from 'node:async_hooks';
 import type { DriverConnection } from '../driver/connection.js';
 import { messageOf } from '../driver/errors.js';
 import type { IsolationLevel } from '../driver/settings.js';
-import { TransactionManagementError } from '../errors/index.js';
+import { OperationalError, TransactionManagementError } from '../errors/index.js';
 import { Queue } from '../support/queue.js';
+import type { SessionHost } from './host.js';
 
 /** A callback that waits for the commit. */
-export interface CommitHook {
+export interface CommitCallback {
   readonly fn: () => unknown;
   readonly robust: boolean;
+  /** The async context that registered it. */
+  readonly context: AsyncResource;
 }
 
 interface Turn {
@@ -22,7 +25,7 @@ export class Block {
   state: 'open' | 'ending' | 'ended' = 'open';
   /** The database error after which this block can only roll back. */
   failure: Error | undefined;
-  hooks: CommitHook[] | undefined;
+  commitCallbacks: CommitCallback[] | undefined;
   waiting: Queue<Turn> | undefined;
   isolationLevel: IsolationLevel | undefined;
   /** Set on the block that a test runs in, which the code under test must not notice. */
@@ -49,7 +52,11 @@ export class Block {
   /** Refuses work whose turn has come, if the block cannot succeed any more. */
   assertHealthy(): void {
     if (this.state === 'ended') throw this.endedError();
-    if (this.failure === undefined) return;
+    if (this.failure === undefined) {
+      const { db, connection } = this.session;
+      if (db.pool.hasDiscarded(connection)) throw this.session.lostError();
+      return;
+    }
     throw new TransactionManagementError(
       `This atomic() block can only roll back, because a query in it failed: ${messageOf(this.failure)}\n` +
         'To carry on after a database error, put the query that may fail in an atomic() block of its own.',
@@ -60,6 +67,17 @@ export class Block {
   /** Records a database error. Not every database would refuse to commit after one, so Plectrum does. */
   fail(error: Error): void {
     if (this.kind !== 'connection') this.failure ??= error;
+  }
+
+  /** Records an error that has ended the transaction itself, from which no savepoint can recover. */
+  failTransaction(error: Error): void {
+    this.fail(error);
+    this.parent?.failTransaction(error);
+  }
+
+  adoptCommitCallbacks(callbacks: readonly CommitCallback[]): void {
+    this.commitCallbacks ??= [];
+    for (const callback of callbacks) this.commitCallbacks.push(callback);
   }
 
   endedError(): TransactionManagementError {
@@ -87,9 +105,15 @@ export class Session {
   #watchdog: NodeJS.Timeout | undefined;
 
   constructor(
-    readonly db: DatabaseWrapper,
+    readonly db: SessionHost,
     readonly connection: DriverConnection,
   ) {}
+
+  lostError(): OperationalError {
+    return new OperationalError(
+      `The connection to database '${this.db.alias}' was lost, and with it whatever was not yet committed.`,
+    );
+  }
 
   /** Takes the connection for `block`: at once, or when the promise resolves. `endTurn` must follow. */
   takeTurn(block: Block): Promise<void> | undefined {

@@ -1,4 +1,3 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import { CommitUnknownError, messageOf, OnCommitError } from '../driver/errors.js';
 import { ISOLATION_LEVELS, type IsolationLevel } from '../driver/settings.js';
 import {
@@ -9,8 +8,9 @@ import {
   unknownOptions,
 } from '../errors/index.js';
 import { runBlock, type BlockPlan } from './block.js';
-import { ambientScope, blockOf } from './scope.js';
-import type { Block, CommitHook } from './session.js';
+import type { SessionHost } from './host.js';
+import { ambientScope, blockOf, withScope } from './scope.js';
+import type { Block, CommitCallback } from './session.js';
 
 /** How a transaction runs. */
 export interface TransactionOptions {
@@ -26,12 +26,12 @@ const FIRST_BACKOFF = 10;
 const LONGEST_BACKOFF = 1000;
 
 /** The innermost `atomic` block of `db` around the running code, whether or not it has ended. */
-export function currentTransaction(db: DatabaseWrapper): Block | undefined {
+export function currentTransaction(db: SessionHost): Block | undefined {
   const block = blockOf(ambientScope(), db);
   return block?.kind === 'connection' ? undefined : block;
 }
 
-function checkOptions(db: DatabaseWrapper, options: TransactionOptions): void {
+function checkOptions(db: SessionHost, options: TransactionOptions): void {
   const { isolationLevel, durable, retries = 0 } = options;
   const problems = unknownOptions('atomic()', options, ['using', 'isolationLevel', 'durable', 'retries']);
   if (!Number.isInteger(retries) || retries < 0) {
@@ -55,7 +55,7 @@ function checkOptions(db: DatabaseWrapper, options: TransactionOptions): void {
   if (problems.length > 0) throw new TransactionManagementError(problems.join('\n'));
 }
 
-function isRetryable(db: DatabaseWrapper, thrown: unknown): boolean {
+function isRetryable(db: SessionHost, thrown: unknown): boolean {
   // A block that caught its deadlock reports it as the cause.
   const error = thrown instanceof TransactionManagementError ? thrown.cause : thrown;
   return (
@@ -65,7 +65,7 @@ function isRetryable(db: DatabaseWrapper, thrown: unknown): boolean {
 
 /** Runs `fn` in a transaction on `db`, or in a savepoint of the one that is open. */
 export async function transact<T>(
-  db: DatabaseWrapper,
+  db: SessionHost,
   fn: () => T | PromiseLike<T>,
   options?: TransactionOptions,
 ): Promise<T> {
@@ -90,21 +90,23 @@ export async function transact<T>(
       await new Promise((resolve) => setTimeout(resolve, delay));
       continue;
     }
-    if (plan.committed) await runHooks(plan.committed);
+    if (plan.committed) await runCommitCallbacks(plan.committed);
     return result;
   }
 }
 
 /** Runs `fn` in a block that is always rolled back. A `durable` block may run directly inside it. */
-export function rolledBack<T>(db: DatabaseWrapper, fn: () => T | PromiseLike<T>): Promise<T> {
+export function rolledBack<T>(db: SessionHost, fn: () => T | PromiseLike<T>): Promise<T> {
   return runBlock(db, { transactional: true, wrapsTest: true }, fn);
 }
 
 /** Runs the callbacks of a committed transaction in order. One that fails stops the rest, unless it is robust. */
-export async function runHooks(hooks: readonly CommitHook[]): Promise<void> {
-  for (const { fn, robust } of hooks) {
+export async function runCommitCallbacks(callbacks: readonly CommitCallback[]): Promise<void> {
+  const scope = ambientScope();
+  for (const { fn, robust, context } of callbacks) {
     try {
-      await fn();
+      // The application's own context is the one that registered it. Plectrum's is the one outside the block.
+      await context.runInAsyncScope(() => withScope(scope, async () => await fn()));
     } catch (cause) {
       const message = `An onCommit() callback failed, and what was committed stays: ${messageOf(cause)}`;
       const error = new OnCommitError(message, { cause });

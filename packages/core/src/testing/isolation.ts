@@ -38,7 +38,7 @@ export async function captureOnCommit(
 ): Promise<(() => unknown)[]> {
   const block = currentTransaction(connection(using));
   if (!block) throw new TransactionManagementError('captureOnCommit() works only inside withRollback().');
-  const earlier = block.hooks?.length ?? 0;
+  const earlier = block.commitCallbacks?.length ?? 0;
   await fn();
-  return block.hooks?.splice(earlier).map((hook) => hook.fn) ?? [];
+  return block.commitCallbacks?.splice(earlier).map(({ fn }) => fn) ?? [];
 }
