@@ -104,6 +104,7 @@ export { normalizeDecimal, normalizeTime, roundDecimal } from './values/index.js
 export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
 export { snakeCase } from './fields/index.js';
-export { currentConfig, currentRegistry, linkModels } from './application/registry.js';
-export type { Plugin } from './application/setup.js';
+export { currentConfig, currentRegistry } from './application/current.js';
+export { linkModels } from './application/link.js';
+export type { Plugin } from './database/config.js';
 export { defineOptions } from './signatures/options.js';

@@ -177,7 +177,7 @@ export { withQueryOptions, captureQueries } from './database/query-options.js';
 export { connection } from './database/connections.js';
 export { PrimaryReplicaRouter, pinReadsAfterWrite } from './database/replicas.js';
 export { CommitUnknownError, OnCommitError, QueryCancelledError } from './driver/errors.js';
-export type { Router } from './database/routers.js';
+export type { Router } from './database/config.js';
 export type { AtomicOptions } from './database/transactions.js';
 export type { QueryOptions } from './database/query-options.js';
 export type { QueryEvent, QueryWrapper } from './session/host.js';
@@ -302,4 +302,4 @@ export type {
 } from './signatures/rules.js';
 export type { ModelSchema } from './types/schema.js';
 export type { ManagerOf, With } from './types/state.js';
-export type { Config } from './application/setup.js';
+export type { Config } from './database/config.js';

@@ -1,150 +1,105 @@
-import { allConnections, closeConnections, configureConnections } from '../database/connections.js';
-import { allowMigrate, type Router } from '../database/routers.js';
-import type { DatabaseWrapper } from '../database/wrapper.js';
-import { describe, ImproperlyConfigured, unknownOptions } from '../errors/index.js';
-import { Definition, type PathStep } from '../expressions/index.js';
-import { Field, type FieldFactory, type FieldMaker } from '../fields/index.js';
-import { setMergeGets } from '../loading/merged-gets.js';
-import { ModelMeta, type ModelClass, type Report } from '../meta/index.js';
-import { forgetStatements } from '../statements/compile.js';
-import { isPlainObject, isTimeZone } from '../values/index.js';
-import { setPluginLookups } from '../writer/index.js';
+import { Application, install, installedApplication, tryOut } from '../database/application.js';
+import type { Config } from '../database/config.js';
+import { allConnections } from '../database/connections.js';
+import { allowMigrate } from '../database/routers.js';
+import { DatabaseWrapper } from '../database/wrapper.js';
+import { describe, ImproperlyConfigured, markAsOurs } from '../errors/index.js';
+import { Definition, Expression, Sql } from '../expressions/index.js';
+import { Field, OnDelete } from '../fields/index.js';
+import { ModelMeta, TableConstraint, TableIndex, type Report } from '../meta/index.js';
+import { Model } from '../models/model.js';
+import { QuerySet } from '../querysets/queryset.js';
+import { sendHeldReads } from '../session/held.js';
+import { isPlainObject } from '../values/index.js';
 import { checkExpressions } from './checks.js';
-import { configurationError, linkClasses, setCurrent } from './registry.js';
+import { configurationError, linkClasses, saveLinks } from './link.js';
+import {
+  autoFieldOf,
+  checkSettings,
+  databasesOf,
+  modelClasses,
+  pluginsOf,
+  routersOf,
+} from './read-config.js';
 
-/** What a package adds to fields that are not its own. Its fields, functions and indexes need only be imported. */
-export interface Plugin {
-  readonly name: string;
-  /** Made by `defineLookup` and `defineTransform`. */
-  readonly lookups?: readonly PathStep[];
-  /** What is wrong with the models as this plugin sees them, a sentence each. */
-  check?(models: readonly ModelMeta[]): string[];
-}
-
-/** The argument of `setup()`. */
-export interface Config {
-  /** Each app by its label: an object, usually a module, whose model classes are picked out. */
-  apps: Readonly<Record<string, object>>;
-  /** Each database by its alias. Queries use `default` unless told otherwise. */
-  databases: Readonly<Record<string, DatabaseWrapper>>;
-  routers?: readonly Router[];
-  plugins?: readonly Plugin[];
-  /** The zone in which instants are taken apart into days and hours. The default is `'UTC'`. */
-  timeZone?: string;
-  /** The key of a model that declares none. The default is `BigAutoField`. */
-  defaultAutoField?: FieldFactory;
-  /** Where migration files are, relative to the config file. The default is `'migrations'`. */
-  migrationsDir?: string;
-  /** Whether `get` calls by key that are made in one tick share a query. The default is true. */
-  mergeGets?: boolean;
-}
-
-const CONFIG_KEYS = [
-  'apps',
-  'databases',
-  'routers',
-  'plugins',
-  'timeZone',
-  'defaultAutoField',
-  'migrationsDir',
-  'mergeGets',
-];
+markAsOurs(
+  DatabaseWrapper,
+  Definition,
+  Expression,
+  Field,
+  Model,
+  ModelMeta,
+  OnDelete,
+  QuerySet,
+  Sql,
+  TableConstraint,
+  TableIndex,
+);
 
 /** Returns its argument, with its type checked. For the default export of `plectrum.config.ts`. */
 export function defineConfig(config: Config): Config {
   return config;
 }
 
-function modelClasses(apps: Config['apps'], report: Report): ModelClass[] {
-  if (!isPlainObject(apps)) {
-    report(
-      `setup() needs apps, such as { shop } after import * as shop from './shop/models.js', not ${describe(apps)}.`,
-    );
-    return [];
+/** Tells the databases their aliases and zone, and gives the function that puts back what they had. */
+function nameDatabases(databases: ReadonlyMap<string, DatabaseWrapper>, timeZone: string): () => void {
+  const saved = [...databases.values()].map((db) => ({ db, alias: db.alias, timeZone: db.timeZone }));
+  for (const [alias, db] of databases) {
+    db.alias = alias;
+    db.timeZone = timeZone;
   }
-  const classes = Object.entries(apps).flatMap(([label, app]) => {
-    if (typeof app === 'object' && app !== null)
-      return Object.values(app).filter(
-        (item): item is ModelClass => typeof item === 'function' && item.meta instanceof ModelMeta,
-      );
-    report(
-      `The app '${label}' must be an object or a module that holds model classes, not ${describe(app)}.`,
-    );
-    return [];
-  });
-  for (const { meta } of classes) {
-    if (meta.abstract || Object.hasOwn(apps, meta.appLabel)) continue;
-    report(
-      `${meta} belongs to the app '${meta.appLabel}', and apps has no such key. Rename the key, or the label.`,
-    );
-  }
-  return [...new Set(classes)];
+  return () => saved.forEach(({ db, ...names }) => Object.assign(db, names));
 }
 
-function autoFieldOf({ defaultAutoField }: Config, report: Report): FieldMaker | undefined {
-  if (defaultAutoField === undefined) return undefined;
-  const sample =
-    typeof defaultAutoField === 'function'
-      ? (defaultAutoField as FieldMaker)({ primaryKey: true })
-      : undefined;
-  if (sample instanceof Field && sample.auto) return defaultAutoField as FieldMaker;
-  report(
-    `defaultAutoField is AutoField, BigAutoField or SmallAutoField itself, not ${describe(defaultAutoField)}.`,
-  );
-  return undefined;
-}
-
-function pluginsOf({ plugins = [] }: Config, report: Report): readonly Plugin[] {
-  const isPlugin = (plugin: Plugin): boolean =>
-    typeof plugin?.name === 'string' &&
-    typeof plugin !== 'function' &&
-    (plugin.lookups ?? []).every((step) => step instanceof Definition);
-  if (Array.isArray(plugins) && plugins.every(isPlugin)) return plugins;
-  report(
-    'plugins must be a list of { name, lookups }, with lookups made by defineLookup() or defineTransform().',
-  );
-  return [];
+/** Asks the planner, the plugins and the backends. `isSound` says that no other problem is known. */
+function checkApplication(application: Application, isSound: boolean, report: Report): void {
+  const { models } = application.registry;
+  const databases = [...application.databases.values()];
+  if (databases.length > 0) for (const meta of models) checkExpressions(meta, databases[0], isSound, report);
+  if (!isSound) return;
+  for (const plugin of application.plugins) plugin.check?.(models).forEach(report);
+  for (const db of databases)
+    db.check(models.filter((meta) => allowMigrate(db.alias, meta.appLabel, meta))).forEach(report);
 }
 
 /**
  * Links the models, checks them and takes the databases into use. It opens no connection.
- * It throws one `ImproperlyConfigured` that lists every problem.
+ * It throws one `ImproperlyConfigured` that lists every problem, and then it has changed nothing.
  */
 export function setup(config: Config): void {
   if (!isPlainObject(config))
     throw new ImproperlyConfigured(`setup() takes { apps, databases }, not ${describe(config)}.`);
-  const problems = unknownOptions('setup()', config, CONFIG_KEYS);
+  const problems: string[] = [];
   const report: Report = (problem) => void problems.push(problem);
-  if (!isTimeZone(config.timeZone ?? 'UTC'))
-    report(`timeZone must be an IANA name such as 'Europe/Paris', not ${describe(config.timeZone)}.`);
-  let databases: DatabaseWrapper[] = [];
-  try {
-    configureConnections(config);
-    databases = allConnections();
-  } catch (error) {
-    if (!(error instanceof ImproperlyConfigured)) throw error;
-    error.message.split('\n').forEach(report);
-  }
+  checkSettings(config, report);
+  const databases = databasesOf(config, report);
+  const routers = routersOf(config, report);
   const plugins = pluginsOf(config, report);
-  setPluginLookups(plugins.flatMap((plugin) => plugin.lookups ?? []));
-  setMergeGets(config.mergeGets !== false);
-  forgetStatements();
+  const classes = modelClasses(config.apps, report);
+  const autoField = autoFieldOf(config, report);
 
-  const registry = linkClasses(modelClasses(config.apps, report), autoFieldOf(config, report), report);
-  const { models } = registry;
-  const isSound = problems.length === 0;
-  if (databases.length > 0) for (const meta of models) checkExpressions(meta, databases[0], isSound, report);
-  if (isSound) {
-    for (const plugin of plugins) plugin.check?.(models).forEach(report);
-    for (const db of databases)
-      db.check(models.filter((meta) => allowMigrate(db.alias, meta.appLabel, meta))).forEach(report);
+  // Reads that are held back were made for the application that is running.
+  sendHeldReads();
+  // The classes and the wrappers may be those of that application, which must have them back as they were.
+  const restoreLinks = saveLinks(classes);
+  const restoreNames = nameDatabases(databases, config.timeZone ?? 'UTC');
+  try {
+    const registry = linkClasses(classes, autoField, report);
+    const application = new Application({ config, registry, databases, routers, plugins });
+    tryOut(application, () => checkApplication(application, problems.length === 0, report));
+    if (problems.length > 0) throw configurationError(problems);
+    install(application);
+  } catch (error) {
+    restoreLinks();
+    restoreNames();
+    throw error;
   }
-  if (problems.length === 0) return setCurrent({ registry, config });
-  for (const meta of models) meta.linked = false;
-  throw configurationError(problems);
 }
 
 /** Lets running work finish, then closes every pool. `setup()` may be called again afterwards. */
-export function teardown(): Promise<void> {
-  return closeConnections();
+export async function teardown(): Promise<void> {
+  const application = installedApplication();
+  sendHeldReads();
+  await Promise.all(allConnections().map((db) => db.close()));
+  if (application) application.closed = true;
 }

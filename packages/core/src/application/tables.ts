@@ -3,7 +3,7 @@ import { allowMigrate } from '../database/routers.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ImproperlyConfigured, unknownOptions } from '../errors/index.js';
 import type { ModelMeta } from '../meta/index.js';
-import { currentRegistry } from './registry.js';
+import { currentRegistry } from './current.js';
 
 /** The options of `createTables` and `dropTables`. */
 export interface TablesOptions {

@@ -1,7 +1,7 @@
 import { ImproperlyConfigured, unknownOptions } from '../errors/index.js';
 import { ambientScope, inScope } from '../session/scope.js';
+import type { Router } from './config.js';
 import { connection } from './connections.js';
-import type { Router } from './routers.js';
 
 /**
  * Sends writes to a primary and reads to its replicas in turn. Reads stay on the primary inside `atomic`, and

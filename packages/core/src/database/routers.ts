@@ -1,34 +1,8 @@
 import { describe, ImproperlyConfigured } from '../errors/index.js';
 import type { ModelMeta } from '../meta/index.js';
-import { configuredRouters, connection } from './connections.js';
+import type { RoutedModel, Router } from './config.js';
+import { configuredRouters, connectionFor } from './connections.js';
 import type { DatabaseWrapper } from './wrapper.js';
-
-/** A model class, as a router sees it. */
-export interface RoutedModel {
-  readonly meta: ModelMeta;
-}
-
-/** What is known about a query besides its model. */
-export interface RouterHints {
-  /** The instance being saved or deleted, or the one whose relation is being followed. */
-  readonly instance?: object;
-}
-
-/** Chooses databases. Routers are asked in order, and `undefined` or `null` passes the question on. */
-export interface Router {
-  /** The alias to read `model` from. */
-  dbForRead?(model: RoutedModel, hints: RouterHints): string | null | undefined;
-  /** The alias to write `model` to. */
-  dbForWrite?(model: RoutedModel, hints: RouterHints): string | null | undefined;
-  /** Whether two instances may refer to each other. By default they must come from the same database. */
-  allowRelation?(a: object, b: object): boolean | null | undefined;
-  /** Whether the tables of an app, or of one of its models, belong on a database. By default they do. */
-  allowMigrate?(
-    alias: string,
-    appLabel: string,
-    hints: { readonly model?: RoutedModel },
-  ): boolean | null | undefined;
-}
 
 function firstAnswer<T>(
   method: keyof Router,
@@ -54,14 +28,14 @@ function route(method: 'dbForRead' | 'dbForWrite', meta: ModelMeta, instance?: o
 
 /** The database to read a model from. `fallbackAlias` is the instance's own, for when no router answers. */
 export function dbForRead(meta: ModelMeta, instance?: object, fallbackAlias?: string): DatabaseWrapper {
-  if (configuredRouters().length === 0) return connection(fallbackAlias);
-  return connection(route('dbForRead', meta, instance) ?? fallbackAlias);
+  if (configuredRouters().length === 0) return connectionFor(meta, fallbackAlias);
+  return connectionFor(meta, route('dbForRead', meta, instance) ?? fallbackAlias);
 }
 
 /** The database to write a model to. `fallbackAlias` is the instance's own, for when no router answers. */
 export function dbForWrite(meta: ModelMeta, instance?: object, fallbackAlias?: string): DatabaseWrapper {
-  if (configuredRouters().length === 0) return connection(fallbackAlias);
-  return connection(route('dbForWrite', meta, instance) ?? fallbackAlias);
+  if (configuredRouters().length === 0) return connectionFor(meta, fallbackAlias);
+  return connectionFor(meta, route('dbForWrite', meta, instance) ?? fallbackAlias);
 }
 
 /** What the routers say of a relation between two instances, if anything. */

@@ -30,6 +30,7 @@ import { run } from '../session/run.js';
 import { ambientScope, blockOf, withScope } from '../session/scope.js';
 import { currentTransaction, transact, type TransactionOptions } from '../session/transaction.js';
 import { snapshot } from '../support/snapshot.js';
+import { applicationOf, installedApplication, type Application } from './application.js';
 import { DatabaseCreation } from './creation.js';
 
 /** A class that is constructed with its wrapper. `never` lets a backend's class ask for its own kind. */
@@ -140,6 +141,11 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   /** @internal */
   get isCustomized(): boolean {
     return this.#extendsBackend || this.connectionHooks !== undefined;
+  }
+
+  /** @internal The application that it was set up in. One that never was works with the latest. */
+  get application(): Application | undefined {
+    return applicationOf(this) ?? installedApplication();
   }
 
   /** How many connections are in use and idle, and how many queries wait for one. */

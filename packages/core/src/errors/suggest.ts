@@ -1,3 +1,5 @@
+import { isFromOtherCopy } from './copies.js';
+
 const LONGEST_COMPARED = 100;
 const MOST_LISTED = 30;
 
@@ -47,6 +49,8 @@ export function unknownOptions(where: string, options: object, known: readonly s
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
   if (typeof value === 'bigint') return `${value}n`;
+  if (isFromOtherCopy(value))
+    return 'something from another copy of @plectrum/core (see `npm ls @plectrum/core`)';
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return 'an array';

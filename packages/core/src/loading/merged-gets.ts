@@ -26,15 +26,9 @@ interface Batch {
 /** Calls that hold no values and cannot make one row depend on another. */
 const HARMLESS = new Set(['selectRelated', 'only', 'defer']);
 
-let enabled = true;
 /** The batches that have yet to be sent, by statement and then by scope. */
 const waiting = new WeakMap<Compiled, Map<unknown, Batch>>();
 const keyFields = new WeakMap<Compiled, Field | null>();
-
-/** Turns merging on or off. */
-export function setMergeGets(on: boolean): void {
-  enabled = on;
-}
 
 /** The unique integer or UUID field that is all a `get` asks about. Only such keys compare here as they do there. */
 function findKeyField(query: Query, { reader }: Compiled): Field | null {
@@ -85,7 +79,7 @@ function sendBatch({ base, field, callers }: Batch): void {
 /** The result of a `get`, shared with others like it if there are any. `undefined` if it must run by itself. */
 export function mergeGet(query: Query, bound: Bound): Promise<Result> | undefined {
   const { compiled } = bound;
-  if (!enabled || !compiled.db.features.hasRoundTrips) return undefined;
+  if (!compiled.db.application!.mergeGets || !compiled.db.features.hasRoundTrips) return undefined;
   if (!keyFields.has(compiled)) keyFields.set(compiled, findKeyField(query, compiled));
   const field = keyFields.get(compiled);
   if (!field) return undefined;

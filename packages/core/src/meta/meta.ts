@@ -1,6 +1,7 @@
-import { FieldError, ImproperlyConfigured, suggestField } from '../errors/index.js';
+import { FieldError, ImproperlyConfigured, otherCopyHint, suggestField } from '../errors/index.js';
 import type { Expression } from '../expressions/index.js';
 import { snakeCase, type Field, type ForeignKeyField, type ManyToManyRelation } from '../fields/index.js';
+import type { Registry } from './link.js';
 import { inheritOptions, type ModelOptions } from './options.js';
 import type { Relation, ReverseRelation } from './reverse.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
@@ -46,6 +47,8 @@ export class ModelMeta {
   model!: ModelClass;
   /** Whether `setup()` has linked it. */
   linked = false;
+  /** @internal The models that it was last linked with. */
+  registry: Registry | undefined;
   /** For the table of a `ManyToManyField` without `through`, that field. */
   autoCreatedBy: ManyToManyRelation | undefined;
   /** The fields that have a column in the model's own table. A proxy has none. */
@@ -177,7 +180,7 @@ export class ModelMeta {
   requireLinked(): this {
     if (this.linked) return this;
     throw new ImproperlyConfigured(
-      `${this.label} is not set up. Call setup() before using it, and export it from a module in setup({ apps }).`,
+      `${this.label} is not set up. Call setup() before using it, and export it from a module in setup({ apps }).${otherCopyHint()}`,
     );
   }
 

@@ -1,4 +1,4 @@
-import { connection } from '../database/connections.js';
+import { connectionFor } from '../database/connections.js';
 import { dbForRead } from '../database/routers.js';
 import { deleteInstance, type DeleteResult } from '../deletion/delete.js';
 import { describe, ValidationError } from '../errors/index.js';
@@ -104,7 +104,8 @@ export class Model extends Instance {
         (name) => meta.accessors.get(name) ?? meta.getField(name),
       );
     const fields = meta.fields.filter((field) => (named ? named.includes(field) : isLoaded(row, field)));
-    const db = using === undefined ? dbForRead(meta, row, Instance.provenance(row).db) : connection(using);
+    const db =
+      using === undefined ? dbForRead(meta, row, Instance.provenance(row).db) : connectionFor(meta, using);
     if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields));
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);

@@ -1,7 +1,6 @@
-import { currentRegistry } from '../application/registry.js';
 import { describe, FieldError } from '../errors/index.js';
 import type { FetchMode } from '../instances/instance.js';
-import type { ModelMeta } from '../meta/index.js';
+import type { ModelMeta, Registry } from '../meta/index.js';
 import { restoreQuery, stepsOf, storeQuery, type StoredQuery } from '../query/index.js';
 import { allRows, configure, extend, type Selection } from '../statements/selection.js';
 
@@ -26,12 +25,12 @@ export function storeSelection(selection: Selection): StoredSelection {
   return { version: VERSION, ...storeQuery(selection), using, fetchMode, prefetch: lookups };
 }
 
-function rebuild(stored: StoredSelection): Selection {
-  const query = restoreQuery(stored, currentRegistry());
+function rebuild(stored: StoredSelection, registry: Registry): Selection {
+  const query = restoreQuery(stored, registry);
   const prefetch = stored.prefetch?.map(({ path, toAttr, query: own }) => ({
     path,
     toAttr,
-    selection: own && rebuild(own),
+    selection: own && rebuild(own, registry),
   }));
   return configure(stepsOf(query).reduce(extend, allRows(query.source)), {
     using: stored.using,
@@ -66,5 +65,5 @@ export function restoreSelection(given: unknown, meta: ModelMeta): Selection {
     throw new FieldError(
       `The stored query is on ${stored.model}. Restore it through that model, not ${meta}.`,
     );
-  return rebuild(stored);
+  return rebuild(stored, meta.registry!);
 }

@@ -6,7 +6,7 @@ import type { Query, Sql, ValueReader } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { ResultReader } from '../instances/results.js';
 import { planStatement, type Plan } from '../planner/index.js';
-import { ShapeCache, template, walkQuery } from '../query/index.js';
+import { template, walkQuery, type ShapeCache } from '../query/index.js';
 import { planContext, writeStatement } from '../writer/index.js';
 
 /** A statement with the parameters for one run. */
@@ -88,17 +88,9 @@ export class Compiled {
   }
 }
 
-let caches = new WeakMap<DatabaseWrapper, ShapeCache<Compiled>>();
-
-/** Drops every cached statement, since the models or the settings that they were planned for have changed. */
-export function forgetStatements(): void {
-  caches = new WeakMap();
-}
-
 /** A database's statements, ready for a look-up. */
 export function beginLookup(db: DatabaseWrapper): ShapeCache<Compiled> {
-  let cache = caches.get(db);
-  if (cache === undefined) caches.set(db, (cache = new ShapeCache()));
+  const cache = db.application!.statementsFor<Compiled>(db);
   cache.begin();
   return cache;
 }

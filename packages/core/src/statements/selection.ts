@@ -1,4 +1,4 @@
-import { connection } from '../database/connections.js';
+import { connectionFor } from '../database/connections.js';
 import { dbForRead, dbForWrite } from '../database/routers.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Node, Query, QuerySource } from '../expressions/index.js';
@@ -72,7 +72,7 @@ export function readDatabase(selection: Selection): DatabaseWrapper {
   const { using, owner } = selection.settings;
   return using === undefined
     ? dbForRead(meta, owner, owner && Instance.provenance(owner).db)
-    : connection(using);
+    : connectionFor(meta, using);
 }
 
 /** The database that a selection writes to. */
@@ -87,5 +87,7 @@ export function instanceDatabase(
   row: Row | undefined,
   using: string | undefined,
 ): DatabaseWrapper {
-  return using === undefined ? dbForWrite(meta, row, row && Instance.provenance(row).db) : connection(using);
+  return using === undefined
+    ? dbForWrite(meta, row, row && Instance.provenance(row).db)
+    : connectionFor(meta, using);
 }

@@ -1,7 +1,7 @@
 import { threadId } from 'node:worker_threads';
 import { setup, teardown } from '../application/setup.js';
 import { createTables } from '../application/tables.js';
-import type { Router } from '../database/routers.js';
+import type { Router } from '../database/config.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
 

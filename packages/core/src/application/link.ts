@@ -1,36 +1,13 @@
+import { installedApplication } from '../database/application.js';
 import { ImproperlyConfigured } from '../errors/index.js';
 import type { FieldMaker } from '../fields/index.js';
 import { linkMetas, type ModelClass, type Registry, type Report } from '../meta/index.js';
 import { model } from '../models/declare.js';
 import { isReservedName } from '../models/model.js';
 import { bindManagers } from '../querysets/managers.js';
-import { baseClasses } from '../querysets/mixins.js';
+import { ancestorsOf, baseClasses } from '../querysets/mixins.js';
 import { installAccessors } from '../relations/accessors.js';
-import { forgetStatements } from '../statements/compile.js';
 import { checkClass } from './checks.js';
-import type { Config } from './setup.js';
-
-let current: { readonly registry: Registry; readonly config: Config } | undefined;
-
-/** Makes these the models and the configuration of the process. */
-export function setCurrent(next: typeof current): void {
-  current = next;
-}
-
-function requireCurrent(): NonNullable<typeof current> {
-  if (current) return current;
-  throw new ImproperlyConfigured('No models are set up. Call setup() first.');
-}
-
-/** The models of the latest `setup()`. */
-export function currentRegistry(): Registry {
-  return requireCurrent().registry;
-}
-
-/** The argument of the latest `setup()`. */
-export function currentConfig(): Config {
-  return requireCurrent().config;
-}
 
 /** One error for all the problems that were found. */
 export function configurationError(problems: readonly string[]): ImproperlyConfigured {
@@ -48,6 +25,20 @@ function rank(Class: ModelClass): number {
   return depth || Infinity;
 }
 
+/** Notes all that linking these classes would change, and gives the function that puts it back. */
+export function saveLinks(classes: readonly ModelClass[]): () => void {
+  const metas = new Set(
+    classes.flatMap(({ meta }) => [meta, ...ancestorsOf(meta).map((Class) => Class.meta)]),
+  );
+  const saved = [...metas].map((meta) => ({ meta, state: { ...meta } }));
+  return () => {
+    for (const { meta, state } of saved) {
+      Object.assign(meta, state);
+      installAccessors(meta);
+    }
+  };
+}
+
 /** Links model classes to one another, and reports what is wrong with them. */
 export function linkClasses(
   classes: readonly ModelClass[],
@@ -60,10 +51,14 @@ export function linkClasses(
   const registry = linkMetas(metas, { defaultAutoField, declare: model, isReserved: isReservedName, report });
   for (const meta of registry.models) {
     meta.linked = true;
+    meta.registry = registry;
+  }
+  // Apart from the above, since a model's own constructor may make an instance of any other.
+  for (const meta of registry.models) {
     bindManagers(meta, report);
     installAccessors(meta);
-    checkClass(meta, report);
   }
+  for (const meta of registry.models) checkClass(meta, report);
   return registry;
 }
 
@@ -82,6 +77,6 @@ export function linkModels(
     (problem) => problems.push(problem),
   );
   if (options.check !== false && problems.length > 0) throw configurationError(problems);
-  forgetStatements();
+  installedApplication()?.forgetStatements();
   return registry;
 }
