@@ -17,6 +17,8 @@ export interface Proxy {
   cutAfter(request: RegExp): void;
   /** Makes the open connections swallow everything, as when the server's machine has gone. */
   freeze(): void;
+  /** Does so to a connection from its next request that matches. */
+  freezeAt(request: RegExp): void;
 }
 
 /** Starts a relay to the server of `serverUrl`, which lasts until the running test ends. */
@@ -24,6 +26,7 @@ export async function startProxy(serverUrl: string): Promise<Proxy> {
   const target = new URL(serverUrl);
   const links = new Set<{ client: Socket; frozen: boolean }>();
   let trigger: RegExp | undefined;
+  let freezer: RegExp | undefined;
   const listener = createServer((client) => {
     proxy.accepted++;
     if (proxy.refusing) return void client.destroy();
@@ -33,6 +36,7 @@ export async function startProxy(serverUrl: string): Promise<Proxy> {
     links.add(link);
     client.on('data', (data) => {
       if (trigger?.test(data.toString('latin1'))) [doomed, trigger] = [true, undefined];
+      if (freezer?.test(data.toString('latin1'))) link.frozen = true;
       if (!link.frozen) server.write(data);
     });
     server.on('data', (data) => (doomed ? client.destroy() : link.frozen || client.write(data)));
@@ -49,6 +53,7 @@ export async function startProxy(serverUrl: string): Promise<Proxy> {
     refusing: false,
     cut: () => links.forEach(({ client }) => client.destroy()),
     cutAfter: (request) => void (trigger = request),
+    freezeAt: (request) => void (freezer = request),
     freeze: () => links.forEach((link) => (link.frozen = true)),
   };
   onTestFinished(() => {

@@ -1,4 +1,5 @@
 // What must hold on every database server when its connections fail. Each server's own tests call it.
+import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import {
@@ -8,11 +9,13 @@ import {
   TransactionManagementError,
   withQueryOptions,
 } from '@plectrum/core';
-import type { DatabaseWrapper } from '@plectrum/core/backend';
+import type { DatabaseWrapper, DriverConnection } from '@plectrum/core/backend';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { stream } from '../packages/core/src/session/stream.js';
 import { scratchDatabase } from './database.js';
 import { startProxy } from './proxy.js';
 import { freePort } from './server.js';
+import { captureWarnings } from './warnings.js';
 
 /** The server's own spelling of what the tests need. */
 export interface ServerSql {
@@ -174,6 +177,74 @@ export async function testServerFaults(sql: ServerSql): Promise<void> {
       QueryCancelledError,
     );
     expect(await valueOf(db, 'SELECT 7')).toBe(7);
+  });
+
+  test('with a timeout, no ending waits for a server that has gone silent', async () => {
+    await admin.query('INSERT INTO note VALUES (1), (2), (3)');
+    const proxy = await startProxy(url);
+    const db = open({ url: proxy.url, statementTimeout: 2000 });
+    const hooked = Object.assign(open({ url: proxy.url, statementTimeout: 2000 }), {
+      beforeRelease: (connection: DriverConnection) => arrive().then(() => connection.ping()),
+    });
+    const warnings = captureWarnings();
+    // The server falls silent once all have come to their last step.
+    const arrivals: (() => void)[] = [];
+    const arrive = (): Promise<void> =>
+      new Promise((resolve) => {
+        if (arrivals.push(resolve) < 5) return;
+        proxy.freeze();
+        for (const release of arrivals) release();
+      });
+    const write = (): Promise<void> => db.query('INSERT INTO note VALUES (4)').then(arrive);
+    const [commit, rollback, release] = await Promise.all([
+      failureOf(db.atomic(write)),
+      failureOf(db.atomic(() => write().then(() => Promise.reject(new Error('undo'))))),
+      failureOf(db.atomic(() => db.atomic(write))),
+      hooked.query('SELECT 1'),
+      (async () => {
+        const statement = { sql: 'SELECT n FROM note', kind: 'raw', fields: [] } as const;
+        for await (const _ of stream(db, statement, [], 1)) return arrive();
+      })(),
+    ]);
+    expect([commit.name, rollback.message, release.name]).toEqual([
+      'CommitUnknownError',
+      'undo',
+      'OperationalError',
+    ]);
+    expect(warnings).toEqual([expect.stringContaining('did not answer in time')]);
+    expect(await notes()).toEqual([1, 2, 3]);
+  });
+
+  test('with a timeout, closing waits neither for an open block nor for a connection that never opens', async () => {
+    const settings = { statementTimeout: 1000, pool: { acquireTimeout: 1000 } };
+    const db = open(settings);
+    const stuck = Object.assign(database.wrapper(settings), { connect: () => new Promise(() => {}) });
+    let goOn!: () => void;
+    let block!: Promise<Error>;
+    await new Promise<void>((begun) => {
+      const wait = (): Promise<void> => new Promise((resolve) => ((goOn = resolve), begun()));
+      block = failureOf(db.atomic(() => db.query('INSERT INTO note VALUES (1)').then(wait)));
+    });
+    const [waiting] = await Promise.all([failureOf(stuck.query('SELECT 1')), db.close(), stuck.close()]);
+    goOn();
+    expect([(await block).name, waiting.name]).toEqual(['OperationalError', 'OperationalError']);
+    expect(await notes()).toEqual([]);
+  });
+
+  test('a server that falls silent after the login costs only connectTimeout', async () => {
+    const proxy = await startProxy(url);
+    proxy.freezeAt(/SELECT/);
+    const error = await failureOf(open({ url: proxy.url, connectTimeout: 1000 }).query('SELECT 1'));
+    expect(error.message).toContain('Could not connect');
+  });
+
+  test('a long-lived signal keeps no listener of finished work', async () => {
+    const db = open({ pool: { max: 2 } });
+    const { signal } = new AbortController();
+    const request = (): Promise<unknown> =>
+      withQueryOptions({ signal: new AbortController().signal }, () => db.atomic(() => db.query('SELECT 1')));
+    await withQueryOptions({ signal }, () => Promise.all(Array.from({ length: 20 }, request)));
+    expect(getEventListeners(signal, 'abort')).toEqual([]);
   });
 
   test('healthChecks replaces a dead connection before a query meets it', async () => {

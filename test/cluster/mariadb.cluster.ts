@@ -2,7 +2,7 @@ import { DatabaseWrapper } from '@plectrum/backend-mysql';
 import { atomic, F, teardown } from '@plectrum/core';
 import { afterEach, expect, test } from 'vitest';
 import { Account, openBank, OPENING_BALANCE, stress } from './bank.js';
-import { startGalera, startMariaDb, type Server } from './servers.js';
+import { makeCertificate, startGalera, startMariaDb, type Server } from './servers.js';
 
 afterEach(teardown);
 
@@ -27,6 +27,41 @@ const killSessions = (server: Server): Promise<unknown> =>
     Promise.allSettled(ids.map((id) => admin.query(`KILL CONNECTION ${Number(id)}`))),
   );
 const countSessions = (server: Server): Promise<number> => withSessions(server, async (ids) => ids.length);
+
+async function valueOf(url: string, sql: string): Promise<unknown> {
+  const db = new DatabaseWrapper({ url });
+  return Object.values((await db.query(sql).finally(() => db.close()))[0]).at(-1);
+}
+const CIPHER = "SHOW SESSION STATUS LIKE 'Ssl_cipher'";
+
+test('TLS is used and checked as it is asked for', async () => {
+  const { certificate, key } = makeCertificate('other.invalid');
+  const server = await startMariaDb([`--ssl-cert=${certificate}`, `--ssl-key=${key}`]);
+  const cipher = (query: string): Promise<unknown> => valueOf(`${server.url}?${query}`, CIPHER);
+  for (const query of ['ssl-mode=PREFERRED', 'ssl-mode=REQUIRED', 'useSSL=true', `ssl-ca=${certificate}`]) {
+    expect(await cipher(query)).not.toBe('');
+  }
+  await expect(cipher('sslaccept=strict')).rejects.toThrow('self-signed');
+  await expect(cipher(`sslaccept=strict&sslcert=${certificate}`)).rejects.toThrow('does not match');
+  await server.crash();
+});
+
+test("a server's own defaults change no result", async () => {
+  const server = await startMariaDb([
+    '--skip-ssl',
+    '--skip-character-set-client-handshake',
+    '--character-set-server=latin1',
+    '--completion-type=CHAIN',
+    '--default-regex-flags=EXTENDED',
+  ]);
+  await server.run('SET GLOBAL sql_select_limit = 0, GLOBAL foreign_key_checks = 0');
+  const sql =
+    "SELECT CONCAT_WS(' ', CHAR_LENGTH('é😀'), @@completion_type, 'a b' REGEXP 'a b', @@foreign_key_checks + 0)";
+  expect(await valueOf(server.url, sql)).toBe('2 NO_CHAIN 1 1');
+  expect(await valueOf(`${server.url}?ssl-mode=PREFERRED`, CIPHER)).toBe('');
+  await expect(valueOf(`${server.url}?ssl-mode=REQUIRED`, CIPHER)).rejects.toThrow('secure connection');
+  await server.crash();
+});
 
 test('transfers survive killed connections and a crash of the server', async () => {
   const server = await startMariaDb();

@@ -55,6 +55,24 @@ test('the defaults work through PgBouncer in transaction mode', async () => {
   expect(await connection().query('SELECT name FROM pg_prepared_statements')).not.toEqual([]);
 });
 
+test('through PgBouncer, each client has its own role and schema', async () => {
+  await primary.run('CREATE SCHEMA one; CREATE SCHEMA two');
+  const bouncer = await startPgBouncer(primary, 1);
+  const clients = ['schema=one&role=pg_read_all_data', 'schema=two', ''].map(
+    (query) => new DatabaseWrapper({ url: `${bouncer.url}?${query}` }),
+  );
+  const who = async (db: DatabaseWrapper): Promise<unknown> =>
+    (await db.query("SELECT current_user || ' ' || current_schema() AS who WHERE 1 = %s", [1]))[0].who;
+  for (const ask of [who, (db: DatabaseWrapper) => db.atomic(() => who(db)), who]) {
+    expect(await Promise.all(clients.map(ask))).toEqual([
+      'pg_read_all_data one',
+      'postgres two',
+      'postgres public',
+    ]);
+  }
+  await Promise.all(clients.map((db) => db.close()));
+});
+
 test('a statement is cancelled through PgBouncer', async () => {
   const db = new DatabaseWrapper({ url: (await startPgBouncer(primary, 2)).url });
   await expect(withQueryOptions({ timeout: 300 }, () => db.query('SELECT pg_sleep(60)'))).rejects.toThrow(
@@ -66,7 +84,7 @@ test('a statement is cancelled through PgBouncer', async () => {
   await db.close();
 });
 
-test('sockets, TLS and a password file work', async () => {
+test('sockets, TLS, channel binding and passwords work', async () => {
   const server = await startPostgres();
   const { port } = new URL(server.url);
   const [key, certificate, rules, passfile] = ['server.key', 'server.crt', 'pg_hba.conf', 'passfile'].map(
@@ -81,14 +99,17 @@ test('sockets, TLS and a password file work', async () => {
     'does not support SSL',
   );
 
-  await server.run("CREATE ROLE ann LOGIN PASSWORD 'se:cret'");
+  await server.run("CREATE ROLE ann LOGIN PASSWORD 'se:cret'; CREATE ROLE bo LOGIN PASSWORD 'se:cret'");
   await server.stop('SIGINT');
   const request = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-subj', '/CN=other.invalid'];
   execFileSync('openssl', [...request, '-keyout', key, '-out', certificate], { stdio: 'pipe' });
   chownSync(key, statSync(rules).uid, statSync(rules).gid);
   chmodSync(key, 0o600);
   appendFileSync(join(server.folder, 'postgresql.conf'), 'ssl = on\n');
-  writeFileSync(rules, `host all ann 127.0.0.1/32 scram-sha-256\n${readFileSync(rules, 'utf8')}`);
+  writeFileSync(
+    rules,
+    `host all ann 127.0.0.1/32 scram-sha-256\nhost all bo 127.0.0.1/32 password\n${readFileSync(rules, 'utf8')}`,
+  );
   await server.start();
 
   const withTls = (query: string): Promise<unknown> => valueOf({ url: `${server.url}?${query}` }, encrypted);
@@ -102,6 +123,19 @@ test('sockets, TLS and a password file work', async () => {
   await expect(valueOf({ url: server.url, user: 'ann', password: 'wrong' }, 'SELECT 1')).rejects.toThrow(
     'authentication failed',
   );
+
+  const asAnn = { user: 'ann', password: async () => 'se:cret' };
+  const bound = `${server.url}?channel_binding=require`;
+  expect(await valueOf({ url: bound, ...asAnn }, encrypted)).toBe(true);
+  await expect(valueOf({ url: bound }, encrypted)).rejects.toThrow('accepted the login without it');
+  await expect(valueOf({ url: bound, ...asAnn, driverInternals: false }, encrypted)).rejects.toThrow(
+    'needs driverInternals',
+  );
+  const password = vi.fn(() => 'se:cret');
+  await expect(valueOf({ url: bound, user: 'bo', password }, encrypted)).rejects.toThrow('in another way');
+  expect(password).not.toHaveBeenCalled();
+  expect(await valueOf({ url: server.url, user: 'bo', password }, 'SELECT current_user')).toBe('bo');
+  expect(password.mock.calls).toEqual([[{ host: '127.0.0.1', port: Number(port), user: 'bo' }]]);
 });
 
 test('reads go to a streaming replica, and writes follow its promotion', async () => {

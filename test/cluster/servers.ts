@@ -179,7 +179,17 @@ async function mariaDb(flags: string[], { empty = false } = {}): Promise<Server>
   );
 }
 
-export const startMariaDb = (): Promise<Server> => mariaDb([]);
+export const startMariaDb = (flags: string[] = []): Promise<Server> => mariaDb(flags);
+
+/** A certificate that signs itself, for the host `name`, and its key. */
+export function makeCertificate(name: string): { certificate: string; key: string } {
+  const folder = mkdtempSync(join(root, 'tls-'));
+  const [certificate, key] = [join(folder, 'server.crt'), join(folder, 'server.key')];
+  const request = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-subj', `/CN=${name}`];
+  execFileSync('openssl', [...request, '-keyout', key, '-out', certificate], { stdio: 'pipe' });
+  handOver(folder);
+  return { certificate, key };
+}
 
 /** Three nodes, of which the later two copy their data from the first. */
 export async function startGalera(): Promise<Server[]> {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { pages, read, root } from './pages.js';
+import { pages, read, root } from '../../test-support/pages.js';
 
 const prose = (page: string) => read(page).replace(/^```.*?^```$/gms, '');
 

@@ -6,7 +6,7 @@
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { blocksOf, pages, read, root } from './pages.js';
+import { blocksOf, pages, read, root } from '../../test-support/pages.js';
 
 interface Sample {
   path: string;

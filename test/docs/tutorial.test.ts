@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
-import { blocksOf, root } from './pages.js';
+import { blocksOf, root } from '../../test-support/pages.js';
 
 const PROGRAMS: Record<string, string> = {
   plectrum: join(root, 'packages/cli/bin/plectrum.js'),

@@ -8,11 +8,12 @@ import { DatabaseIntrospection } from './dialect/introspection.js';
 import { DatabaseOperations } from './dialect/operations.js';
 import { DatabaseSchemaEditor } from './dialect/schema.js';
 import { isSince } from './dialect/server.js';
-import { MysqlConnection } from './driver/connection.js';
+import { openConnection } from './driver/connect.js';
 import { readInsertedRows } from './driver/inserted-rows.js';
-import { addressesOf, driverOptions, FIXED_OPTIONS } from './driver/parameters.js';
+import { addressesOf, warnOfCharset } from './driver/parameters.js';
 import { setUpSession } from './driver/session.js';
-import { RULES, type MysqlSettings } from './settings.js';
+import { mysqlCommand } from './driver/shell.js';
+import { FIXED_OPTIONS, RULES, type MysqlSettings } from './settings.js';
 
 /** A MySQL or MariaDB database, through mysql2: `new DatabaseWrapper({ url: 'mysql://user@host/name' })`. */
 export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
@@ -43,6 +44,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
       throw new ImproperlyConfigured(
         `options.${fixed} cannot be changed, since reading values relies on it. Remove it.`,
       );
+    warnOfCharset(this.settings);
   }
 
   get displayName(): string {
@@ -55,14 +57,9 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
 
   protected async connect(address: base.Address): Promise<base.DriverConnection> {
     const { zones } = this.operations as DatabaseOperations;
-    const connection = new MysqlConnection(driverOptions(this.settings, address), this.settings, zones);
-    try {
-      this.#learnVersion(await setUpSession(connection, this.settings, this.addresses().length));
-      return connection;
-    } catch (error) {
-      await connection.close();
-      throw error;
-    }
+    return await openConnection(this.settings, address, zones, async (opened) =>
+      this.#learnVersion(await setUpSession(opened, this.settings, this.addresses().length)),
+    );
   }
 
   protected translateError(error: unknown): DatabaseError {
@@ -71,6 +68,10 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
 
   override isRetryable(driverError: unknown): boolean {
     return isRetryable(driverError);
+  }
+
+  override shellCommand(args: readonly string[]): Promise<base.ShellCommand> {
+    return mysqlCommand(this.settings, args);
   }
 
   override readInsertedRows(

@@ -7,7 +7,7 @@ import mysql from 'mysql2';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
 import { readRowsOf } from '../src/driver/binary-rows.js';
-import { FIXED_OPTIONS } from '../src/driver/parameters.js';
+import { FIXED_OPTIONS } from '../src/settings.js';
 
 class Visit extends model('door.Visit', {
   fields: { n: IntegerField(), at: DateTimeField({ null: true }) },

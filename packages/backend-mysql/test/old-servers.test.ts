@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
 import { setUpSession } from '../src/driver/session.js';
 
-vi.mock('../src/session.js', { spy: true });
+vi.mock('../src/driver/session.js', { spy: true });
 
 const database = await scratchDatabase();
 

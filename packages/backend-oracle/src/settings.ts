@@ -1,5 +1,4 @@
-import { ImproperlyConfigured } from '@plectrum/core';
-import type { Address, DatabaseSettings, ResolvedSettings, SettingsRules } from '@plectrum/core/backend';
+import type { DatabaseSettings, ResolvedSettings, SettingsRules, SettingType } from '@plectrum/core/backend';
 
 /**
  * The settings of an Oracle database. Without a host, `name` is an Easy Connect string, a full descriptor or an
@@ -20,6 +19,30 @@ export interface OracleSettings extends DatabaseSettings {
 
 export type Settings = ResolvedSettings<OracleSettings>;
 
+/** The options that go to oracledb. A URL gives them all as text, which the driver refuses. */
+export const DRIVER_OPTIONS: NonNullable<SettingsRules['options']> = {
+  ...ofType('text', [
+    'user',
+    'password',
+    'newPassword',
+    'connectString',
+    'configDir',
+    'edition',
+    'poolAlias',
+  ]),
+  ...ofType('text', ['walletLocation', 'walletPassword', 'walletContent', 'sslServerCertDN', 'httpsProxy']),
+  ...ofType('text', ['connectionIdPrefix', 'driverName', 'machine', 'osUser', 'program', 'terminal', 'tag']),
+  ...ofType('boolean', ['sslServerDNMatch', 'sslAllowWeakDNMatch', 'useSNI', 'networkCompression']),
+  ...ofType('boolean', ['externalAuth', 'events', 'matchAny']),
+  ...ofType('count', ['expireTime', 'retryCount', 'retryDelay', 'sdu', 'httpsProxyPort', 'privilege']),
+  ...ofType('count', ['transportConnectTimeout', 'stmtCacheSize', 'networkCompressionThreshold']),
+  ...ofType('any', ['accessToken', 'accessTokenConfig', 'appContext', 'shardingKey', 'superShardingKey']),
+};
+
+function ofType(type: SettingType | 'any', names: readonly string[]): Record<string, SettingType | 'any'> {
+  return Object.fromEntries(names.map((name) => [name, type]));
+}
+
 export const RULES: SettingsRules = {
   schemes: ['oracle'],
   extra: {
@@ -29,31 +52,13 @@ export const RULES: SettingsRules = {
     defaultTablespace: 'text',
     defaultIndexTablespace: 'text',
   },
+  options: {
+    ...DRIVER_OPTIONS,
+    ssl: 'boolean',
+    protocol: ['tcp', 'tcps'],
+    sslmode: ['disable', 'require', 'verify-ca', 'verify-full'],
+  },
+  aliases: { tls: 'ssl', protocol: 'protocol', connectionString: 'connectString', username: 'user' },
   // Each cached statement is an open cursor, of which a session has 300 by default.
   defaults: { statementCacheSize: 100 },
 };
-
-const DEFAULT_PORT = 1521;
-
-/** A bracket or an equals sign would add clauses to the descriptor. */
-function plain(setting: string, value: string | undefined): string {
-  if (value !== undefined && /^[\w$#.:-]+$/.test(value)) return value;
-  throw new ImproperlyConfigured(
-    `With a host, Oracle needs a plain ${setting}. For an Easy Connect string or a descriptor, give only name.`,
-  );
-}
-
-/** The driver's `connectString` for one host. */
-export function connectString(settings: Settings, { host, port }: Address, nameIsService: boolean): string {
-  const { name, serviceName = nameIsService ? name : undefined, sid } = settings;
-  if (host === undefined && port === undefined && !sid && !settings.serviceName) {
-    if (name) return name;
-    throw new ImproperlyConfigured("Oracle needs a url, or a name such as 'localhost/FREEPDB1'.");
-  }
-  const target =
-    serviceName && !sid
-      ? `SERVICE_NAME=${plain('serviceName', serviceName)}`
-      : `SID=${plain('sid or serviceName', sid ?? name)}`;
-  const address = `(PROTOCOL=TCP)(HOST=${plain('host', host ?? 'localhost')})(PORT=${port ?? DEFAULT_PORT})`;
-  return `(DESCRIPTION=(ADDRESS=${address})(CONNECT_DATA=(${target})))`;
-}

@@ -8,13 +8,11 @@ import { DatabaseFeatures } from './dialect/features.js';
 import { DatabaseIntrospection } from './dialect/introspection.js';
 import { DatabaseOperations } from './dialect/operations.js';
 import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { attributesFor, connectString } from './driver/attributes.js';
 import { OracleConnection } from './driver/connection.js';
-import { connectString, RULES, type OracleSettings } from './settings.js';
+import { RULES, type OracleSettings } from './settings.js';
 
 const OLDEST_MAJOR = 19;
-/** The zone of stored instants, a point in decimals, and text that compares and sorts by code. */
-const SESSION =
-  "ALTER SESSION SET TIME_ZONE = '+00:00' NLS_NUMERIC_CHARACTERS = '.,' NLS_SORT = BINARY NLS_COMP = BINARY";
 
 /** An Oracle database, through oracledb in thin mode: `new DatabaseWrapper({ url: 'oracle://user@host/service' })`. */
 export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
@@ -33,7 +31,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
     super(settings);
     this.#nameIsService = Boolean(settings.url);
     // Refuses wrong settings now, and not at the first query.
-    for (const address of this.settings.addresses) this.#attributes(address);
+    for (const address of this.settings.addresses) connectString(this.settings, address, this.#nameIsService);
   }
 
   /** Gets a connection from the driver. Override it to take one from elsewhere, such as the driver's own pool. */
@@ -42,7 +40,8 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
   }
 
   protected async connect(address: base.Address): Promise<base.DriverConnection> {
-    const client = (await this.openSession(this.#attributes(address))) as oracledb.Connection;
+    const attributes = await attributesFor(this.settings, address, this.#nameIsService);
+    const client = (await this.openSession(attributes)) as oracledb.Connection;
     const operations = this.operations as DatabaseOperations;
     const connection = new OracleConnection(client, this.settings, (insert) => operations.keyQuery(insert));
     try {
@@ -52,8 +51,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
           `Oracle ${OLDEST_MAJOR}c or later is needed, and this is ${version.join('.')}.`,
         );
       }
-      await connection.command(SESSION);
-      if (this.settings.initCommand) await connection.command(this.settings.initCommand);
+      await connection.setUp();
       this.serverVersion ??= version;
       return connection;
     } catch (error) {
@@ -74,15 +72,10 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
     return models.filter((meta) => meta.managed && !meta.proxy && !meta.abstract).flatMap(checkModel);
   }
 
-  #attributes(address: base.Address): Record<string, unknown> {
-    const { user, password, connectTimeout, statementCacheSize, options } = this.settings;
-    return {
-      connectString: options.connectString ?? connectString(this.settings, address, this.#nameIsService),
-      transportConnectTimeout: Math.ceil(connectTimeout / 1000),
-      stmtCacheSize: statementCacheSize,
-      ...options,
-      user,
-      password,
-    };
+  /** The client asks for the password itself. */
+  override shellCommand(args: readonly string[]): base.ShellCommand {
+    const { user = '', addresses } = this.settings;
+    const target = connectString(this.settings, addresses[0], this.#nameIsService);
+    return { programs: ['sqlplus', 'sql'], args: ['-L', `${user}@${target}`, ...args] };
   }
 }

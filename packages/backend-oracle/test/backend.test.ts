@@ -53,6 +53,49 @@ test.each([
   await db.close();
 });
 
+test.each(['ssl=true', 'protocol=TCPS', 'sslmode=require', 'walletLocation=/wallet'])(
+  '?%s uses TLS',
+  async (query) => {
+    const db = standIn(async () => ({}), {
+      url: `oracle://db/shop?${query}&expireTime=2`,
+      connectTimeout: 1500,
+    });
+    await db.ready();
+    const connectString = descriptor(1521, 'SERVICE_NAME=shop').replace('TCP', 'TCPS');
+    expect(db.attributes).toMatchObject([{ connectString, expireTime: 2, connectTimeout: 2 }]);
+    expect(db.shellCommand([]).args[1]).toBe(`@${connectString}`);
+    await db.close();
+  },
+);
+
+test.each([
+  [{ name: 'db/shop', options: { ssl: true } }, 'does not name it'],
+  [{ url: 'oracle://db/shop?ssl=true&protocol=tcp' }, 'turns it off'],
+  [{ url: 'oracle://db/shop?sslrootcert=/ca' }, 'asks for protection'],
+  [{ url: 'oracle://db/shop?schema=sales' }, 'asks for protection'],
+])('%j is refused', (settings, message) => expect(() => new DatabaseWrapper(settings)).toThrow(message));
+
+test('a password function is asked for each new connection', async () => {
+  const tokens = ['first', 'second'];
+  const db = standIn(async () => ({}), {
+    name: 'db',
+    password: async () => tokens.shift(),
+    pool: { maxAge: 0 },
+  });
+  for (const _ of [1, 2]) await db.execute('BEGIN NULL; END;');
+  expect(db.attributes).toMatchObject([{ password: 'first' }, { password: 'second' }]);
+  await db.close();
+});
+
+test('after a change of schema, no statement has the text under which it was cached', async () => {
+  const log = start();
+  for (const schema of ['a', 'b', 'a']) {
+    await orm.connection().query(`ALTER SESSION SET CURRENT_SCHEMA = ${schema}`);
+    await Note.objects.exists();
+  }
+  expect(log.map(({ sql }) => sql === log[0].sql)).toEqual([true, false, true]);
+});
+
 test('an address that is missing or would add clauses is refused', () => {
   expect(() => new DatabaseWrapper({})).toThrow('needs a url');
   expect(() => new DatabaseWrapper({ host: 'db', name: 'a)(SERVER=x' })).toThrow('plain sid');

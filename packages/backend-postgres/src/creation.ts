@@ -2,7 +2,8 @@ import { ImproperlyConfigured } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import pg from 'pg';
 import { sqlState } from './dialect/errors.js';
-import { keywordsOf } from './driver/parameters.js';
+import { keywordsOf, schemasOf } from './driver/parameters.js';
+import type { PostgresSettings } from './settings.js';
 
 const LONGEST_NAME = 63;
 const NO_SUCH_DATABASE = '3D000';
@@ -39,6 +40,13 @@ export class DatabaseCreation extends base.DatabaseCreation {
         `CREATE DATABASE ${pg.escapeIdentifier(name)} ${clauses.filter(Boolean).join(' ')}`,
       );
     });
+    await this.#createSchemas(name);
+  }
+
+  async #createSchemas(name: string): Promise<void> {
+    const schemas = schemasOf(this.db.settings).filter((schema) => schema !== '$user');
+    const statements = schemas.map((schema) => `CREATE SCHEMA IF NOT EXISTS ${pg.escapeIdentifier(schema)}`);
+    if (statements.length > 0) await this.#onServer((db) => db.execute(statements.join('; ')), name);
   }
 
   protected override async drop(name: string): Promise<void> {
@@ -57,7 +65,11 @@ export class DatabaseCreation extends base.DatabaseCreation {
     work: (server: base.DatabaseWrapper) => Promise<unknown>,
     name = 'postgres',
   ): Promise<void> {
-    const server = this.db.withSettings({ name, initCommand: '' });
+    const server = (this.db as base.DatabaseWrapper<PostgresSettings>).withSettings({
+      name,
+      initCommand: '',
+      schema: '',
+    });
     try {
       await work(server);
     } catch (error) {

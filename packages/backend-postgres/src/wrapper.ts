@@ -9,18 +9,8 @@ import { DatabaseSchemaEditor } from './dialect/schema.js';
 import { openConnection } from './driver/connect.js';
 import type { SchemaEpoch } from './driver/connection.js';
 import { addressesOf } from './driver/parameters.js';
-import { RULES, type PostgresSettings } from './settings.js';
-
-/** Options of the driver that would bypass a setting, or change the form in which values arrive. */
-const REFUSED_OPTIONS: Readonly<Record<string, string>> = {
-  connectionString: 'Use the setting url.',
-  database: 'Use the setting name.',
-  dbname: 'Use the setting name.',
-  query_timeout: 'Use the setting statementTimeout, which also cancels on the server.',
-  binary: 'Values are read as text.',
-  pipeline: 'Statements are batched where that is safe.',
-  types: 'Values are read by their fields.',
-};
+import { psqlCommand } from './driver/shell.js';
+import { REFUSED_OPTIONS, RULES, type PostgresSettings } from './settings.js';
 
 /** A PostgreSQL database, through pg: `new DatabaseWrapper({ url: 'postgres://user@host/name' })`. */
 export class DatabaseWrapper extends base.DatabaseWrapper<PostgresSettings> {
@@ -58,5 +48,9 @@ export class DatabaseWrapper extends base.DatabaseWrapper<PostgresSettings> {
 
   override isRetryable(driverError: unknown): boolean {
     return isRetryable(driverError);
+  }
+
+  override shellCommand(args: readonly string[]): Promise<base.ShellCommand> {
+    return psqlCommand(this.settings, args);
   }
 }

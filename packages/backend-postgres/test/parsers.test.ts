@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
 import { findPassword, parseServiceFile } from '../src/driver/files.js';
-import { formatInterval, parseArray, parseInterval } from '../src/driver/parsers.js';
-import { arrayLiteral } from '../src/driver/wire-values.js';
+import { formatInterval, parseArray, parseInterval } from '../src/dialect/parsers.js';
+import { arrayLiteral } from '../src/dialect/wire-values.js';
 
 // The server is the judge: it reads what we write, and we read what it writes.
 const db = (await scratchDatabase()).wrapper();

@@ -15,6 +15,14 @@ export const MEMORY = ':memory:';
 export const RULES: SettingsRules = {
   schemes: ['sqlite', 'sqlite3'],
   extra: { timeout: 'count', transactionMode: ['deferred', 'immediate', 'exclusive'] },
+  options: {
+    readonly: 'boolean',
+    fileMustExist: 'boolean',
+    // As in SQLite's own URIs.
+    mode: ['ro', 'rw', 'rwc'],
+    verbose: 'any',
+    nativeBinding: 'any',
+  },
   // SQLite has one writer at a time, and a database in memory lives only as long as its connection.
   pool: { min: 1, max: 1, maxAge: Infinity, healthChecks: false },
 };

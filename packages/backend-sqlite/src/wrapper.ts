@@ -58,6 +58,12 @@ export class DatabaseWrapper extends base.DatabaseWrapper<SqliteSettings> {
     return isBusy(driverError);
   }
 
+  override shellCommand(args: readonly string[]): base.ShellCommand {
+    const { name, options } = this.settings;
+    const access = options.readonly || options.mode === 'ro' ? ['-readonly'] : [];
+    return { programs: ['sqlite3'], args: [...access, '-cmd', 'PRAGMA foreign_keys = ON', name!, ...args] };
+  }
+
   override readWhileBusy(statement: base.Statement, params: readonly unknown[]): base.Result | undefined {
     return this.#connection?.readBeside(statement, params);
   }

@@ -123,3 +123,14 @@ test('a decimal of over 15 significant digits is refused, as a value and as a re
   await expect(small.update({ amount: F('amount').add('0.02') })).rejects.toThrow(DataError);
   expect(await Sale.objects.orderBy('amount').valuesList('amount', { flat: true })).toEqual(amounts);
 });
+
+test.each([{ mode: 'ro' }, { readonly: 'true' }, { readOnly: true }])(
+  '%j makes the file read-only',
+  async (options) => {
+    const db = (await scratchDatabase('CREATE TABLE kept (n)')).wrapper({ options });
+    await expect(db.query('INSERT INTO kept VALUES (1)').finally(() => db.close())).rejects.toThrow(
+      'readonly',
+    );
+    expect(db.shellCommand([]).args).toContain('-readonly');
+  },
+);

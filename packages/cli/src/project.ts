@@ -1,10 +1,10 @@
 // Finds and loads the application that a command is run in.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, extname, join, relative, resolve } from 'node:path';
-import { parseEnv } from 'node:util';
 import { PlectrumError, setup } from '@plectrum/core';
-import { currentRegistry, readSettingsFile, suggest, type ModelMeta } from '@plectrum/core/backend';
+import { currentRegistry, suggest, type ModelMeta } from '@plectrum/core/backend';
 import { createJiti } from 'jiti';
+import { loadEnvFile } from './env-file.js';
 import { CommandError, messageOf } from './terminal.js';
 
 export const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cts', 'cjs'].map(
@@ -66,13 +66,6 @@ function findConfig(given: string | undefined): string {
   throw new CommandError(
     'There is no plectrum.config.ts here or in a folder above. Run `plectrum init`, or pass --config.',
   );
-}
-
-/** Variables that are set already win over the file's. */
-function loadEnvFile(path: string): void {
-  if (!existsSync(path)) return;
-  const variables = parseEnv(readSettingsFile(path, 'environment file').join('\n'));
-  for (const [name, value] of Object.entries(variables)) process.env[name] ??= value;
 }
 
 async function importConfig(path: string): Promise<unknown> {

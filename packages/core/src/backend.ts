@@ -65,6 +65,9 @@ export {
 export { DatabaseCreation, type TestDatabaseOptions } from './database/creation.js';
 export { DriverConnection, type Chunk, type Cursor } from './driver/connection.js';
 export type { MaybePromise } from './support/maybe.js';
+export { asksForProtection } from './driver/options.js';
+export type { PasswordFunction } from './driver/password.js';
+export type { SettingType } from './driver/setting-types.js';
 export type { PoolStatus } from './driver/pool.js';
 export { readSettingsFile } from './driver/settings-file.js';
 export type {
@@ -73,9 +76,9 @@ export type {
   PoolSettings,
   ResolvedSettings,
   SettingsRules,
-  SettingType,
   TestSettings,
 } from './driver/settings.js';
+export type { ShellCommand } from './driver/shell.js';
 export { StatementCache } from './driver/statement-cache.js';
 export type { Address } from './driver/url.js';
 export { DatabaseWrapper } from './database/wrapper.js';

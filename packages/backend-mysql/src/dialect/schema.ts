@@ -1,6 +1,6 @@
 import * as base from '@plectrum/core/backend';
 import type { ColumnDefinition, TableDefinition, TableObject, Versions } from '@plectrum/core/backend';
-import { SET_CHECKS } from '../driver/connection.js';
+import { SET_CHECKS } from './session.js';
 import { isMariaDb, isSince } from './server.js';
 
 /** Lock names are shared by the whole server and have 64 characters at most. */

@@ -1,5 +1,4 @@
 import type { EventEmitter } from 'node:events';
-import type { Socket } from 'node:net';
 import { NotSupportedError, ProgrammingError } from '@plectrum/core';
 import {
   DriverConnection,
@@ -13,11 +12,13 @@ import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader }
 import { columnsOf } from '../dialect/codecs.js';
 import { plainInsertAfter } from '../dialect/contested.js';
 import { endsSession, errorNumber, isReadOnly } from '../dialect/errors.js';
+import { SET_CHECKS } from '../dialect/session.js';
 import { ZONE_PROBE, type TimeZones } from '../dialect/zones.js';
 import type { Settings } from '../settings.js';
 import { readRowsOf } from './binary-rows.js';
 import { bindAll, keepsTypes } from './binds.js';
 import { MysqlCursor } from './cursor.js';
+import { Internals } from './internals.js';
 import { allowPipelinedBegin, beginSql } from './pipelining.js';
 
 type Reply = unknown[][] | ResultSetHeader;
@@ -25,21 +26,38 @@ type Callback = (error: Error | null, reply: Reply, fields: FieldPacket[] | unde
 
 /** A prepared statement of the driver, whose typings lack the form without a callback. */
 interface Prepared {
-  readonly parameters: readonly unknown[];
+  readonly parameters?: readonly unknown[];
   /** Ours: the types that its parameters have had. */
   types?: string[];
   execute(values: unknown[], callback?: Callback): EventEmitter;
   close(): void;
 }
 
-export const SET_CHECKS = 'SET foreign_key_checks = ';
 const STATUS_IN_TRANSACTION = 1;
+const STATUS_AUTOCOMMIT = 2;
+/** The server ties a prepared statement to the database, the modes and the character set of its time. */
+const MAY_OUTDATE_STATEMENTS =
+  /\buse\b(?!\s+(index|key)\b)|\bset\b[^;]*\b(sql_mode|names|collation_connection)\b/i;
 const TOO_MANY_STATEMENTS = 1461;
 const INCOMPLETE_ROLLBACK = 1196;
 const NO_ROWS: unknown[][] = Object.freeze([]) as never;
 
-function miscounted({ parameters }: Prepared, params: readonly unknown[]): Error {
-  return new ProgrammingError(`The statement takes ${parameters.length} values, and got ${params.length}.`);
+/** Where the driver does not say how many values a statement takes, the server refuses a wrong number. */
+function checkCount({ parameters }: Prepared, params: readonly unknown[]): void {
+  if (parameters === undefined || parameters.length === params.length) return;
+  throw new ProgrammingError(`The statement takes ${parameters.length} values, and got ${params.length}.`);
+}
+
+/** A script or a procedure gives a list of replies. */
+const isScript = (fields: FieldPacket[] | undefined): boolean =>
+  fields !== undefined && (fields[0] === undefined || Array.isArray(fields[0]));
+
+/** The server's flags after the last statement that returned no rows. */
+function statusIn(reply: Reply, fields: FieldPacket[] | undefined): number | undefined {
+  if (!Array.isArray(reply)) return reply.serverStatus;
+  return isScript(fields)
+    ? (reply as Reply[]).findLast((one): one is ResultSetHeader => !Array.isArray(one))?.serverStatus
+    : undefined;
 }
 
 function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns: boolean): Result {
@@ -47,8 +65,8 @@ function toResult(reply: Reply, fields: FieldPacket[] | undefined, wantsColumns:
     const lastInsertId = typeof reply.insertId === 'string' ? BigInt(reply.insertId) : reply.insertId;
     return { rows: NO_ROWS, rowCount: reply.affectedRows, lastInsertId, columns: undefined };
   }
-  // A script or a procedure gives a list of replies, of which the last that has rows is its answer.
-  if (fields && (fields[0] === undefined || Array.isArray(fields[0]))) {
+  // The last reply that has rows is the answer.
+  if (isScript(fields)) {
     const lists = fields as unknown as (FieldPacket[] | undefined)[];
     const at = lists.some(Boolean) ? lists.findLastIndex(Boolean) : lists.length - 1;
     return toResult(reply[at] as Reply, lists[at], wantsColumns);
@@ -64,8 +82,8 @@ export class MysqlConnection extends DriverConnection {
   mustBeWritable = false;
   /** Known once the session is set up. */
   isMariaDb = false;
-  readonly #client: mysql.Connection & { stream: Socket; serverStatus: number };
-  readonly #options: ConnectionOptions;
+  readonly internals: Internals;
+  readonly #client: mysql.Connection;
   readonly #prepared: StatementCache<Prepared>;
   #lost: unknown;
   /** START TRANSACTION waits here for the first statement. */
@@ -73,24 +91,37 @@ export class MysqlConnection extends DriverConnection {
   #begun = false;
   #streaming = false;
   #checksOff = false;
+  /** As the replies have had it, for a driver whose own record cannot be seen. */
+  #replyStatus = STATUS_AUTOCOMMIT;
 
   constructor(
     options: ConnectionOptions,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly zones: TimeZones,
+    /** Stops the statement of a session, from another. */
+    private readonly kill: (threadId: number) => Promise<void>,
   ) {
     super();
-    this.#options = options;
-    this.#client = mysql.createConnection(options) as never;
-    allowPipelinedBegin(this.#client);
+    this.#client = mysql.createConnection(options);
+    this.internals = new Internals(this.#client, settings);
+    if (this.internals.areAllowed) allowPipelinedBegin(this.#client);
     this.#prepared = new StatementCache(settings.statementCacheSize, (statement) => statement.close());
     // Without a listener, a connection that dies while idle would end the process.
     this.#client.on('error', (error) => this.#lose(error));
     this.#client.on('end', () => (this.usable = false));
   }
 
+  /** With autocommit off, a transaction is always about to start. */
   override get inTransaction(): boolean {
-    return this.#begin !== undefined || (this.#client.serverStatus & STATUS_IN_TRANSACTION) !== 0;
+    return this.#begin !== undefined || (this.#status & STATUS_IN_TRANSACTION) !== 0 || !this.#commitsAlone;
+  }
+
+  get #status(): number {
+    return this.internals.serverStatus ?? this.#replyStatus;
+  }
+
+  get #commitsAlone(): boolean {
+    return (this.#status & STATUS_AUTOCOMMIT) !== 0;
   }
 
   execute(statement: Statement, params: readonly unknown[]): Promise<Result> {
@@ -105,6 +136,7 @@ export class MysqlConnection extends DriverConnection {
 
   override command(sql: string): Promise<Result> {
     if (this.#begin !== undefined) return this.#sendBegin().then(() => this.command(sql));
+    if (MAY_OUTDATE_STATEMENTS.test(sql)) this.#prepared.clear();
     return this.#call((callback) => this.#client.query(sql, callback as never), true);
   }
 
@@ -119,7 +151,8 @@ export class MysqlConnection extends DriverConnection {
 
   override rollback(): Promise<void> | undefined {
     // After a deadlock the block could not turn the checks back on, so nobody else gets this connection.
-    if (this.#checksOff) this.usable = false;
+    // Nor does anybody once raw SQL has turned autocommit off.
+    if (this.#checksOff || !this.#commitsAlone) this.usable = false;
     return this.#end() ? this.#undo('ROLLBACK') : undefined;
   }
 
@@ -136,13 +169,15 @@ export class MysqlConnection extends DriverConnection {
     if (inTransaction) return undefined;
     await this.#checkZones(statement, params);
     const prepared = await this.#prepare(statement.sql);
-    if (params.length !== prepared.parameters.length) {
+    try {
+      checkCount(prepared, params);
+    } catch (error) {
       prepared.close();
-      throw miscounted(prepared, params);
+      throw error;
     }
     this.#streaming = true;
     const command = prepared.execute(bindAll(statement, params, this.isMariaDb));
-    readRowsOf(command, statement.fields);
+    if (this.internals.areAllowed) readRowsOf(command, statement.fields);
     return new MysqlCursor(this.#client, command, (complete) => {
       this.#streaming = !complete;
       if (complete) prepared.close();
@@ -150,32 +185,29 @@ export class MysqlConnection extends DriverConnection {
     });
   }
 
-  override async cancel(): Promise<void> {
-    const other = new MysqlConnection(this.#options, this.settings, this.zones);
-    try {
-      await other.command(`KILL QUERY ${Number(this.#client.threadId)}`);
-    } finally {
-      await other.close();
-    }
+  override cancel(): Promise<void> {
+    return this.kill(Number(this.#client.threadId));
   }
 
   override setIdle(idle: boolean): void {
-    if (idle) this.#client.stream.unref();
-    else this.#client.stream.ref();
+    if (idle) this.internals.socket?.unref();
+    else this.internals.socket?.ref();
   }
 
   async close(): Promise<void> {
-    const { stream } = this.#client;
-    if (!stream.destroyed && !this.#streaming && this.#lost === undefined) {
-      // A server that has vanished never answers the goodbye.
-      const timer = setTimeout(() => stream.destroy(), 1000);
+    const { socket } = this.internals;
+    if (!socket?.destroyed && !this.#streaming && this.#lost === undefined) {
+      let timer: NodeJS.Timeout | undefined;
       await new Promise((resolve) => {
-        stream.ref().once('close', resolve);
-        this.#client.end(() => {});
+        // A server that has vanished never answers the goodbye.
+        timer = setTimeout(resolve, 1000);
+        socket?.once('close', resolve);
+        this.#client.end(socket ? () => {} : resolve);
       });
       clearTimeout(timer);
     }
-    stream.destroy();
+    if (socket) socket.destroy();
+    else this.#client.destroy();
   }
 
   /** Forgets the transaction, and says whether the server knows of it. */
@@ -200,18 +232,22 @@ export class MysqlConnection extends DriverConnection {
     const known = statement.kind === 'select' && !this.zones.hasUnchecked && this.#known(statement, params);
     if (!known) return this.#sendBegin().then(() => this.execute(statement, params));
     // The driver writes the second at the end of the tick, and one write costs less than two.
-    const { stream } = this.#client;
-    stream.cork();
+    const { socket } = this.internals;
+    socket?.cork();
     const both = Promise.all([this.#sendBegin(), this.#run(known, statement, params)]);
-    process.nextTick(() => stream.uncork());
+    process.nextTick(() => socket?.uncork());
     return both.then(([, result]) => result);
   }
 
   async #executeRaw(statement: Statement, params: readonly unknown[]): Promise<Result> {
     if (statement.sql.startsWith(SET_CHECKS)) this.#checksOff = statement.sql.endsWith('0');
-    const result = await (params.length > 0
-      ? this.#prepareAndRun(statement, params)
-      : this.command(statement.sql));
+    const running = params.length > 0 ? this.#prepareAndRun(statement, params) : this.command(statement.sql);
+    const result = await running.catch(async (error: unknown) => {
+      // An error carries no flags, and a script may have opened a transaction before it failed.
+      if (this.usable && this.internals.serverStatus === undefined) await this.command('DO 0');
+      throw error;
+    });
+    if (params.length > 0 && MAY_OUTDATE_STATEMENTS.test(statement.sql)) this.#prepared.clear();
     if (!this.#begun || this.inTransaction) return result;
     throw new ProgrammingError(
       'This statement ran, and the server committed the open transaction with it, as it does for any change ' +
@@ -241,8 +277,8 @@ export class MysqlConnection extends DriverConnection {
     const keep = known !== undefined || this.#prepared.accepts(sql);
     if (keep && !known) this.#prepared.set(sql, prepared);
     try {
-      if (params.length === prepared.parameters.length) return await this.#run(prepared, statement, params);
-      throw miscounted(prepared, params);
+      checkCount(prepared, params);
+      return await this.#run(prepared, statement, params);
     } finally {
       if (!keep && this.usable) prepared.close();
     }
@@ -270,11 +306,11 @@ export class MysqlConnection extends DriverConnection {
       const sql = plainInsertAfter(error, statement.sql);
       return sql === undefined ? undefined : this.#prepareAndRun({ ...statement, sql }, params);
     };
-    return this.#call(
-      (callback) => readRowsOf(prepared.execute(values, callback), fields),
-      wantsColumns,
-      recover,
-    );
+    const send = (callback: Callback): void => {
+      const command = prepared.execute(values, callback);
+      if (this.internals.areAllowed) readRowsOf(command, fields);
+    };
+    return this.#call(send, wantsColumns, recover);
   }
 
   #call(
@@ -285,7 +321,10 @@ export class MysqlConnection extends DriverConnection {
     return new Promise((resolve, reject) => {
       if (this.#lost !== undefined) throw this.#lost;
       send((error, reply, fields) => {
-        if (!error) return resolve(toResult(reply, fields, wantsColumns));
+        if (!error) {
+          this.#replyStatus = statusIn(reply, fields) ?? this.#replyStatus;
+          return resolve(toResult(reply, fields, wantsColumns));
+        }
         this.#note(error);
         const again = recover?.(error);
         if (again) resolve(again);

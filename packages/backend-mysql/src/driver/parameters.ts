@@ -1,28 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { ImproperlyConfigured } from '@plectrum/core';
 import type { Address } from '@plectrum/core/backend';
 import type { ConnectionOptions } from 'mysql2';
-import type { Settings } from '../settings.js';
+import { DRIVER_OPTIONS, FIXED_OPTIONS, type Settings } from '../settings.js';
 import { readOptionFile, type FileOptions } from './option-file.js';
 import { STATEMENTS_IN_FLIGHT } from './pipelining.js';
+import { sslOption, tlsOf } from './tls.js';
 
-/** How values arrive, which the codecs rely on, and how scripts run. */
-export const FIXED_OPTIONS = {
-  rowsAsArray: true,
-  dateStrings: true,
-  jsonStrings: true,
-  supportBigNumbers: true,
-  bigNumberStrings: false,
-  decimalNumbers: false,
-  typeCast: true,
-  nestTables: false,
-  namedPlaceholders: false,
-  timezone: 'Z',
-  multipleStatements: true,
-} as const;
-
-const fileOptions = ({ readDefaultFile }: Settings): FileOptions =>
+export const fileOptions = ({ readDefaultFile }: Settings): FileOptions =>
   readDefaultFile ? readOptionFile(readDefaultFile) : new Map();
 
 function portOf(port: unknown): number | undefined {
@@ -53,55 +38,46 @@ export function databaseOf(settings: Settings, file = fileOptions(settings)): st
   return (settings.options.database as string | undefined) ?? settings.name ?? file.get('database');
 }
 
-function sslOf(file: FileOptions): ConnectionOptions['ssl'] {
-  const mode = file.get('ssl-mode')?.toUpperCase();
-  const isOn = (name: string): boolean => file.has(name) && !/^(0|off|false)$/i.test(file.get(name)!);
-  const wanted =
-    ['ssl', 'ssl-ca', 'ssl-cert', 'ssl-verify-server-cert'].some(isOn) ||
-    /^(REQUIRED|VERIFY)/.test(mode ?? '');
-  if (!wanted || mode === 'DISABLED' || isOn('skip-ssl')) return undefined;
-  const pem = (name: string): Buffer | undefined => {
-    try {
-      return file.has(name) ? readFileSync(file.get(name)!) : undefined;
-    } catch (cause) {
-      throw new ImproperlyConfigured(`Could not read ${name}, the file ${file.get(name)}.`, { cause });
-    }
-  };
-  const verifyIdentity = mode === 'VERIFY_IDENTITY' || isOn('ssl-verify-server-cert');
-  const rejectUnauthorized = verifyIdentity || mode === 'VERIFY_CA' || file.has('ssl-ca');
-  return {
-    ca: pem('ssl-ca'),
-    cert: pem('ssl-cert'),
-    key: pem('ssl-key'),
-    rejectUnauthorized,
-    verifyIdentity,
-  };
+const CHARSET = /^utf8mb4(_\w+)?$/i;
+
+/** Another character set would lose text. The server converts to and from that of each column. */
+export function warnOfCharset({ options: { charset } }: Settings): void {
+  if (charset === undefined || /^utf-?8/i.test(String(charset))) return;
+  process.emitWarning(`The option charset=${charset} has no effect: every session uses utf8mb4.`, {
+    code: 'PLECTRUM_UNKNOWN_OPTION',
+  });
 }
 
 /** A URL gives every option as text, where `'false'` would be taken as true. */
 function typed(key: string, value: unknown): unknown {
-  if (key === 'password' || key === 'user' || key === 'database') return value;
-  const parsed = value === 'true' ? true : value === 'false' ? false : value;
-  return key === 'ssl' && parsed === true ? { verifyIdentity: true } : parsed;
+  if (key !== 'debug' && key !== 'pipelining') return value;
+  return value === 'true' ? true : value === 'false' ? false : value;
 }
 
-/** The driver's options for one host. */
+/** The driver's options for one host, with a password that is fresh if it comes from a function. */
+export async function loginOptions(settings: Settings, address: Address): Promise<ConnectionOptions> {
+  const options = driverOptions(settings, address);
+  const password = await settings.fetchPassword?.({ ...address, user: options.user });
+  return password === undefined ? options : { ...options, password };
+}
+
 export function driverOptions(settings: Settings, { host, port }: Address): ConnectionOptions {
   const file = fileOptions(settings);
-  const given: ConnectionOptions = Object.fromEntries(
-    Object.entries(settings.options).map(([key, value]) => [key, typed(key, value)]),
-  );
+  const known = Object.entries(settings.options).filter(([key]) => key in DRIVER_OPTIONS);
+  const given: ConnectionOptions = Object.fromEntries(known.map(([key, value]) => [key, typed(key, value)]));
+  const charset = String(settings.options.charset);
   return {
     user: settings.user ?? file.get('user') ?? userInfo().username,
     password: settings.password ?? file.get('password'),
-    ssl: sslOf(file),
-    charset: 'utf8mb4',
+    ssl: sslOption(tlsOf(settings, file)),
+    charset: CHARSET.test(charset) ? charset : 'utf8mb4',
     connectTimeout: settings.connectTimeout,
     keepAliveInitialDelay: 30_000,
     // Plectrum takes a stack itself, and only when a query fails.
     trace: false,
     // With it the driver would never offer LOAD DATA LOCAL.
-    pipelining: given.infileStreamFactory ? false : STATEMENTS_IN_FLIGHT,
+    pipelining:
+      given.infileStreamFactory || settings.driverInternals === false ? false : STATEMENTS_IN_FLIGHT,
     ...given,
     database: databaseOf(settings, file),
     ...(port === undefined ? { socketPath: host } : { host, port }),

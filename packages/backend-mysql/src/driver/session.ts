@@ -1,27 +1,15 @@
 import { OperationalError } from '@plectrum/core';
+import { MARIADB_DEFAULTS, requiredSettings, SESSION_DEFAULTS } from '../dialect/session.js';
 import type { Settings } from '../settings.js';
 import type { MysqlConnection } from './connection.js';
 
-/** What `initCommand` may change. */
-const DEFAULTS = [
-  "time_zone = '+00:00'",
-  'default_storage_engine = InnoDB',
-  // A quotient would otherwise have only four more places than its dividend.
-  'div_precision_increment = 30',
-  // How long the server waits for the loop of an iterator.
-  'net_write_timeout = 3600',
-];
-
-/** Modes under which the same SQL would mean something else. */
-const REMOVED_MODES = [
-  'NO_BACKSLASH_ESCAPES',
-  'EMPTY_STRING_IS_NULL',
-  'HIGH_NOT_PRECEDENCE',
-  'PAD_CHAR_TO_FULL_LENGTH',
-  'ORACLE',
-];
-/** Nothing is cut silently, and a key of 0 is stored as 0. */
-const ADDED_MODES = ['STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO', 'NO_ENGINE_SUBSTITUTION'];
+/**
+ * A server may ignore the character set that a client asks for, or change it in `init_connect`.
+ * The limit wins over a `sql_select_limit` of 0.
+ */
+const PROBE = `SELECT VERSION(), @@sql_mode, @@read_only,
+  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results)
+  LIMIT 1`;
 
 async function refuseUnfitHost(connection: MysqlConnection, readOnly: unknown): Promise<void> {
   if (readOnly !== 0 && readOnly !== 'OFF') throw new OperationalError('the server is read-only');
@@ -41,18 +29,16 @@ export async function setUpSession(
   hostCount: number,
 ): Promise<string> {
   const level = `SET SESSION TRANSACTION ISOLATION LEVEL ${settings.isolationLevel!.toUpperCase()}`;
-  const probe = 'SELECT VERSION(), @@sql_mode, @@read_only';
-  const defaults = `SET ${DEFAULTS.join(', ')}; ${level}`;
+  const defaults = `SET ${SESSION_DEFAULTS.join(', ')} /*M! , ${MARIADB_DEFAULTS.join(', ')} */; ${level}`;
   if (settings.initCommand) {
     await connection.command(defaults);
     await connection.command(settings.initCommand);
   }
-  const { rows } = await connection.command(settings.initCommand ? probe : `${defaults}; ${probe}`);
-  const [version, mode, readOnly] = rows[0] as [string, string, unknown];
+  const { rows } = await connection.command(settings.initCommand ? PROBE : `${defaults}; ${PROBE}`);
+  const [version, mode, readOnly, charsets] = rows[0] as [string, string, unknown, string];
   connection.isMariaDb = /mariadb/i.test(version);
-  const kept = mode.split(',').filter((name) => /^\w+$/.test(name) && !REMOVED_MODES.includes(name));
-  const modes = [...kept, ...ADDED_MODES, ...(connection.isMariaDb ? ['SIMULTANEOUS_ASSIGNMENT'] : [])];
-  await connection.command(`SET autocommit = 1, sql_auto_is_null = 0, sql_mode = '${modes.join(',')}'`);
+  const names = charsets === 'utf8mb4 utf8mb4 utf8mb4' ? [] : ['NAMES utf8mb4'];
+  await connection.command(`SET ${[...names, ...requiredSettings(mode, connection.isMariaDb)].join(', ')}`);
   connection.mustBeWritable = hostCount > 1;
   if (connection.mustBeWritable) await refuseUnfitHost(connection, readOnly);
   return version;

@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import { Socket } from 'node:net';
 import { ProgrammingError } from '@plectrum/core';
 import {
   DriverConnection,
@@ -9,6 +9,7 @@ import {
 } from '@plectrum/core/backend';
 import oracledb, { type BindParameters, type ExecuteOptions, type Metadata } from 'oracledb';
 import { endsSession } from '../dialect/errors.js';
+import { sessionSetUpSql } from '../dialect/session.js';
 import type { Settings } from '../settings.js';
 import { byName, fetchTypeHandler, inDefinition, outDefinitions, outName, returnedRow } from './binds.js';
 
@@ -20,11 +21,12 @@ const READING: ExecuteOptions = {
   maxRows: 0,
 };
 const COMMITS = /^\s*(CREATE|ALTER(?!\s+SESSION)|DROP|TRUNCATE|RENAME|COMMENT|GRANT|REVOKE)\b/i;
+const SETS_SCHEMA = /^\s*ALTER\s+SESSION\b.*\bCURRENT_SCHEMA\s*=\s*("[^"]+"|\S+)/is;
 const IS_PLSQL =
   /^\s*(BEGIN|DECLARE|CREATE\s+(OR\s+REPLACE\s+)?((NON)?EDITIONABLE\s+)?(FUNCTION|PROCEDURE|PACKAGE|TRIGGER|TYPE))\b/i;
 
 /** The thin driver's way to its socket, which it offers no method to unreference. */
-type WithSocket = { _impl?: { nscon?: { ntAdapter?: { stream?: Socket | null } | null } } };
+type WithSocket = { _impl?: { nscon?: { ntAdapter?: { stream?: unknown } | null } } };
 
 /** The fields that a statement returns through placeholders. */
 const returned = ({ kind, sql, fields }: Statement): Statement['fields'] =>
@@ -47,6 +49,8 @@ function bindsFor(statement: Statement, params: readonly unknown[]): BindParamet
 /** One session on the server. Oracle has no BEGIN: a transaction is a run of statements that do not commit. */
 export class OracleConnection extends DriverConnection {
   #begun = false;
+  /** Ends each statement once raw SQL has changed the schema, so that none cached before that is found. */
+  #schemaMark = '';
 
   constructor(
     private readonly client: oracledb.Connection,
@@ -57,8 +61,23 @@ export class OracleConnection extends DriverConnection {
     super();
   }
 
+  /** Gives the session its settings, within `connectTimeout`. */
+  async setUp(): Promise<void> {
+    const { initCommand, connectTimeout } = this.settings;
+    const commands = async (): Promise<void> => {
+      await this.command(sessionSetUpSql());
+      if (initCommand) await this.command(initCommand);
+    };
+    await new Promise<void>((resolve, reject) => {
+      const timer = setTimeout(() => reject(new Error('timeout expired')), connectTimeout);
+      void commands()
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer));
+    });
+  }
+
   async execute(statement: Statement, params: readonly unknown[]): Promise<Result> {
-    const sql = statement.kind === 'raw' ? this.#checkedRaw(statement.sql) : statement.sql;
+    const sql = this.#textOf(statement);
     const options = { ...READING, autoCommit: !this.#begun };
     const reply = await this.#watch(
       this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
@@ -89,7 +108,9 @@ export class OracleConnection extends DriverConnection {
     const bindDefs = { ...Object.fromEntries(inputs), ...outDefinitions(returned(statement)) };
     // The driver counts rows only for a plain statement.
     const options = { bindDefs, dmlRowCounts: !IS_PLSQL.test(sql), autoCommit: !this.#begun };
-    const reply = await this.#watch(this.client.executeMany(sql, rows as BindParameters[], options));
+    const reply = await this.#watch(
+      this.client.executeMany(sql + this.#schemaMark, rows as BindParameters[], options),
+    );
     const count = returned(statement).length;
     const results: Result[] = [];
     for (let at = 0; at < rows.length; at++) {
@@ -128,7 +149,7 @@ export class OracleConnection extends DriverConnection {
 
   override async openCursor(statement: Statement, params: readonly unknown[]): Promise<Cursor> {
     const options = { ...READING, resultSet: true, autoCommit: false };
-    const sql = statement.kind === 'raw' ? this.#checkedRaw(statement.sql) : statement.sql;
+    const sql = this.#textOf(statement);
     const { resultSet, metaData } = await this.#watch(
       this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
     );
@@ -159,7 +180,17 @@ export class OracleConnection extends DriverConnection {
   }
 
   get #socket(): Socket | undefined {
-    return (this.client as WithSocket)._impl?.nscon?.ntAdapter?.stream ?? undefined;
+    if (this.settings.driverInternals === false) return undefined;
+    const stream = (this.client as WithSocket)._impl?.nscon?.ntAdapter?.stream;
+    return stream instanceof Socket ? stream : undefined;
+  }
+
+  #textOf({ kind, sql }: Statement): string {
+    if (kind !== 'raw') return sql + this.#schemaMark;
+    const text = this.#checkedRaw(sql);
+    const [, schema] = SETS_SCHEMA.exec(text) ?? [];
+    if (schema !== undefined) this.#schemaMark = `\n/* ${Buffer.from(schema).toString('hex')} */`;
+    return /^\s*(SELECT|WITH|INSERT|UPDATE|DELETE|MERGE)\b/i.test(text) ? text + this.#schemaMark : text;
   }
 
   #checkedRaw(sql: string): string {

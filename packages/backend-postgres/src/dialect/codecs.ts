@@ -6,7 +6,7 @@ import {
   type Codec,
   type Field,
 } from '@plectrum/core/backend';
-import { formatInterval, parseArray, parseBytes, parseInterval } from '../driver/parsers.js';
+import { formatInterval, parseArray, parseBytes, parseInterval } from './parsers.js';
 
 /** Every value arrives as text. `standard` already reads numbers, times and instants from that. */
 export function codecFor(field: Field, standard: Codec): Codec {

@@ -18,6 +18,7 @@ const CLASSES: readonly [typeof DatabaseError, string][] = [
 
 const ADVICE: Readonly<Record<string, string | undefined>> = {
   '42P01': "If it is a model's table, run plectrum migrate, or call createTables().",
+  '3F000': 'If it is the one in the setting schema, make it first with CREATE SCHEMA.',
 };
 
 /** The SQLSTATE of an error that the server sent. A socket's error has a `code` too, but no severity. */

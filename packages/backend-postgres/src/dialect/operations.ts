@@ -1,8 +1,8 @@
 import { FieldError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
-import { parseArray } from '../driver/parsers.js';
-import { arrayLiteral } from '../driver/wire-values.js';
+import { parseArray } from './parsers.js';
+import { arrayLiteral } from './wire-values.js';
 import { codecFor, decoderForType, type ColumnType } from './codecs.js';
 import { CASTS } from './spellings/casts.js';
 import { JSON_SPELLINGS } from './spellings/json.js';

@@ -1,51 +1,101 @@
-import { NotSupportedError, OperationalError } from '@plectrum/core';
+import { ImproperlyConfigured, NotSupportedError, OperationalError } from '@plectrum/core';
 import type { Address } from '@plectrum/core/backend';
 import pg from 'pg';
 import { sqlState } from '../dialect/errors.js';
-import type { Settings } from '../settings.js';
-import { PostgresConnection, type PgClient, type SchemaEpoch } from './connection.js';
-import { addressesOf, clientConfigs, keywordsOf, targetOf } from './parameters.js';
+import { REQUIRED_SETTINGS } from '../dialect/session.js';
+import { SERVER_LIMITS, type Settings } from '../settings.js';
+import { RequiredChannelBinding } from './channel-binding.js';
+import { PostgresConnection, type SchemaEpoch } from './connection.js';
+import { backendKeyOf, wireOf } from './internals.js';
+import {
+  addressesOf,
+  clientConfigs,
+  keywordsOf,
+  schemasOf,
+  searchPath,
+  targetOf,
+  type LoginConfig,
+} from './parameters.js';
+import { SessionState, type ServerSettings } from './session-state.js';
 
 const OLDEST_MAJOR = 14;
 
-/** The settings that the parsers and the SQL rely on: the name, the values that will do, and the one to set. */
-const SESSION: readonly [string, RegExp, string][] = [
-  ['client_encoding', /^UTF8$/, 'UTF8'],
-  ['TimeZone', /^(Etc\/)?(UTC|GMT)$/, 'UTC'],
-  ['DateStyle', /^ISO/, 'ISO'],
-  ['IntervalStyle', /^postgres$/, 'postgres'],
-  ['standard_conforming_strings', /^on$/, 'on'],
-];
+const PROBED = ['server_version', 'transaction_read_only', ...REQUIRED_SETTINGS.map(({ name }) => name)];
+const PROBE = `SELECT pg_backend_pid() AS pid, pg_is_in_recovery() AS standby, current_schema() AS schema,
+  ${PROBED.map((name) => `current_setting('${name}', true) AS "${name}"`).join(', ')}`;
 
-interface Login {
-  client: PgClient;
-  connection: PostgresConnection;
-  /** The settings that the server announced. */
-  reported: Map<string, string>;
+/** The answer to `PROBE`, by column. */
+type Found = Readonly<Record<string, string | null>>;
+
+async function firstRow(connection: PostgresConnection, sql: string): Promise<Found> {
+  const { rows, columns } = await connection.execute({ sql, kind: 'raw', fields: [] }, []);
+  return Object.fromEntries(columns!.map(({ name }, at) => [name, rows[0][at] as string | null]));
 }
 
-async function logIn(configs: pg.ClientConfig[], settings: Settings, schema: SchemaEpoch): Promise<Login> {
-  const client = new pg.Client(configs[0]) as PgClient;
+async function logIn(
+  [config, ...others]: LoginConfig[],
+  mustBind: boolean,
+  settings: Settings,
+  schema: SchemaEpoch,
+): Promise<{ client: pg.Client; connection: PostgresConnection }> {
+  const binding = mustBind ? new RequiredChannelBinding() : undefined;
+  const client = new pg.Client({ ...config, password: binding?.guard(config.password) ?? config.password });
   const connection = new PostgresConnection(client, settings, schema);
-  const reported = new Map<string, string>();
-  client.connection.on('parameterStatus', (status) =>
-    reported.set(status.parameterName, status.parameterValue),
-  );
+  binding?.watch(wireOf(client, settings));
   try {
     await client.connect();
-    return { client, connection, reported };
+    binding?.verify();
+    return { client, connection };
   } catch (error) {
-    client.connection.stream.destroy();
+    connection.destroy(error);
     const mayBeAboutTls = sqlState(error) === '28000' || /SSL/.test(String(error));
-    if (configs.length > 1 && mayBeAboutTls) return logIn(configs.slice(1), settings, schema);
+    if (others.length > 0 && mayBeAboutTls) return logIn(others, mustBind, settings, schema);
     throw error;
   }
 }
 
-function setUpSql(settings: Settings, reported: ReadonlyMap<string, string>): string[] {
-  const differing = SESSION.filter(([name, fine]) => !fine.test(reported.get(name) ?? ''));
-  const role = settings.assumeRole ? [`SET ROLE ${pg.escapeIdentifier(settings.assumeRole)}`] : [];
-  return [...differing.map(([name, , value]) => `SET ${name} = '${value}'`), ...role];
+function versionOf(found: Found): number[] {
+  const version = (/\d+(\.\d+)*/.exec(found.server_version ?? '')?.[0] ?? '0').split('.').map(Number);
+  if (version[0] >= OLDEST_MAJOR) return version;
+  throw new NotSupportedError(
+    `PostgreSQL ${OLDEST_MAJOR} or later is needed, and this is ${version.join('.')}.`,
+  );
+}
+
+function kindsOf(found: Found): string[] {
+  return [
+    'any',
+    found.standby === 't' ? 'standby' : 'primary',
+    found.transaction_read_only === 'on' ? 'read-only' : 'read-write',
+  ];
+}
+
+function wantedSettings(settings: Settings, found: Found): ServerSettings {
+  const wanted = new Map<string, string>();
+  for (const { name, value, accepted } of REQUIRED_SETTINGS) {
+    const current = found[name] ?? value;
+    if (current !== value && !accepted?.test(current)) wanted.set(name, value);
+  }
+  for (const name of SERVER_LIMITS) {
+    if (settings.options[name]) wanted.set(name, String(settings.options[name]));
+  }
+  if (settings.assumeRole) wanted.set('role', settings.assumeRole);
+  const schemas = schemasOf(settings);
+  // A path that starts with the schema already may go on to the server's extensions.
+  const isInPlace = schemas.length === 1 && schemas[0] === found.schema && !settings.assumeRole;
+  if (schemas.length > 0 && !isInPlace) wanted.set('search_path', searchPath(schemas));
+  return wanted;
+}
+
+/** The server passes over a schema that is missing or closed, and would use the tables of the next. */
+async function refuseFallingThrough(connection: PostgresConnection, settings: Settings): Promise<void> {
+  const [first, ...others] = schemasOf(settings);
+  if (others.length === 0 || first === '$user') return;
+  const { schema } = await firstRow(connection, 'SELECT current_schema() AS schema');
+  if (schema === null || schema === first) return;
+  throw new ImproperlyConfigured(
+    `The schema '${first}' does not exist, or this role lacks USAGE on it, so queries would go to '${schema}'.`,
+  );
 }
 
 /** Opens a session on one host and sets it up, unless the host is not the kind that is wanted. */
@@ -55,39 +105,26 @@ export async function openConnection(
   schema: SchemaEpoch,
 ): Promise<{ connection: PostgresConnection; version: number[] }> {
   const keywords = keywordsOf(settings);
-  const hostCount = addressesOf(settings).length;
-  const target = targetOf(keywords, hostCount);
-  const { client, connection, reported } = await logIn(
-    clientConfigs(settings, keywords, address),
+  const target = targetOf(keywords, addressesOf(settings).length);
+  const configs = clientConfigs(settings, keywords, address);
+  const { client, connection } = await logIn(
+    configs,
+    keywords.channel_binding === 'require',
     settings,
     schema,
   );
-  const timer = setTimeout(
-    () => client.connection.stream.destroy(new Error('timeout expired')),
-    settings.connectTimeout,
-  );
+  const timer = setTimeout(() => connection.destroy(new Error('timeout expired')), settings.connectTimeout);
   try {
-    const version = (/\d+(\.\d+)*/.exec(reported.get('server_version') ?? '')?.[0] ?? '0')
-      .split('.')
-      .map(Number);
-    if (version[0] < OLDEST_MAJOR) {
-      throw new NotSupportedError(
-        `PostgreSQL ${OLDEST_MAJOR} or later is needed, and this is ${version.join('.')}.`,
-      );
-    }
-    const probe = "SELECT pg_backend_pid(), pg_is_in_recovery(), current_setting('transaction_read_only')";
-    const sql = [...setUpSql(settings, reported), probe].join('; ');
-    const [[processId, standby, readOnly]] = (await connection.execute({ sql, kind: 'raw', fields: [] }, []))
-      .rows;
-    const kinds = [
-      'any',
-      standby === 't' ? 'standby' : 'primary',
-      readOnly === 'on' ? 'read-only' : 'read-write',
-    ];
-    if (!kinds.includes(target)) throw new OperationalError(`the server is not ${target}`);
-    if (settings.initCommand) await connection.command(settings.initCommand);
+    const found = await firstRow(connection, PROBE);
+    const version = versionOf(found);
+    if (!kindsOf(found).includes(target)) throw new OperationalError(`the server is not ${target}`);
     // A pooler makes up the process id that it gives its clients.
-    connection.namesStatements = settings.preparedStatements ?? Number(processId) === client.processID;
+    const isPooled =
+      settings.options.pgbouncer === true || Number(found.pid) !== backendKeyOf(client, settings)?.processID;
+    await connection.adopt(new SessionState(wantedSettings(settings, found), isPooled));
+    if (settings.initCommand) await connection.command(settings.initCommand);
+    await refuseFallingThrough(connection, settings);
+    connection.namesStatements = settings.preparedStatements ?? !isPooled;
     connection.mustBeWritable = target === 'read-write' || target === 'primary';
     return { connection, version };
   } catch (error) {

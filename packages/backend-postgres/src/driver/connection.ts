@@ -1,5 +1,4 @@
-import { connect as connectSocket, type Socket } from 'node:net';
-import { OperationalError, ProgrammingError } from '@plectrum/core';
+import { NotSupportedError, OperationalError, ProgrammingError } from '@plectrum/core';
 import {
   DriverConnection,
   StatementCache,
@@ -10,27 +9,26 @@ import {
 } from '@plectrum/core/backend';
 import type { Client } from 'pg';
 import { mayBeStale, sqlState } from '../dialect/errors.js';
+import { isLongList, rawType, toWire } from '../dialect/wire-values.js';
 import type { Settings } from '../settings.js';
+import { sendCancel } from './cancel.js';
 import { Exchange, type Request, type TaggedResult } from './exchange.js';
-import { isLongList, rawType, toWire } from './wire-values.js';
+import { backendKeyOf, wireOf, type Wire } from './internals.js';
+import { exchangePlainly } from './plain-exchange.js';
+import { SessionState } from './session-state.js';
 
 /** Shared by the connections of a pool. Raising it makes each drop its prepared statements. */
 export interface SchemaEpoch {
   value: number;
 }
 
-/** What the driver's client has beyond its typings. */
-export type PgClient = Client & {
-  processID: number;
-  secretKey: number;
-  ref(): void;
-  unref(): void;
-  getTransactionStatus(): string | null;
-};
+/** Methods of the driver's client that its typings lack. */
+type PgClient = Client & { ref(): void; unref(): void; getTransactionStatus(): string | null };
 
 const MOST_PARAMETERS = 65_535;
 const MOST_FETCHED = 2 ** 31 - 1;
-const CANCEL_REQUEST_CODE = 80877102;
+/** A statement that cannot run in a transaction, or that ends its own. */
+const REFUSES_TRANSACTION = ['25001', '2D000'];
 const READ_ONLY_TRANSACTION = '25006';
 const NONE: readonly string[] = [];
 
@@ -40,7 +38,10 @@ export class PostgresConnection extends DriverConnection {
   namesStatements = false;
   /** Set when another host should be tried if this one stops taking writes. */
   mustBeWritable = false;
+  readonly #client: PgClient;
+  readonly #wire: Wire | undefined;
   readonly #prepared: StatementCache<string>;
+  #state = new SessionState();
   #stale: string[] = [];
   #epoch: number;
   #names = 0;
@@ -50,11 +51,13 @@ export class PostgresConnection extends DriverConnection {
   #onSettled: (() => void) | undefined;
 
   constructor(
-    private readonly client: PgClient,
+    client: Client,
     private readonly settings: Settings,
     private readonly schema: SchemaEpoch,
   ) {
     super();
+    this.#client = client as PgClient;
+    this.#wire = wireOf(client, settings);
     this.#epoch = schema.value;
     this.#prepared = new StatementCache(settings.statementCacheSize, (name) => this.#stale.push(name));
     // Without a listener, a connection that dies while idle would end the process.
@@ -63,7 +66,14 @@ export class PostgresConnection extends DriverConnection {
   }
 
   override get inTransaction(): boolean {
-    return this.#begin !== undefined || this.client.getTransactionStatus() !== 'I';
+    return this.#begin !== undefined || this.#client.getTransactionStatus() !== 'I';
+  }
+
+  /** Gives the session its settings. */
+  async adopt(state: SessionState): Promise<void> {
+    const statements = state.forSession();
+    if (statements.length > 0) await this.#exchange(script(statements.join('; ')), firstResult);
+    this.#state = state;
   }
 
   execute(statement: Statement, params: readonly unknown[]): Promise<Result> {
@@ -73,13 +83,11 @@ export class PostgresConnection extends DriverConnection {
     // A stored plan scans a list for each row. Only a plan made for the list at hand can hash it.
     if (statement.kind !== 'raw')
       return this.#send(statement, [toWire(params)], firstResult, params.some(isLongList));
-    if (params.length === 0) return this.#script(statement.sql);
-    const request = this.#unnamed(statement.sql, [toWire(params)], true);
-    return this.#exchange({ ...request, types: params.map(rawType) }, firstResult);
+    return this.#executeRaw(statement.sql, params);
   }
 
   override executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): Promise<Result[]> {
-    return this.#send(statement, paramRows.map(toWire), (results) => results);
+    return this.#send(statement, paramRows.map(toWire), allResults);
   }
 
   override begin(isolationLevel: IsolationLevel | undefined = this.settings.isolationLevel): void {
@@ -126,36 +134,35 @@ export class PostgresConnection extends DriverConnection {
     };
   }
 
-  /** The request goes over a socket of its own, which the server closes once it has passed it on. */
-  override cancel(): Promise<void> {
-    const { host, port, processID, secretKey, connection } = this.client;
-    const request = Buffer.alloc(16);
-    [16, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, at) => request.writeInt32BE(word, at * 4));
-    return new Promise((resolve, reject) => {
-      const socket = host.startsWith('/')
-        ? connectSocket(`${host}/.s.PGSQL.${port}`)
-        : connectSocket(port, (connection.stream as Socket).remoteAddress ?? host);
-      socket.setTimeout(this.settings.connectTimeout, () =>
-        socket.destroy(new Error('The server did not answer.')),
-      );
-      socket
-        .on('error', reject)
-        .on('close', () => resolve())
-        .resume()
-        .write(request);
-    });
+  /** Without the session's key this fails, and the connection is closed instead. */
+  override async cancel(): Promise<void> {
+    const key = backendKeyOf(this.#client, this.settings);
+    if (key === undefined) throw new NotSupportedError('Cancelling needs driverInternals.');
+    const { host, port } = this.#client;
+    // A host name may stand for several servers.
+    await sendCancel(this.#wire?.stream.remoteAddress ?? host, port, key, this.settings.connectTimeout);
   }
 
   override setIdle(idle: boolean): void {
-    if (idle) this.client.unref();
-    else this.client.ref();
+    if (idle) this.#client.unref();
+    else this.#client.ref();
   }
 
   close(): Promise<void> {
-    this.client.ref();
-    // A server that has vanished never answers the goodbye.
-    const timer = setTimeout(() => this.client.connection.stream.destroy(), 1000);
-    return this.client.end().finally(() => clearTimeout(timer));
+    this.#client.ref();
+    return new Promise((resolve) => {
+      // A server that has vanished never answers the goodbye.
+      const timer = setTimeout(() => resolve(this.destroy(new Error('Connection terminated'))), 1000);
+      void this.#client.end().finally(() => resolve(clearTimeout(timer)));
+    });
+  }
+
+  /** Drops the connection without waiting for the server. */
+  destroy(reason: unknown): void {
+    this.#lose(reason);
+    this.#client.unref();
+    if (this.#wire) this.#wire.stream.destroy();
+    else void this.#client.end();
   }
 
   #takeBegin(): string | undefined {
@@ -164,25 +171,62 @@ export class PostgresConnection extends DriverConnection {
     return begin;
   }
 
+  /** What has to run ahead of the next statement. */
+  #takeBefore(): readonly string[] {
+    const begin = this.#takeBegin();
+    if (begin !== undefined) return [begin, ...this.#state.afterBegin()];
+    return this.#state.isPerTransaction && !this.inTransaction ? [this.#state.beforeStatement()] : NONE;
+  }
+
   #unnamed(sql: string, paramRows: Request['paramRows'], wantsColumns = false): Request {
     return {
       sql,
       name: '',
       needsParse: true,
       paramRows,
-      before: this.#takeBegin(),
+      before: this.#takeBefore(),
       stale: NONE,
       wantsColumns,
     };
   }
 
+  async #executeRaw(sql: string, params: readonly unknown[]): Promise<Result> {
+    const result = await (params.length === 0
+      ? this.#script(sql)
+      : this.#exchange(
+          { ...this.#unnamed(sql, [toWire(params)], true), types: params.map(rawType) },
+          firstResult,
+        ));
+    if (this.#state.isPerTransaction) this.#state.yieldTo(sql);
+    return result;
+  }
+
   async #script(sql: string): Promise<Result> {
     // Sent in one text, a syntax error would stop BEGIN from running at all.
-    const begin = this.#takeBegin();
-    if (begin !== undefined) await this.#exchange(script(begin), firstResult);
-    const results = await this.#exchange(script(sql), (all) => all);
+    if (this.#begin !== undefined) await this.#exchange(script(this.#takeBefore().join('; ')), firstResult);
+    const [setUp] = this.#takeBefore();
+    const results = await (setUp ? this.#scriptAfter(setUp, sql) : this.#exchange(script(sql), allResults));
     if (results.some(({ tag }) => /^(ALTER|DROP|DISCARD|DEALLOCATE)/.test(tag))) this.schema.value++;
-    return results.at(-1)!;
+    const resets =
+      results.some(({ tag }) => /^(DISCARD|RESET)/.test(tag)) && /\b(discard|reset)\s+all\b/i.test(sql);
+    if (resets) await this.adopt(this.#state);
+    return results.at(-1) ?? { rows: [], rowCount: 0 };
+  }
+
+  /** Sent in one text, the two share a transaction. */
+  async #scriptAfter(setUp: string, sql: string): Promise<TaggedResult[]> {
+    try {
+      return (await this.#exchange(script(`${setUp}; ${sql}`), allResults)).slice(1);
+    } catch (cause) {
+      const isOneStatement = !/;\s*\S/.test(sql);
+      if (!isOneStatement || !REFUSES_TRANSACTION.includes(sqlState(cause) ?? '')) throw cause;
+      if (!this.#state.restrictsAccess) return this.#exchange(script(sql), allResults);
+      throw new NotSupportedError(
+        'Behind a pooler, assumeRole and schema hold for one transaction, and this statement cannot run in one. ' +
+          'Run it on a direct connection.',
+        { cause },
+      );
+    }
   }
 
   #send<T>(
@@ -193,7 +237,8 @@ export class PostgresConnection extends DriverConnection {
   ): Promise<T> {
     const { sql, kind } = statement;
     const wantsColumns = statement.fields.some(isUntyped);
-    if (kind === 'raw' || needsOwnPlan || !this.namesStatements || !this.#prepared.accepts(sql)) {
+    const canName = this.namesStatements && this.#wire !== undefined;
+    if (kind === 'raw' || needsOwnPlan || !canName || !this.#prepared.accepts(sql)) {
       return this.#exchange(this.#unnamed(sql, paramRows, wantsColumns), pick);
     }
     if (this.#epoch !== this.schema.value) {
@@ -201,10 +246,11 @@ export class PostgresConnection extends DriverConnection {
       this.#prepared.clear();
     }
     const known = this.#prepared.get(sql);
-    const name = known ?? `plectrum_${this.client.processID}_${++this.#names}`;
+    const name =
+      known ?? `plectrum_${backendKeyOf(this.#client, this.settings)?.processID ?? 0}_${++this.#names}`;
     if (known === undefined) this.#prepared.set(sql, name);
     const stale = this.#stale.length > 0 ? this.#stale.splice(0) : NONE;
-    const before = this.#takeBegin();
+    const before = this.#takeBefore();
     const request = { sql, name, needsParse: known === undefined, paramRows, before, stale, wantsColumns };
     return this.#exchange(request, pick, (error) => {
       // After a failure on first use, it is unknown whether the server kept the statement.
@@ -232,7 +278,9 @@ export class PostgresConnection extends DriverConnection {
       };
       const onError = (error: unknown): void =>
         this.#afterError(error, () => (recover ? settle(recover, error) : reject(error)));
-      this.client.query(new Exchange(request, (results) => settle(pick, results), onError));
+      const onResults = (results: TaggedResult[]): void => settle(pick, results);
+      if (this.#wire) this.#client.query(new Exchange(request, onResults, onError));
+      else exchangePlainly(this.#client, request).then(onResults, onError);
     });
   }
 
@@ -243,12 +291,14 @@ export class PostgresConnection extends DriverConnection {
     if (state === READ_ONLY_TRANSACTION && this.mustBeWritable) this.usable = false;
     if (this.#lost !== undefined) return then();
     const settled = (): void => {
+      if (this.#onSettled !== settled) return;
       this.#onSettled = undefined;
-      this.client.connection.off('readyForQuery', settled);
+      this.#wire?.off('readyForQuery', settled);
       then();
     };
     this.#onSettled = settled;
-    this.client.connection.on('readyForQuery', settled);
+    if (this.#wire) this.#wire.on('readyForQuery', settled);
+    else this.#client.query('').then(settled, settled);
   }
 
   #lose(error: unknown): void {
@@ -260,6 +310,7 @@ export class PostgresConnection extends DriverConnection {
 
 const isUntyped = (field: Statement['fields'][number]): boolean => field.kind === 'unknown';
 const firstResult = (results: TaggedResult[]): Result => results[0];
+const allResults = (results: TaggedResult[]): TaggedResult[] => results;
 
 function script(sql: string): Request {
   return {
@@ -267,7 +318,7 @@ function script(sql: string): Request {
     name: '',
     needsParse: false,
     paramRows: undefined,
-    before: undefined,
+    before: NONE,
     stale: NONE,
     wantsColumns: true,
   };

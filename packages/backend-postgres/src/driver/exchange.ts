@@ -1,5 +1,6 @@
 import type { Result } from '@plectrum/core/backend';
-import type { Connection } from 'pg';
+import type { Connection, FieldDef } from 'pg';
+import type { Wire } from './internals.js';
 
 /** What goes to the server in one round trip. */
 export interface Request {
@@ -9,8 +10,8 @@ export interface Request {
   readonly needsParse: boolean;
   /** The statement runs once for each. With `undefined` it is sent as a script, which cannot follow `before`. */
   readonly paramRows: readonly (readonly unknown[])[] | undefined;
-  /** A statement to run first. If it fails, the server skips the rest. */
-  readonly before: string | undefined;
+  /** Statements to run first, in the same transaction. If one fails, the server skips the rest. */
+  readonly before: readonly string[];
   /** Prepared statements to free. */
   readonly stale: readonly string[];
   readonly wantsColumns: boolean;
@@ -23,17 +24,11 @@ export interface TaggedResult extends Result {
   tag: string;
 }
 
-/** The driver's messages, which its typings describe as an older version had them. */
-interface Wire {
-  stream: Connection['stream'];
-  query(text: string): void;
-  parse(message: { text: string; name?: string; types?: readonly number[] }): void;
-  bind(message: { statement?: string; values?: readonly unknown[] }): void;
-  describe(message: { type: 'P' }): void;
-  execute(): void;
-  close(message: { type: 'S'; name: string }): void;
-  sync(): void;
-  sendCopyFail(reason: string): void;
+export function columnsOf(fields: readonly FieldDef[]): Result['columns'] {
+  return fields.map(({ name, dataTypeID: oid, dataTypeModifier }) => ({
+    name,
+    type: { oid, declared: dataTypeModifier >= 0 },
+  }));
 }
 
 /**
@@ -44,14 +39,14 @@ export class Exchange {
   readonly #results: TaggedResult[] = [];
   #rows: unknown[][] = [];
   #columns: Result['columns'];
-  #skipsResult: boolean;
+  #resultsToSkip: number;
 
   constructor(
     private readonly request: Request,
     private readonly onResults: (results: TaggedResult[]) => void,
     readonly handleError: (error: unknown) => void,
   ) {
-    this.#skipsResult = request.before !== undefined;
+    this.#resultsToSkip = request.before.length;
   }
 
   submit(connection: Connection): void {
@@ -60,8 +55,8 @@ export class Exchange {
     if (paramRows === undefined) return wire.query(sql);
     wire.stream.cork();
     for (const old of stale) wire.close({ type: 'S', name: old });
-    if (before !== undefined) {
-      wire.parse({ text: before });
+    for (const text of before) {
+      wire.parse({ text });
       wire.bind({});
       wire.execute();
     }
@@ -75,15 +70,8 @@ export class Exchange {
     wire.stream.uncork();
   }
 
-  handleRowDescription({
-    fields,
-  }: {
-    fields: { name: string; dataTypeID: number; dataTypeModifier: number }[];
-  }): void {
-    this.#columns = fields.map(({ name, dataTypeID: oid, dataTypeModifier }) => ({
-      name,
-      type: { oid, declared: dataTypeModifier >= 0 },
-    }));
+  handleRowDescription({ fields }: { fields: FieldDef[] }): void {
+    this.#columns = columnsOf(fields);
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
@@ -92,8 +80,9 @@ export class Exchange {
   }
 
   handleCommandComplete({ text: tag }: { text: string }): void {
-    if (this.#skipsResult) {
-      this.#skipsResult = false;
+    if (this.#resultsToSkip > 0) {
+      this.#resultsToSkip--;
+      this.#rows = [];
       return;
     }
     const rows = this.#rows;

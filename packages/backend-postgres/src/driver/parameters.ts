@@ -1,57 +1,59 @@
-import { readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import type { ConnectionOptions } from 'node:tls';
 import { ImproperlyConfigured } from '@plectrum/core';
-import type { Address } from '@plectrum/core/backend';
+import { asksForProtection, type Address } from '@plectrum/core/backend';
 import type { ClientConfig } from 'pg';
-import { RULES, type Settings } from '../settings.js';
+import { DRIVER_OPTIONS, LIBPQ_VARIABLES, RULES, type Settings } from '../settings.js';
 import { readPassword, readService, type Keywords } from './files.js';
+import { sslChoices } from './tls.js';
 
-/** The libpq parameters that are understood, each with its environment variable. */
-const VARIABLES: Readonly<Record<string, string>> = {
-  host: 'PGHOST',
-  hostaddr: 'PGHOSTADDR',
-  port: 'PGPORT',
-  dbname: 'PGDATABASE',
-  user: 'PGUSER',
-  password: 'PGPASSWORD',
-  passfile: 'PGPASSFILE',
-  options: 'PGOPTIONS',
-  application_name: 'PGAPPNAME',
-  connect_timeout: 'PGCONNECT_TIMEOUT',
-  target_session_attrs: 'PGTARGETSESSIONATTRS',
-  sslmode: 'PGSSLMODE',
-  sslrootcert: 'PGSSLROOTCERT',
-  sslcert: 'PGSSLCERT',
-  sslkey: 'PGSSLKEY',
-  sslpassword: '',
+/** The variables with which libpq asks for protection that pg cannot give, and their parameters. */
+const UNSUPPORTED_VARIABLES = {
+  PGGSSENCMODE: 'gssencmode',
+  PGREQUIREAUTH: 'require_auth',
+  PGREQUIREPEER: 'requirepeer',
+  PGSSLCRLDIR: 'sslcrldir',
+  PGSSLCERTMODE: 'sslcertmode',
 };
-const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'no-verify', 'verify-ca', 'verify-full'];
 const DEFAULT_PORT = 5432;
 
 const present = (entries: Iterable<readonly [string, unknown]>): Keywords =>
   Object.fromEntries([...entries].flatMap(([key, value]) => (value ? [[key, String(value)]] : [])));
 
+function checkedService(service: string): Keywords {
+  const keywords = readService(service);
+  const isRefused = ([key, value]: [string, unknown]): boolean =>
+    !(key in LIBPQ_VARIABLES) &&
+    (key !== key.toLowerCase() || key === 'database' || (key !== 'sslsni' && asksForProtection(key, value)));
+  const [refused] = Object.entries(keywords).find(isRefused) ?? [];
+  if (refused === undefined) return keywords;
+  const names = Object.keys(LIBPQ_VARIABLES).join(', ');
+  throw new ImproperlyConfigured(`Service [${service}] has '${refused}'. The names are: ${names}.`);
+}
+
+function fromEnvironment(): Keywords {
+  for (const [variable, key] of Object.entries(UNSUPPORTED_VARIABLES)) {
+    if (!asksForProtection(key, process.env[variable] ?? '')) continue;
+    throw new ImproperlyConfigured(
+      `${variable} asks for protection that this backend cannot give. Unset it.`,
+    );
+  }
+  return present(Object.entries(LIBPQ_VARIABLES).map(([key, variable]) => [key, process.env[variable]]));
+}
+
 /** The settings, then the service, then the environment. Files are read for each connection, as libpq does. */
 export function keywordsOf(settings: Settings): Keywords {
   const service = settings.service ?? process.env.PGSERVICE;
   const { name: dbname, user, password, passfile, targetSessionAttrs: target_session_attrs } = settings;
-  const names = Object.keys(VARIABLES);
-  const fromService = service ? readService(service) : {};
-  const misspelt = Object.keys(fromService).find((key) => key !== key.toLowerCase() || key === 'database');
-  if (misspelt) {
-    throw new ImproperlyConfigured(
-      `Service [${service}] has '${misspelt}'. The names are: ${names.join(', ')}.`,
-    );
-  }
-  return {
-    ...present(names.map((key) => [key, process.env[VARIABLES[key]]])),
-    ...present(Object.entries(fromService)),
+  const options = Object.entries(settings.options).filter(
+    ([key, value]) => key in LIBPQ_VARIABLES && typeof value !== 'function',
+  );
+  const keywords = {
+    ...fromEnvironment(),
+    ...present(Object.entries(service ? checkedService(service) : {})),
     ...present(Object.entries({ dbname, user, password, passfile, target_session_attrs })),
-    ...present(
-      names.map((key) => [key, typeof settings.options[key] === 'function' ? '' : settings.options[key]]),
-    ),
+    ...present(options),
   };
+  return { ...keywords, channel_binding: keywords.channel_binding?.toLowerCase() };
 }
 
 /** Every host with its port. libpq's lists pair them by position, or give one port to all. */
@@ -85,66 +87,59 @@ export function targetOf(
   );
 }
 
-function readPem(keywords: Keywords, key: string): Buffer | undefined {
-  const path = keywords[key];
-  try {
-    return path === undefined || path === 'system' ? undefined : readFileSync(path);
-  } catch (cause) {
-    throw new ImproperlyConfigured(`Could not read ${key}, the file ${path}.`, { cause });
-  }
+/** Called only if the server asks for a password. pg gives it the parameters of the connection. */
+export type PasswordSource = (parameters?: object) => string | Promise<string>;
+
+/** The driver's configuration of a connection. */
+export type LoginConfig = ClientConfig & { password: PasswordSource };
+
+export function schemasOf({ schema = '' }: Settings): string[] {
+  const names = schema.split(',').map((name) => name.trim().replace(/^"(.*)"$/s, '$1'));
+  return names.filter((name) => name !== '');
 }
 
-/** The ways to try, in order, as libpq's `sslmode` has them. `false` is a connection without TLS. */
-function sslChoices(keywords: Keywords, host: string): (ConnectionOptions | false)[] {
-  const mode = keywords.sslmode ?? (keywords.sslrootcert ? 'verify-full' : 'disable');
-  if (!SSL_MODES.includes(mode))
-    throw new ImproperlyConfigured(`sslmode must be one of ${SSL_MODES.join(', ')}.`);
-  if (mode === 'disable' || host.startsWith('/')) return [false];
-  const verifies = mode.startsWith('verify') || (mode === 'require' && keywords.sslrootcert !== undefined);
-  const tls: ConnectionOptions = {
-    ca: readPem(keywords, 'sslrootcert'),
-    cert: readPem(keywords, 'sslcert'),
-    key: readPem(keywords, 'sslkey'),
-    passphrase: keywords.sslpassword,
-    rejectUnauthorized: verifies,
-    ...(mode === 'verify-full' ? {} : { checkServerIdentity: () => undefined }),
-  };
-  if (mode === 'allow') return [false, tls];
-  return mode === 'prefer' ? [tls, false] : [tls];
+export function searchPath(schemas: readonly string[]): string {
+  return schemas.map((name) => `"${name.replaceAll('"', '""')}"`).join(',');
+}
+
+export function userOf(keywords: Keywords): string {
+  return keywords.user ?? userInfo().username;
+}
+
+function passwordSource(settings: Settings, keywords: Keywords, address: Required<Address>): PasswordSource {
+  const { fetchPassword, options } = settings;
+  if (typeof options.password === 'function') return options.password as PasswordSource;
+  const user = userOf(keywords);
+  if (fetchPassword) return () => fetchPassword({ ...address, user });
+  const host = address.host.startsWith('/') ? 'localhost' : address.host;
+  const line = [host, String(address.port), keywords.dbname ?? user, user];
+  return () => keywords.password ?? readPassword(keywords.passfile, line);
 }
 
 /** The driver's configuration for one host: more than one when `sslmode` allows a fallback. */
 export function clientConfigs(
   settings: Settings,
   keywords: Keywords,
-  { host, port }: Required<Address>,
-): ClientConfig[] {
-  const { ssl, ...rest } = settings.options;
-  const forDriver = Object.entries(rest).filter(
-    ([key, value]) => !(key in VARIABLES) || typeof value === 'function',
-  );
-  const user = keywords.user ?? userInfo().username;
-  const database = keywords.dbname ?? user;
-  const passfileKey = [host.startsWith('/') ? 'localhost' : host, String(port), database, user];
-  const config: ClientConfig = {
-    host,
-    port,
+  address: Required<Address>,
+): LoginConfig[] {
+  const user = userOf(keywords);
+  const config = {
+    ...address,
     user,
-    database,
-    password: keywords.password ?? (() => readPassword(keywords.passfile, passfileKey)),
+    database: keywords.dbname ?? user,
+    password: passwordSource(settings, keywords, address),
     options: keywords.options,
     application_name: keywords.application_name,
     connectionTimeoutMillis: Number(keywords.connect_timeout) * 1000 || settings.connectTimeout,
     keepAlive: true,
     keepAliveInitialDelayMillis: 30_000,
-    ...Object.fromEntries(forDriver),
+    ...Object.fromEntries(Object.entries(settings.options).filter(([key]) => key in DRIVER_OPTIONS)),
   };
-  const choices = ssl === undefined ? sslChoices(keywords, host) : [sslOption(ssl)];
-  return choices.map((choice) => ({ ...config, ssl: choice }));
-}
-
-/** `ssl` is the driver's own option, which a URL gives as text. */
-function sslOption(ssl: unknown): ClientConfig['ssl'] {
-  if (typeof ssl !== 'string') return ssl as ClientConfig['ssl'];
-  return ssl === 'no-verify' ? { rejectUnauthorized: false } : ssl !== 'false' && ssl !== '0';
+  const binds = ['prefer', 'require'].includes(keywords.channel_binding ?? '');
+  return sslChoices(settings.options, keywords, address.host).map((ssl) => ({
+    ...config,
+    ssl,
+    sslnegotiation: keywords.sslnegotiation as ClientConfig['sslnegotiation'],
+    ...(ssl && binds ? { enableChannelBinding: true } : {}),
+  }));
 }

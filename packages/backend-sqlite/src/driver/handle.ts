@@ -30,6 +30,16 @@ const readAlike = (a: Statement, b: Statement): boolean =>
   wantsColumns(a) === wantsColumns(b) &&
   wantsBigIntegers(a) === wantsBigIntegers(b);
 
+function driverOptions({ options: { mode, ...options } }: Settings): Database.Options {
+  return {
+    ...options,
+    ...(mode === 'ro' ? { readonly: true } : {}),
+    ...(mode === 'rw' ? { fileMustExist: true } : {}),
+    // The driver's own wait for a lock would block the event loop.
+    timeout: 0,
+  };
+}
+
 /** One open database of the driver, with its functions and prepared statements. Everything here is synchronous. */
 export class Handle {
   readonly native: Database.Database;
@@ -38,8 +48,7 @@ export class Handle {
   readonly #listed: ListedInserts;
 
   constructor(private readonly settings: Settings) {
-    // The driver's own wait for a lock would block the event loop.
-    this.native = new Database(settings.name, { ...settings.options, timeout: 0 });
+    this.native = new Database(settings.name, driverOptions(settings));
     this.#cache = new StatementCache(settings.statementCacheSize);
     this.#gatherer = new Gatherer(this.native);
     this.#listed = new ListedInserts(this.native);

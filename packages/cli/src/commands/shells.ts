@@ -4,7 +4,6 @@ import { text } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import * as core from '@plectrum/core';
 import type { Command } from 'commander';
-import { clientFor } from '../clients.js';
 import { chooseModels, type Project } from '../project.js';
 import { CommandError, print, say } from '../terminal.js';
 import { addCommand, databaseOption, inProject, type WithDatabase } from './define.js';
@@ -56,7 +55,13 @@ async function shell(_: Project, { command }: { command?: string }): Promise<voi
 }
 
 async function dbshell(_: Project, extra: string[], { database }: WithDatabase): Promise<void> {
-  const { programs, args, env } = clientFor(core.connection(database), extra);
+  const db = core.connection(database);
+  if (db.shellCommand === undefined) {
+    throw new CommandError(
+      `The ${db.displayName} backend names no client for dbshell. \`plectrum shell\` has connection().query().`,
+    );
+  }
+  const { programs, args, env } = await db.shellCommand(extra);
   // Ctrl+C is for the client, which uses it to cancel a query.
   process.on('SIGINT', () => {});
   for (const program of programs) {

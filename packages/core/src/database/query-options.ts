@@ -1,5 +1,5 @@
 import { Signals } from '../driver/abort.js';
-import { LONGEST_DELAY } from '../driver/settings.js';
+import { LONGEST_DELAY } from '../driver/setting-types.js';
 import { describe, ImproperlyConfigured, unknownOptions } from '../errors/index.js';
 import { ambientScope, inScope, type CapturedQuery } from '../session/scope.js';
 

@@ -16,6 +16,7 @@ import {
   type ResolvedSettings,
   type SettingsRules,
 } from '../driver/settings.js';
+import type { ShellCommand } from '../driver/shell.js';
 import type { Address } from '../driver/url.js';
 import { PlectrumError, TransactionManagementError, type DatabaseError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
@@ -192,6 +193,9 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
    * `key`: undecoded, and in the order given. It runs in the same transaction. Fewer rows count as none.
    */
   readInsertedRows?(key: Field, fields: readonly Field[], inserted: Result): Promise<readonly unknown[][]>;
+
+  /** How `plectrum dbshell` starts this database's own client. `args` are the user's, to be passed on. */
+  shellCommand?(args: readonly string[]): ShellCommand | Promise<ShellCommand>;
 
   /** What this database cannot do for these models, as messages for `setup()` to report. */
   check(_models: readonly ModelMeta[]): string[] {

@@ -1,9 +1,11 @@
 import { OperationalError } from '../errors/index.js';
 import { Queue } from '../support/queue.js';
+import { within } from '../support/within.js';
 import type { Signals } from './abort.js';
 import type { DriverConnection } from './connection.js';
-import { LONGEST_DELAY, type PoolSettings } from './settings.js';
-import { ConnectionSource } from './source.js';
+import { LONGEST_DELAY } from './setting-types.js';
+import type { PoolSettings } from './settings.js';
+import { CLOSING_LIMIT, ConnectionSource } from './source.js';
 
 /** How many connections a pool has, and how many queries wait for one. */
 export interface PoolStatus {
@@ -110,8 +112,10 @@ export class ConnectionPool {
       this.#refusing = false;
     }));
     if (grace === undefined) return closing;
-    const timer = setTimeout(() => this.#cutOff(), Math.min(acquireTimeout + grace, LONGEST_DELAY));
-    return closing.finally(() => clearTimeout(timer));
+    return within(Math.min(acquireTimeout + grace, LONGEST_DELAY), closing, () => this.#cutOff()).then(
+      // A connection that is still being opened cannot be cut off. It is closed when it arrives.
+      () => within(CLOSING_LIMIT, closing, () => undefined),
+    );
   }
 
   async #drain(): Promise<void> {

@@ -1,4 +1,7 @@
 import { describe, ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
+import { checkOptions, respell, type OptionRules } from './options.js';
+import { guardPassword, type PasswordFunction } from './password.js';
+import { checked, type SettingType } from './setting-types.js';
 import { parseAddress, parsePort, parseUrl, type Address, type ParsedUrl } from './url.js';
 
 /** The isolation levels of standard SQL. */
@@ -49,7 +52,8 @@ export interface DatabaseSettings {
   /** The name of the database, or its file. */
   name?: string;
   user?: string;
-  password?: string;
+  /** A function is called for each new connection. */
+  password?: string | PasswordFunction;
   /** A host, `host:port` or a socket's path. Of several, the first that answers is used. */
   host?: string | readonly string[];
   /** The port of each host that names none. */
@@ -67,6 +71,11 @@ export interface DatabaseSettings {
   statementCacheSize?: number;
   /** The server's version, such as `'16.2'`. With it, writing SQL needs no connection. */
   serverVersion?: string | number | readonly number[];
+  /**
+   * Whether the backend may use parts of its driver that are not in the driver's manual, where it finds them as it
+   * expects. Default true. Turning it off costs speed.
+   */
+  driverInternals?: boolean;
   test?: TestSettings;
   /** Passed on to the driver. */
   options?: Readonly<Record<string, unknown>>;
@@ -74,7 +83,11 @@ export interface DatabaseSettings {
 
 /** Settings after checking, with the URL taken apart and the defaults filled in. */
 export type ResolvedSettings<Settings extends DatabaseSettings = DatabaseSettings> = Readonly<
-  Omit<Settings, 'url' | 'host' | 'port' | 'pool' | 'test' | 'options'> & {
+  Omit<Settings, 'url' | 'password' | 'host' | 'port' | 'pool' | 'test' | 'options'> & {
+    /** Set if the password was given as text. */
+    password?: string;
+    /** Set if it was given as a function. Call it for each new connection. */
+    fetchPassword?: ReturnType<typeof guardPassword>;
     /** Never empty. */
     addresses: readonly Address[];
     pool: Readonly<Required<PoolSettings>>;
@@ -85,11 +98,8 @@ export type ResolvedSettings<Settings extends DatabaseSettings = DatabaseSetting
   }
 >;
 
-/** What a setting may be: text, a whole number from 0 or from 1, a boolean, or one of some words. */
-export type SettingType = 'text' | 'count' | 'positive' | 'boolean' | readonly string[];
-
 /** What a backend adds to the common settings. */
-export interface SettingsRules {
+export interface SettingsRules extends OptionRules {
   /** The URL schemes that it answers to. */
   readonly schemes: readonly string[];
   /** Its own settings. They are also recognised inside `options` and in a URL's query. */
@@ -103,9 +113,6 @@ export interface SettingsRules {
 type Bag = Record<string, unknown>;
 type Types = Readonly<Record<string, SettingType>>;
 
-/** Timers fire at once when given more. */
-export const LONGEST_DELAY = 2 ** 31 - 1;
-
 const IDENTITY: Types = { url: 'text', name: 'text', user: 'text', password: 'text' };
 const COMMON: Types = {
   isolationLevel: ISOLATION_LEVELS,
@@ -113,6 +120,7 @@ const COMMON: Types = {
   statementTimeout: 'count',
   connectTimeout: 'positive',
   statementCacheSize: 'count',
+  driverInternals: 'boolean',
 };
 const STRUCTURED = ['host', 'port', 'pool', 'serverVersion', 'test', 'options'];
 const POOL: Types = {
@@ -132,28 +140,6 @@ const POOL_DEFAULTS = {
   maxAge: Infinity,
   healthChecks: false,
 };
-
-/** Checks one value. Numbers and booleans may come as text, from a URL or the environment. */
-function checked(name: string, value: unknown, type: SettingType): unknown {
-  const refuse = (wanted: string): never => {
-    const found = /password|url/i.test(name) ? `a value of type ${typeof value}` : describe(value);
-    throw new ImproperlyConfigured(`The database setting '${name}' must be ${wanted}, not ${found}.`);
-  };
-  if (type === 'text') return typeof value === 'string' ? value : refuse('a string');
-  if (type === 'boolean') {
-    if (value === true || value === 'true') return true;
-    return value === false || value === 'false' ? false : refuse('true or false');
-  }
-  if (typeof type !== 'string') {
-    const word = typeof value === 'string' ? value.toLowerCase() : '';
-    return type.includes(word) ? word : refuse(`one of ${type.map((one) => `'${one}'`).join(', ')}`);
-  }
-  const least = type === 'count' ? 0 : 1;
-  const number = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
-  const fits =
-    typeof number === 'number' && Number.isInteger(number) && number >= least && number <= LONGEST_DELAY;
-  return fits ? number : refuse(`a whole number from ${least} to ${LONGEST_DELAY}`);
-}
 
 function bagOf(name: string, value: unknown): Bag {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
@@ -213,12 +199,18 @@ export function resolveSettings<Settings extends DatabaseSettings>(
   const url = urlText ? resolveUrl(urlText, rules.schemes) : undefined;
   const types = { ...COMMON, ...rules.extra };
   const { host, port, user = url?.user, password = url?.password, ...query } = url?.query ?? {};
-  const options: Bag = { ...query, ...bagOf("The database setting 'options'", given.options ?? {}) };
+  const names = Object.keys(types);
+  const options: Bag = {
+    ...respell(query, names, rules),
+    ...respell(bagOf("The database setting 'options'", given.options ?? {}), names, rules),
+  };
   const merged = { ...bagOf('url', { name: url?.name, user, password, host, port }), ...given };
-  for (const key of Object.keys(types).filter((name) => name in options)) {
+  for (const key of names.filter((name) => name in options)) {
     merged[key] ??= options[key];
     delete options[key];
   }
+  const passwordFunction = typeof merged.password === 'function' && (merged.password as PasswordFunction);
+  if (passwordFunction) delete merged.password;
   const resolved = {
     connectTimeout: 10_000,
     statementCacheSize: 256,
@@ -228,11 +220,16 @@ export function resolveSettings<Settings extends DatabaseSettings>(
     pool: resolvePool(merged.pool, rules.pool),
     serverVersion: merged.serverVersion,
     test: checkedBag('test.', bagOf("The database setting 'test'", merged.test ?? {}), TEST),
-    options,
+    options: checkOptions(options, names, rules),
   };
   // Logging the settings must not print a secret.
-  Object.defineProperty(resolved, 'password', { enumerable: false });
-  Object.defineProperty(resolved, 'options', { enumerable: false });
+  Object.defineProperties(resolved, {
+    password: { enumerable: false },
+    fetchPassword: {
+      value: passwordFunction ? guardPassword(passwordFunction, resolved.connectTimeout) : undefined,
+    },
+    options: { enumerable: false },
+  });
   return Object.freeze(resolved) as unknown as ResolvedSettings<Settings>;
 }
 

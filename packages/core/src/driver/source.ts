@@ -1,10 +1,11 @@
 import { Pool } from 'tarn';
 import { within } from '../support/within.js';
 import type { DriverConnection } from './connection.js';
-import { LONGEST_DELAY, type PoolSettings } from './settings.js';
+import { LONGEST_DELAY } from './setting-types.js';
+import type { PoolSettings } from './settings.js';
 
 /** How long a driver has to close a connection, before the pool counts it as gone. */
-const CLOSING_LIMIT = 3000;
+export const CLOSING_LIMIT = 3000;
 const SWEEP_INTERVAL = 1000;
 
 /** tarn's own timer would keep the process alive. `check` stops it once the pool says that it is empty. */

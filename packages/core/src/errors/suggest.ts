@@ -22,16 +22,22 @@ function editDistance(a: string, b: string): number {
 // Case and underscores are ignored, so that Django's `max_length` leads to `maxLength`.
 const fold = (name: string): string => name.toLowerCase().replaceAll('_', '');
 
-/** The sentence that follows "no such name": the closest known name, or else the list of them. */
-export function suggest(name: string, known: Iterable<string>): string {
-  const names = [...new Set(known)];
+/** The known name that `name` may be a slip for. */
+export function closestName(name: string, known: Iterable<string>): string | undefined {
   const wanted = fold(name.slice(0, LONGEST_COMPARED));
   let best: string | undefined;
   let limit = Math.max(1, Math.floor(wanted.length / 3)) + 1;
-  for (const candidate of names) {
+  for (const candidate of known) {
     const distance = editDistance(wanted, fold(candidate));
     if (distance < limit) [best, limit] = [candidate, distance];
   }
+  return best;
+}
+
+/** The sentence that follows "no such name": the closest known name, or else the list of them. */
+export function suggest(name: string, known: Iterable<string>): string {
+  const names = [...new Set(known)];
+  const best = closestName(name, names);
   if (best !== undefined) return `Did you mean '${best}'?`;
   if (names.length === 0) return 'There are none to choose from.';
   const listed = names.sort().slice(0, MOST_LISTED).join(', ');

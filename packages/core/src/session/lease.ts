@@ -3,8 +3,9 @@ import type { DriverConnection } from '../driver/connection.js';
 import { messageOf } from '../driver/errors.js';
 import { OperationalError, TransactionManagementError } from '../errors/index.js';
 import type { MaybePromise } from '../support/maybe.js';
+import { awaitEnding } from './cancel.js';
 import type { SessionHost } from './host.js';
-import { inScope, type AmbientScope } from './scope.js';
+import { ambientScope, inScope, type AmbientScope } from './scope.js';
 import { Block, Session } from './session.js';
 
 /** A connection for the running code, at once if one is free and no hook has to run. */
@@ -29,7 +30,10 @@ export function runConnectionHook(
   hook: () => unknown,
   more?: Partial<AmbientScope>,
 ): Promise<unknown> {
-  return inScope({ ...more, block, inHook: true, written: undefined }, hook);
+  const { db, connection } = block.session;
+  // A hook may also use the driver's connection, whose calls have no limit of their own.
+  const bounded = (): unknown => awaitEnding(db, ambientScope(), connection, Promise.resolve(hook()));
+  return inScope({ ...more, block, inHook: true, written: undefined }, bounded);
 }
 
 /** Nobody knows what a failed hook has left on its connection, so nobody else may have that. */

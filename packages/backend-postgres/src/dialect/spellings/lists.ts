@@ -6,7 +6,7 @@ import {
   type Spelling,
   type Sql,
 } from '@plectrum/core/backend';
-import { isLongList } from '../../driver/wire-values.js';
+import { isLongList } from '../wire-values.js';
 import { arrayColumn, isWhole, unnest } from './types.js';
 
 type ArrayColumn = ReturnType<typeof arrayColumn>;

@@ -1,5 +1,5 @@
 import { sql, type DatabaseOperations, type Field, type Operand, type Sql } from '@plectrum/core/backend';
-import { arrayLiteral } from '../../driver/wire-values.js';
+import { arrayLiteral } from '../wire-values.js';
 
 /** For each kind, the type that holds any of its values. */
 const WIDEST: Readonly<Record<string, string>> = {
