@@ -10,6 +10,7 @@ const LAYERS = [
   'support',
   'expressions',
   'fields',
+  'functions',
   'meta',
   'query',
   'dialect',

@@ -4,6 +4,7 @@ export {
   DatabaseOperations,
   joinConditions,
   splitTableName,
+  sqlAggregate,
   sqlFunction,
   sqlOperator,
   truncateName,
@@ -20,13 +21,19 @@ export type {
   DialectHost,
   InsertParts,
   LockClause,
+  RequiredSpellings,
   Result,
   ResultColumn,
   Spelling,
+  SpellingName,
+  SpellingOf,
+  SpellingOptions,
+  Spellings,
   Statement,
   UpdateParts,
 } from './dialect/index.js';
-export { defineAggregate, defineFunction, Expression, sql, Sql } from './expressions/index.js';
+export { Expression, sql, Sql } from './expressions/index.js';
+export { defineAggregate, defineFunction, defineResult } from './functions/index.js';
 export { defineLookup, defineTransform } from './fields/index.js';
 export type {
   AggregateDefinition,

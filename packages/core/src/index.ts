@@ -53,7 +53,6 @@ export {
   F,
   KT,
   Value,
-  Func,
   ExpressionWrapper,
   Case,
   When,
@@ -62,6 +61,13 @@ export {
   OuterRef,
   FilteredRelation,
   RawSQL,
+  Window,
+  RowRange,
+  ValueRange,
+  sql,
+} from './expressions/index.js';
+export {
+  Func,
   Count,
   Sum,
   Avg,
@@ -69,9 +75,6 @@ export {
   Max,
   StdDev,
   Variance,
-  Window,
-  RowRange,
-  ValueRange,
   RowNumber,
   Rank,
   DenseRank,
@@ -83,8 +86,6 @@ export {
   FirstValue,
   LastValue,
   NthValue,
-} from './api/expressions.js';
-export {
   Cast,
   Coalesce,
   Collate,
@@ -164,8 +165,7 @@ export {
   TruncSecond,
   TruncDate,
   TruncTime,
-} from './api/functions.js';
-export { sql } from './expressions/index.js';
+} from './functions/index.js';
 
 // Setting up
 export { setup, teardown, defineConfig } from './application/setup.js';
@@ -208,7 +208,7 @@ export type { DeleteOptions, DeleteResult, Lazy, SaveOptions } from './types/ins
 export type { Manager } from './types/managers.js';
 export type { QuerySetFor } from './api/queryset.js';
 export type { Json } from './signatures/columns.js';
-export type { Expression } from './types/expressions.js';
+export type { TypedExpression as Expression } from './signatures/expressions.js';
 export type { Validator } from './fields/signatures.js';
 export type { SignalEvents } from './types/signals.js';
 export type { SerializedQuery } from './types/queryset-reading.js';
@@ -244,14 +244,14 @@ export type {
   FieldFunction,
   FieldWith,
 } from './fields/signatures.js';
-export type { Argument, Source } from './types/expressions.js';
+export type { Argument, Source } from './signatures/expressions.js';
 export type {
   Aggregate,
   DatabaseFunction,
   Orderings,
   PairAggregate,
   UnaryFunction,
-} from './types/functions.js';
+} from './signatures/functions.js';
 export type {
   Always,
   ArgumentColumn,
@@ -273,9 +273,18 @@ export type { QuerySetClass } from './api/queryset.js';
 export type { Arithmetic, Branches, Fallback, Real } from './signatures/arithmetic.js';
 export type { QueryScope } from './types/checks.js';
 export type { JsonKey, UncheckedColumn } from './signatures/columns.js';
-export type { Condition, ModelCondition } from './types/expressions.js';
+export type { Condition } from './signatures/expressions.js';
+export type { ModelCondition } from './types/conditions.js';
 export type { CompositeKey } from './fields/signatures.js';
-export type { Aliased, WindowFrame } from './types/functions.js';
+export type {
+  Aliased,
+  FunctionOf,
+  FunctionOfOne,
+  OutputOption,
+  TimeZoneOptions,
+  ValueParameter,
+  WindowFrame,
+} from './signatures/functions.js';
 export type { Link } from './types/graph.js';
 export type { ModelInstance, Pending } from './types/instances.js';
 export type { Prefetched, PrefetchOf } from './types/loading.js';

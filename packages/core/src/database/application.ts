@@ -1,5 +1,5 @@
 import { describe, ImproperlyConfigured, suggest } from '../errors/index.js';
-import type { PathStep } from '../expressions/index.js';
+import type { PathStep } from '../fields/index.js';
 import type { Registry } from '../meta/index.js';
 import { ShapeCache } from '../query/index.js';
 import type { Config, Plugin, Router } from './config.js';

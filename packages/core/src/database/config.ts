@@ -1,6 +1,5 @@
 // What `setup()` is given.
-import type { PathStep } from '../expressions/index.js';
-import type { FieldFactory } from '../fields/index.js';
+import type { FieldFactory, PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import type { DatabaseWrapper } from './wrapper.js';
 

@@ -1,12 +1,13 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ProtectedError, RestrictedError } from '../errors/index.js';
+import { node, refNode } from '../expressions/index.js';
 import { DO_NOTHING, ForeignKeyField, RESTRICT, type Field } from '../fields/index.js';
 import { blankInstance, deferField, isLoaded, Provenance } from '../instances/instance.js';
 import { primaryToken } from '../instances/keys.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { reloadFields } from '../loading/refresh.js';
 import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
-import { matchStep, metaOfQuery, STEP, valuesStep } from '../query/index.js';
+import { matchStep, metaOfQuery, STEP } from '../query/index.js';
 import { allRows, extend, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 
@@ -76,10 +77,7 @@ export class Collector {
     const meta = metaOfQuery(selection);
     const keys =
       meta.lineage.some(isHeard) || isHeard(meta) ? undefined : keyFields(meta).map(({ attname }) => attname);
-    const query = extend(
-      selection,
-      keys ? { ...STEP.collect, args: valuesStep('object', keys).args } : STEP.collect,
-    );
+    const query = extend(selection, keys ? node('collect', { args: keys.map(refNode) }) : STEP.collect);
     const rows = await queryRows<Row>(this.db, query);
     return keys ? rows : this.complete(meta, rows);
   }

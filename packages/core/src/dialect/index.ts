@@ -8,3 +8,4 @@ export * from './operations.js';
 export * from './render.js';
 export * from './statement.js';
 export * from './standard-lookups.js';
+export * from './spellings.js';

@@ -1,4 +1,5 @@
 import { describe, FieldError, NotSupportedError } from '../errors/index.js';
+import type { SetOperator } from '../expressions/index.js';
 import { ForeignKeyField, isNamesake, type Field, type PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import {
@@ -23,8 +24,7 @@ import {
 import { standardCodec } from './codecs.js';
 import type { DialectHost } from './features.js';
 import { splitTableName, truncateName } from './names.js';
-import { STANDARD_FUNCTIONS } from './standard-functions.js';
-import { STANDARD_LOOKUPS } from './standard-lookups.js';
+import { standardSpellings, type Spellings } from './spellings.js';
 import type { ResultColumn } from './statement.js';
 
 const compose = (first: Converter | undefined, second: Converter | undefined): Converter | undefined =>
@@ -42,7 +42,7 @@ export class DatabaseOperations {
   /** What follows a `SELECT` that reads no table, with a space before it. */
   bareSelectSuffix = '';
 
-  readonly #spellings = new Map(Object.entries({ ...STANDARD_LOOKUPS, ...STANDARD_FUNCTIONS }));
+  readonly #spellings = standardSpellings();
 
   constructor(readonly connection: DialectHost) {}
 
@@ -50,13 +50,14 @@ export class DatabaseOperations {
    * Sets how functions, operators, lookups and aggregates are written, by name. Call it in the constructor.
    * A plugin's are named by role: `'function:Soundex'`, `'aggregate:…'`, `'lookup:…'`, `'transform:…'`.
    */
-  register(spellings: Readonly<Record<string, Spelling>>): void {
-    for (const [name, spelling] of Object.entries(spellings)) this.#spellings.set(name, spelling);
+  register(spellings: Spellings): void {
+    for (const [name, spelling] of Object.entries(spellings))
+      if (spelling) this.#spellings.set(name, spelling);
   }
 
   /** The spelling that is registered under `name`, if any. */
   spelling(name: string): Spelling | undefined {
-    return this.#spellings.get(name);
+    return this.#spellings.get(name) as Spelling | undefined;
   }
 
   /** The error for something that this database cannot do. */
@@ -189,7 +190,7 @@ export class DatabaseOperations {
   }
 
   /** The keyword between two combined queries. */
-  setOperator(operator: 'union' | 'intersection' | 'difference', all: boolean): string {
+  setOperator(operator: SetOperator, all: boolean): string {
     return { union: all ? 'UNION ALL' : 'UNION', intersection: 'INTERSECT', difference: 'EXCEPT' }[operator];
   }
 

@@ -1,6 +1,6 @@
 import { NotSupportedError } from '../errors/index.js';
 import {
-  Constant,
+  BoundValue,
   Expansion,
   Parameter,
   splitRawSql,
@@ -19,16 +19,16 @@ export interface Rendered {
   readonly roles: readonly Parameter['role'][];
 }
 
-function constantParameter({ value }: Constant, role: Parameter['role']): Parameter {
+function constantParameter({ value }: BoundValue, role: Parameter['role']): Parameter {
   const field = fieldForValue(value);
   const parsed = value === null ? null : field.parse(value);
   return new Parameter(() => parsed, value === null ? undefined : field, role);
 }
 
-const constants = new WeakMap<Constant, Parameter>();
+const constants = new WeakMap<BoundValue, Parameter>();
 
 /** A constant that is written twice stays one parameter, so that a database sees the same expression twice. */
-function sharedParameter(constant: Constant): Parameter {
+function sharedParameter(constant: BoundValue): Parameter {
   if (!constants.has(constant)) constants.set(constant, constantParameter(constant, 'free'));
   return constants.get(constant)!;
 }
@@ -42,7 +42,7 @@ function traverse(
   for (const part of parts) {
     if (part instanceof Sql) traverse(part.parts, values, visit);
     else if (part instanceof Expansion) traverse(part.write(values).parts, values, visit);
-    else visit(part instanceof Constant ? sharedParameter(part) : part);
+    else visit(part instanceof BoundValue ? sharedParameter(part) : part);
   }
 }
 
@@ -119,7 +119,7 @@ export function compileRaw(
 ): { statement: Statement; params: unknown[] } {
   const { strings, values } = splitRawSql('The raw query', text, params);
   const parts: SqlPart[] = [strings[0]];
-  values.forEach((value, i) => parts.push(constantParameter(new Constant(value), 'raw'), strings[i + 1]));
+  values.forEach((value, i) => parts.push(constantParameter(new BoundValue(value), 'raw'), strings[i + 1]));
   const { text: sql, binders } = render(operations, new Sql(parts));
   return { statement: { sql, kind: 'raw', fields: [] }, params: binders.map((bind) => bind(values)) };
 }

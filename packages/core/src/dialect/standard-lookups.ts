@@ -1,5 +1,6 @@
 import { COMPUTED, type Field } from '../fields/index.js';
-import { bindValue, joinConditions, sql, type Spelling, type Sql } from '../sql/index.js';
+import type { OrderedLookups } from '../signatures/columns.js';
+import { bindValue, joinConditions, sql, type Call, type Spelling, type Sql } from '../sql/index.js';
 
 const compare =
   (operator: string): Spelling =>
@@ -21,30 +22,18 @@ function like(before: '%' | '', after: '%' | '', foldCase: boolean): Spelling {
   };
 }
 
-/**
- * The conditions that core can ask for. Each is NULL or false when an argument is NULL, except `isnull` and
- * `notTrue`. Text lookups always get text on both sides, and those without an `i` must respect case.
- *
- * Standard SQL has no spelling for these, so a backend registers its own:
- * - `regex`, `iregex` (text, pattern).
- * - `jsonExact` (json, json): equal as values, whatever the order of keys, the spacing or `1.0` for `1`.
- * - `jsonIn` (json, list), as `in` but by `jsonExact`.
- * - `jsonContains`, `jsonContainedBy` (json, json), where `features.supportsJsonContains`.
- * - `jsonHasKey` (json, text value); `jsonHasKeys`, `jsonHasAnyKeys` (json, list of text, never empty).
- */
-export const STANDARD_LOOKUPS: Readonly<Record<string, Spelling>> = {
+/** The lookups that compare two values of one type. */
+export const COMPARISONS = {
   exact: compare('='),
   gt: compare('>'),
   gte: compare('>='),
   lt: compare('<'),
   lte: compare('<='),
-  range: ({ args: [left, low, high] }) => sql`${left} BETWEEN ${low} AND ${high}`,
-  isnull: ({ args: [left] }) => sql`${left} IS NULL`,
-  notnull: ({ args: [left] }) => sql`${left} IS NOT NULL`,
-  // Gets a condition, and is true where that is false or NULL.
-  notTrue: ({ args: [condition] }) => sql`(${condition}) IS NOT TRUE`,
+} satisfies Record<'exact' | Exclude<keyof OrderedLookups<unknown>, 'range'>, Spelling>;
 
-  iexact: ({ args: [left, right], operations }) =>
+/** The lookups that get text on both sides. Those without an `i` must respect case. */
+export const TEXT_LOOKUPS = {
+  iexact: ({ args: [left, right], operations }: Call): Sql =>
     sql`${operations.foldCase(left)} = ${operations.foldCase(right)}`,
   contains: like('%', '%', false),
   icontains: like('%', '%', true),
@@ -52,24 +41,42 @@ export const STANDARD_LOOKUPS: Readonly<Record<string, Spelling>> = {
   istartswith: like('', '%', true),
   endswith: like('%', '', false),
   iendswith: like('%', '', true),
+  regex: undefined,
+  iregex: undefined,
+};
+
+export type ComparisonName = keyof typeof COMPARISONS;
+export type TextLookupName = keyof typeof TEXT_LOOKUPS;
+
+export const isComparison = (name: string): name is ComparisonName => Object.hasOwn(COMPARISONS, name);
+export const isTextLookup = (name: string): name is TextLookupName => Object.hasOwn(TEXT_LOOKUPS, name);
+
+/** The conditions that core can ask for. Each is NULL or false when an argument is, except `isnull` and `notTrue`. */
+export const STANDARD_LOOKUPS = {
+  ...COMPARISONS,
+  ...TEXT_LOOKUPS,
+  range: ({ args: [left, low, high] }: Call): Sql => sql`${left} BETWEEN ${low} AND ${high}`,
+  isnull: ({ args: [left] }: Call): Sql => sql`${left} IS NULL`,
+  notnull: ({ args: [left] }: Call): Sql => sql`${left} IS NOT NULL`,
+  // Gets a condition, and is true where that is false or NULL.
+  notTrue: ({ args: [condition] }: Call): Sql => sql`(${condition}) IS NOT TRUE`,
 
   // The list is a value: an array, perhaps empty, of parsed items of `list.field`, none of them null.
   // A backend that can bind it whole does so with `list.mapValue` and `operations.encoder(list.field)`.
-  in: ({ args: [left, list] }) =>
+  in: ({ args: [left, list] }: Call): Sql =>
     list.expand((items: unknown[]) =>
       items.length === 0
         ? sql`1 = 0`
         : sql`${left} IN (${sql.join(items.map((item) => bindValue(item, list.field)))})`,
     ),
   // Beside raw SQL that has no type, each item has the type that its JavaScript type suggests.
-  inUntyped: ({ args: [left, list] }) =>
+  inUntyped: ({ args: [left, list] }: Call): Sql =>
     list.expand((items: unknown[]) =>
       items.length === 0 ? sql`1 = 0` : sql`${left} IN (${sql.join(items)})`,
     ),
   // For a composite key: its columns, then a list of rows whose types are `options.fields`.
-  inRows: ({ args, options }) =>
+  inRows: ({ args, options: { fields } }: Call<{ fields: Field[] }>): Sql =>
     args.at(-1)!.expand((rows: unknown[][]) => {
-      const fields = options.fields as Field[];
       const matches = rows.map((row) =>
         sql.join(
           row.map((item, i) => sql`${args[i]} = ${bindValue(item, fields[i])}`),
@@ -79,6 +86,6 @@ export const STANDARD_LOOKUPS: Readonly<Record<string, Spelling>> = {
       return rows.length === 0 ? sql`1 = 0` : sql`(${joinConditions(matches, 'OR')})`;
     }),
   // One column or several, then a subquery in brackets.
-  inQuery: ({ args }) =>
+  inQuery: ({ args }: Call): Sql =>
     sql`${args.length > 2 ? sql`(${sql.join(args.slice(0, -1))})` : args[0]} IN ${args.at(-1)}`,
 };

@@ -1,7 +1,10 @@
-import { describe, FieldError, unknownOptions, ValidationError } from '../errors/index.js';
-import type { Options } from '../sql/index.js';
-import { isPlainObject, makeInstant, microsecondsOf } from '../values/index.js';
-import { NO_ARGS, node, queryOf, type Node } from './node.js';
+import { describe, FieldError, ValidationError } from '../errors/index.js';
+import type { NullsOptions } from '../signatures/expressions.js';
+import type { Unchecked } from '../signatures/utilities.js';
+import { copyValue, isPlainObject } from '../values/index.js';
+import { checkOptions, undefinedValue } from './checks.js';
+import type { OperatorName } from './forms.js';
+import { node, queryOf, refNode, type Node } from './node.js';
 
 /** The call that made an expression, a field or an index, from which a migration file can write it again. */
 export interface Origin {
@@ -13,13 +16,14 @@ export interface Origin {
   readonly args: readonly unknown[];
 }
 
-interface NullPlacement {
-  nullsFirst?: boolean;
-  nullsLast?: boolean;
-}
-
 /** A node as applications hold it, with the operators that build larger ones. */
 export class Expression {
+  // The compiler knows nothing of what it holds, so it fits wherever a checked expression does.
+  declare readonly '~rule': Unchecked;
+  declare readonly '~arguments': Unchecked;
+  declare readonly '~alias': Unchecked;
+  declare readonly '~frame': Unchecked;
+
   constructor(
     readonly node: Node,
     readonly origin: Origin,
@@ -68,13 +72,13 @@ export class Expression {
     return this.#connect('xor', other);
   }
   not(): Expression {
-    return new Expression(node('not', '', [this.node]), { name: 'not', target: this, args: [] });
+    return new Expression(node('not', { args: [this.node] }), { name: 'not', target: this, args: [] });
   }
 
-  asc(options?: NullPlacement): Expression {
+  asc(options?: NullsOptions): Expression {
     return this.#order('asc', options);
   }
-  desc(options?: NullPlacement): Expression {
+  desc(options?: NullsOptions): Expression {
     return this.#order('desc', options);
   }
 
@@ -86,53 +90,36 @@ export class Expression {
     );
   }
 
-  #operator(name: string, other: unknown): Expression {
-    const args = [this.node, operandNode(other, `.${name}()`)];
-    return new Expression(node('operator', name, args), { name, target: this, args: [other] });
+  #operator(name: OperatorName, other: unknown): Expression {
+    const args = [this.node, operandNode(other, `.${name}()`)] as const;
+    return new Expression(node('operator', { name, args }), { name, target: this, args: asWritten([other]) });
   }
 
-  #connect(name: string, other: unknown): Expression {
+  #connect(name: 'and' | 'or' | 'xor', other: unknown): Expression {
     const args = [this.node, conditionNode(other, `.${name}()`)];
-    return new Expression(node(name, '', args), { name, target: this, args: [other] });
+    return new Expression(node(name, { args }), { name, target: this, args: asWritten([other]) });
   }
 
-  #order(name: string, options: NullPlacement | undefined): Expression {
+  #order(name: 'asc' | 'desc', options: NullsOptions | undefined): Expression {
     const { nullsFirst, nullsLast } = checkOptions(`.${name}()`, options, ['nullsFirst', 'nullsLast']);
     if (nullsFirst && nullsLast) throw new FieldError(`.${name}() takes nullsFirst or nullsLast, not both.`);
     const nulls = nullsFirst ? 'first' : nullsLast ? 'last' : undefined;
-    const order = node('order', '', [this.node], { descending: name === 'desc', nulls });
-    return new Expression(order, { name, target: this, args: options ? [options] : [] });
+    const order = node('order', { args: [this.node], options: { descending: name === 'desc', nulls } });
+    return new Expression(order, { name, target: this, args: asWritten([options]) });
   }
 }
 
-const NO_OPTIONS: Options = Object.freeze({});
-
-/** Returns an options argument, after refusing anything but an object whose keys are `known`. */
-export function checkOptions<T extends object = Options>(
-  where: string,
-  options: T | undefined,
-  known: readonly string[],
-): Partial<T> {
-  if (options === undefined) return NO_OPTIONS as Partial<T>;
-  if (!isPlainObject(options)) {
-    throw new FieldError(`${where} takes its options as an object, not ${describe(options)}.`);
-  }
-  for (const key in options) {
-    if (!known.includes(key)) throw new FieldError(unknownOptions(where, options, known).join('\n'));
-  }
-  return options;
+/** The arguments of a call as they are now, for its `origin`. */
+function asWritten(args: readonly unknown[]): unknown[] {
+  const written: unknown[] = [];
+  for (const arg of args)
+    if (arg !== undefined) written.push(arg instanceof Expression ? arg : copyValue(arg));
+  return written;
 }
 
-/** Returns the items of an option that lists names. A lone string would be taken letter by letter. */
-export function checkNames(where: string, names: unknown): string[] {
-  if (typeof names === 'object' && names !== null && Symbol.iterator in names)
-    return [...(names as Iterable<string>)];
-  throw new FieldError(`${where} takes a list of field names, not ${describe(names)}.`);
-}
-
-/** The error for `undefined`, which would match every row if its condition were dropped. */
-export function undefinedValue(where: string): FieldError {
-  return new FieldError(`The value for ${where} is undefined. Pass null to mean NULL, or leave it out.`);
+/** An expression that remembers the call that made it. */
+export function made(name: string, args: readonly unknown[], result: Node, module?: string): Expression {
+  return new Expression(result, { name, module, args: asWritten(args) });
 }
 
 const DEEPEST_VALUE = 500;
@@ -149,43 +136,47 @@ export function asList(value: unknown): unknown {
 /** The method by which a model instance gives what a query should keep of it. */
 export const SNAPSHOT = Symbol('snapshot');
 
-/** Copies what the caller could change later, since a queryset must not change with it. */
-function snapshot(value: object, where: string, depth = 0): unknown {
+/** Throws for `undefined` at any depth of a value, and for a value that holds itself. */
+function checkItems(value: object, where: string, depth: number): void {
   if (depth > DEEPEST_VALUE) {
     throw new ValidationError(`The value for ${where} is circular, or over ${DEEPEST_VALUE} levels deep.`);
   }
-  if (value instanceof Date) return makeInstant(value.getTime(), microsecondsOf(value));
-  if (value instanceof Uint8Array) return new Uint8Array(value);
-  const copy = (item: unknown): unknown => {
+  if (!Array.isArray(value) && !isPlainObject(value)) return;
+  for (const item of Array.isArray(value) ? value : Object.values(value)) {
     if (item === undefined) throw undefinedValue(`an item of ${where}`);
-    return typeof item === 'object' && item !== null ? snapshot(item, where, depth + 1) : item;
-  };
-  if (Array.isArray(value)) {
-    const items: unknown[] = [...value];
-    for (let i = 0; i < items.length; i++) items[i] = copy(items[i]);
-    return items;
+    if (typeof item === 'object' && item !== null) checkItems(item, where, depth + 1);
   }
-  if (!isPlainObject(value)) return (value as { [SNAPSHOT]?(): unknown })[SNAPSHOT]?.() ?? value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item)]));
 }
 
-/** A value as a node, whatever it is. */
-export function valueNode(value: unknown, where: string, options?: Options): Node {
+const keptOf = (instance: { [SNAPSHOT]?(): unknown }): unknown => instance[SNAPSHOT]?.() ?? instance;
+
+/** A value as a node, whatever it is. It is copied, since a queryset must not change with it. */
+export function valueNode(value: unknown, where: string): Node<'value'> {
   if (value === undefined) throw undefinedValue(where);
-  const kept = typeof value === 'object' && value !== null ? snapshot(value, where) : value;
-  return node('value', '', NO_ARGS, options, kept);
+  if (typeof value === 'object' && value !== null) checkItems(value, where, 0);
+  return node('value', { value: copyValue(value, keptOf) });
 }
 
 /** An argument where a string is a value: the right side of a lookup, an operator or an assignment. */
 export function operandNode(value: unknown, where: string): Node {
   if (value instanceof Expression) return value.node;
   const query = queryOf(value);
-  return query ? node('subquery', '', NO_ARGS, undefined, undefined, query) : valueNode(value, where);
+  return query ? node('subquery', { query }) : valueNode(value, where);
 }
 
 /** An argument where a string is a path: that of a function, an aggregate or an ordering. */
 export function sourceNode(source: unknown, where: string): Node {
-  return typeof source === 'string' ? node('ref', source) : operandNode(source, where);
+  return typeof source === 'string' ? refNode(source) : operandNode(source, where);
+}
+
+/** One ordering or a list of them, as nodes. */
+export function orderingNodes(ordering: unknown, where: string): Node[] {
+  return ordering === undefined ? [] : [ordering].flat().map((item) => sourceNode(item, where));
+}
+
+/** Gives a node the type of `outputField`, if there is one. */
+export function typedNode(inner: Node, outputField: unknown): Node {
+  return outputField === undefined ? inner : node('typed', { args: [inner], options: { outputField } });
 }
 
 function lookupNode(path: string, operand: unknown): Node {
@@ -193,22 +184,23 @@ function lookupNode(path: string, operand: unknown): Node {
     if (operand === undefined) throw undefinedValue(`'${path}'`);
     // The answer to `isnull` decides the SQL, so it belongs to the shape.
     if (typeof operand === 'boolean' && path.endsWith('__isnull')) {
-      return node('lookup', path, NO_ARGS, { isNull: operand });
+      return node('lookup', { name: path, options: { isNull: operand } });
     }
-    return node('lookup', path, NO_ARGS, undefined, operand);
+    return node('lookup', { name: path, value: operand });
   }
   const where = `'${path}'`;
   const right = operandNode(asList(operand), where);
-  if (right.kind !== 'value' || operand instanceof Expression) return node('lookup', path, [right]);
+  if (right.kind !== 'value' || operand instanceof Expression)
+    return node('lookup', { name: path, args: [right] });
   const { value } = right;
   if (
     Array.isArray(value) &&
     (path.endsWith('__range') || value.some((item) => item instanceof Expression))
   ) {
     const items = value.map((item) => operandNode(item, where));
-    return node('lookup', path, [node('list', '', items)]);
+    return node('lookup', { name: path, args: [node('list', { args: items })] });
   }
-  return node('lookup', path, NO_ARGS, undefined, value);
+  return node('lookup', { name: path, value });
 }
 
 /** Adds the conditions in one argument of `filter` or `Q` to `found`. */
@@ -230,5 +222,5 @@ export function collectConditions(condition: unknown, where: string, found: Node
 export function conditionNode(condition: unknown, where: string): Node {
   return condition instanceof Expression
     ? condition.node
-    : node('and', '', collectConditions(condition, where, []));
+    : node('and', { args: collectConditions(condition, where, []) });
 }

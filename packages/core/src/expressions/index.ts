@@ -1,12 +1,9 @@
-export * from './aggregates.js';
+export * from '../sql/index.js';
 export * from './basic.js';
-export * from './calls.js';
-export * from './dates.js';
+export * from './checks.js';
 export * from './definitions.js';
 export * from './expression.js';
-export * from './functions.js';
+export * from './forms.js';
 export * from './node.js';
 export * from './placeholders.js';
-export * from '../sql/index.js';
 export * from './windows.js';
-export type { PathStep } from '../fields/path-steps.js';

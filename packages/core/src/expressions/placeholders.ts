@@ -1,6 +1,6 @@
 import { describe, FieldError } from '../errors/index.js';
-import { Constant, Sql, type SqlPart } from '../sql/index.js';
-import { undefinedValue } from './expression.js';
+import { BoundValue, Sql, type SqlPart } from '../sql/index.js';
+import { undefinedValue } from './checks.js';
 
 /** Raw SQL as the text around its values: there is one more string than there are values. */
 export interface SplitSql {
@@ -25,7 +25,7 @@ function flatten(parts: readonly SqlPart[], into: SplitSql): SplitSql {
   for (const part of parts) {
     if (typeof part === 'string') into.strings[into.strings.length - 1] += part;
     else if (part instanceof Sql) flatten(part.parts, into);
-    else if (part instanceof Constant) {
+    else if (part instanceof BoundValue) {
       into.values.push(part.value);
       into.strings.push('');
     } else throw new FieldError('A fragment of a planned query cannot be used as raw SQL.');

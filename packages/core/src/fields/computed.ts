@@ -2,8 +2,9 @@ import { FieldError } from '../errors/index.js';
 import { NO_OWN_OPTIONS } from '../signatures/options.js';
 import { classify, type ValueClass } from '../values/index.js';
 import { defineField, makeField } from './define.js';
+import type { ColumnsByKind } from './definition.js';
 import { Field, type FieldFactory } from './field.js';
-import { BigAutoField, BigIntegerField, DecimalField, FloatField } from './numbers.js';
+import { BigAutoField, BigIntegerField, DecimalField, FloatField, IntegerField } from './numbers.js';
 import { BinaryField, BooleanField, JSONField } from './other.js';
 import { DateField, DateTimeField, DurationField, TimeField } from './temporal.js';
 import { TextField } from './text.js';
@@ -17,23 +18,15 @@ export const WholeNumberField = defineField({
   options: NO_OWN_OPTIONS,
 });
 
-type ComputedKind =
-  | 'integer'
-  | 'bigint'
-  | 'float'
-  | 'decimal'
-  | 'boolean'
-  | 'text'
-  | 'date'
-  | 'datetime'
-  | 'time'
-  | 'duration'
-  | 'json'
-  | 'binary'
-  | 'unknown';
+/** A field that a function's definition can infer its result from. Any other field can be assigned to it. */
+export type ComputedField<Result> = Field & { readonly '~computes'?: Result };
+
+type ComputedFields = {
+  readonly [Kind in Exclude<keyof ColumnsByKind, 'uuid'>]: ComputedField<ColumnsByKind[Kind]>;
+} & { readonly unknown: Field };
 
 /** The types of results that belong to no column. */
-export const COMPUTED: Readonly<Record<ComputedKind, Field>> = {
+export const COMPUTED: ComputedFields = {
   integer: WholeNumberField(),
   bigint: BigIntegerField(),
   float: FloatField(),
@@ -48,6 +41,14 @@ export const COMPUTED: Readonly<Record<ComputedKind, Field>> = {
   binary: BinaryField(),
   unknown: UnknownField(),
 };
+
+/** Lengths and positions are 32 bits, the only width that every database's text functions take. */
+export const POSITION: Field = IntegerField();
+
+/** The computed type of a field's kind, or the field itself if its kind has none. */
+export function computedLike(field: Field): Field {
+  return Object.hasOwn(COMPUTED, field.kind) ? COMPUTED[field.kind as keyof ComputedFields] : field;
+}
 
 /**
  * The type of a computed decimal. An `exact` one has just `places` places, as a sum does.

@@ -50,7 +50,7 @@ type Inferred = 'kind' | 'extends' | 'options' | 'defaults' | 'positional' | 'pa
 type CommonMembers = Omit<FieldDefinition, Inferred | keyof Behaviour<never, never>>;
 
 /** The column that each kind of value is read as. */
-interface ColumnsByKind {
+export interface ColumnsByKind {
   integer: IntegerColumn;
   bigint: BigIntegerColumn;
   float: FloatColumn;

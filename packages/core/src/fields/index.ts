@@ -5,6 +5,7 @@ export * from './computed.js';
 export * from './define.js';
 export * from './definition.js';
 export * from './field.js';
+export * from './kinds.js';
 export * from './known-types.js';
 export * from './names.js';
 export * from './numbers.js';

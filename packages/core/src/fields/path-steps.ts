@@ -1,8 +1,5 @@
-import { Definition, type Described, type Options } from '../sql/index.js';
-import type { Field, FieldFactory } from './field.js';
-
-/** The type of a result: a field, or a function of the arguments' fields and the options. */
-export type ResultType = Field | ((fields: readonly Field[], options: Options) => Field);
+import { Definition, type Described, type Options, type ResultType } from '../sql/index.js';
+import type { FieldFactory } from './field.js';
 
 interface Attached extends Described {
   /** The fields that it applies to, with those that extend them. Not needed in a field's own `lookups`. */

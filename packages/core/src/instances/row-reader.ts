@@ -1,7 +1,7 @@
 import type { Converter } from '../dialect/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import type { Row } from '../meta/index.js';
-import type { InstanceLayout, Output, Projection, RelatedLayout } from '../planner/index.js';
+import type { InstanceLayout, OutputColumn, Projection, RelatedLayout } from '../planner/index.js';
 import { blankInstance, deferField, expectRow, Instance, type Provenance } from './instance.js';
 import { rememberBoth, wayBack } from './related-cache.js';
 
@@ -36,7 +36,7 @@ export function interpretedReader(
       const { decode, ifNull } = columns[at];
       return row[at] === null ? ifNull : decode ? decode(row[at]) : row[at];
     };
-    const value = ({ at }: Output): unknown => (typeof at === 'number' ? cell(at) : at.map(cell));
+    const value = ({ at }: OutputColumn): unknown => (typeof at === 'number' ? cell(at) : at.map(cell));
     const build = (layout: InstanceLayout): Row => {
       const provenance = provenances[layouts.indexOf(layout)];
       const built = blankInstance(layout.meta, provenance);
@@ -90,7 +90,7 @@ class ReaderSource {
     return `((cell = row[${at}]) === null ? ${ifNull === null ? 'null' : this.#pass(ifNull)} : ${present})`;
   }
 
-  #value({ at }: Output): string {
+  #value({ at }: OutputColumn): string {
     return typeof at === 'number' ? this.#cell(at) : `[${at.map((index) => this.#cell(index)).join(', ')}]`;
   }
 

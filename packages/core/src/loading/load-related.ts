@@ -1,9 +1,10 @@
+import type { LinkDirection } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { Instance, isLoaded } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { remember, wayBack } from '../instances/related-cache.js';
 import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
-import { linkStep, type LinkOptions } from '../query/index.js';
+import { linkStep } from '../query/index.js';
 import { baseRows, configure, defaultRows, extend, type Selection } from '../statements/selection.js';
 import { send } from '../statements/send.js';
 import { unicodePattern } from '../values/index.js';
@@ -11,7 +12,7 @@ import { complete, databaseFor, prepareRows } from './fetch.js';
 import { loadDeferred } from './refresh.js';
 
 /** Describes a relation to the planner, for a query on the model that it leads to. */
-export function linkOptions(relation: Relation, prefetch: boolean): LinkOptions {
+export function linkOptions(relation: Relation, prefetch: boolean): LinkDirection {
   const field = relation instanceof ReverseRelation ? relation.field : relation;
   return { owner: field.model.label, field: field.name, atTarget: field === relation, prefetch };
 }

@@ -83,7 +83,7 @@ export function mergeGet(query: Query, bound: Bound): Promise<Result> | undefine
   if (!keyFields.has(compiled)) keyFields.set(compiled, findKeyField(query, compiled));
   const field = keyFields.get(compiled);
   if (!field) return undefined;
-  const { value } = query.previous!.step!.args[0];
+  const { value } = query.previous!.step!.args[0]!;
   if (typeof value === 'object' || (typeof value === 'number' && !Number.isSafeInteger(value)))
     return undefined;
   const key = field.parse(value);

@@ -6,7 +6,7 @@ import type { Sql } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { columnReader, rawColumnReader, ResultReader } from '../instances/results.js';
 import type { ModelMeta, Row } from '../meta/index.js';
-import type { Output } from '../planner/index.js';
+import type { OutputColumn } from '../planner/index.js';
 import { metaOfQuery } from '../query/index.js';
 import { run } from '../session/run.js';
 import { stream } from '../session/stream.js';
@@ -28,7 +28,7 @@ function readerFor(
   { translations }: RawQuery,
 ): ResultReader {
   const fields: { field: Field; at: number }[] = [];
-  const outputs: Output[] = [];
+  const outputs: OutputColumn[] = [];
   const readers = columns.map((column, at) => {
     const { name } = column;
     const field = Object.hasOwn(translations, name)

@@ -1,5 +1,14 @@
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/index.js';
-import { childrenOf, Expression, made, node, sourceNode, type Node } from '../expressions/index.js';
+import {
+  childrenOf,
+  Expression,
+  made,
+  node,
+  sourceNode,
+  withoutOrder,
+  type AnyNode,
+  type Step,
+} from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { Problems } from '../instances/cleaning.js';
 import { Instance, modelOf } from '../instances/instance.js';
@@ -11,7 +20,7 @@ import { queryRows } from '../statements/send.js';
 import { excludedFields, type CleanOptions } from './validate.js';
 
 /** The fields that some expressions read. */
-function fieldsIn(table: ModelMeta, expression: Node): Field[] {
+function fieldsIn(table: ModelMeta, expression: AnyNode): Field[] {
   const { kind, name } = expression;
   const own =
     kind === 'ref' || kind === 'lookup'
@@ -33,8 +42,7 @@ class TableCheck {
 
   /** A field's name or an expression as it would be for the instance. */
   readonly ofInstance = (source: unknown): Expression => {
-    const written = sourceNode(source, 'a constraint');
-    const expression = written.kind === 'order' ? written.args[0] : written;
+    const expression = withoutOrder(sourceNode(source, 'a constraint'));
     const fields = [...new Set(fieldsIn(this.table, expression))];
     const values = fields.map((field) => {
       const value = this.excluded.has(field) || field.generated ? undefined : this.row[field.attname];
@@ -44,18 +52,18 @@ class TableCheck {
     return made('candidate', [], candidateNode(fields, values, expression));
   };
 
-  async #ask(steps: readonly Node[]): Promise<unknown[]> {
+  async #ask(steps: readonly Step[]): Promise<unknown[]> {
     const db = instanceDatabase(this.table, this.row, undefined);
     return this.#isUndecidable ? [] : queryRows(db, steps.reduce(extend, allRows({ meta: this.table })));
   }
 
   /** Whether a condition is false for the instance. As in SQL, NULL passes. */
   async fails(condition: Expression): Promise<boolean> {
-    return (await this.#ask([node('evaluate', '', [this.ofInstance(condition).node])]))[0] === false;
+    return (await this.#ask([node('evaluate', { args: [this.ofInstance(condition).node] })]))[0] === false;
   }
 
   /** Whether another row meets `conflicts`, where both it and the instance meet `condition`. */
-  async conflictsWith(conflicts: readonly Node[], condition?: Expression): Promise<boolean> {
+  async conflictsWith(conflicts: readonly Step[], condition?: Expression): Promise<boolean> {
     const { table, row } = this;
     const steps = [
       ...conflicts,
@@ -72,17 +80,13 @@ class TableCheck {
       const written = sourceNode(key, 'a constraint');
       const [theirs, ours] = [`$theirs${i}`, `$ours${i}`];
       const named = {
-        [theirs]: made('key', [], written.kind === 'order' ? written.args[0] : written),
+        [theirs]: made('key', [], withoutOrder(written)),
         [ours]: this.ofInstance(key),
       };
       const equal = filterStep('filter', [{ [theirs]: named[ours] }]);
       const bothNull = filterStep('filter', [{ [theirs]: null, [ours]: null }]);
-      const either = node(
-        'or',
-        '',
-        [equal, bothNull].map(({ args }) => node('and', '', args)),
-      );
-      return [annotationStep('alias', [named]), nullsDistinct ? equal : node('filter', '', [either])];
+      const either = node('or', { args: [equal, bothNull].map(({ args }) => node('and', { args })) });
+      return [annotationStep('alias', [named]), nullsDistinct ? equal : node('filter', { args: [either] })];
     });
     return this.conflictsWith(steps, condition);
   }

@@ -1,9 +1,20 @@
 // A plan is relational: it knows tables, joins and terms, but no SQL text and no values.
-import type { ConflictClause } from '../dialect/index.js';
-import type { Definition, Frame, Options, ParameterRole, ValueReader } from '../expressions/index.js';
+import type { ConflictClause, SpellingName } from '../dialect/index.js';
+import type {
+  DefinedAggregate,
+  DefinedFunction,
+  Definition,
+  Direction,
+  Frame,
+  Options,
+  ParameterRole,
+  RowMode,
+  SetOperator,
+  ValueReader,
+} from '../expressions/index.js';
 import type { Field, Hop } from '../fields/index.js';
 import type { ModelMeta, Relation } from '../meta/index.js';
-import type { RowMode, Slot } from '../query/index.js';
+import type { Slot } from '../query/index.js';
 
 interface Typed {
   /** The type of its value. Never a key: a key's column has the type of the column that it refers to. */
@@ -13,7 +24,7 @@ interface Typed {
 
 export interface ColumnTerm extends Typed {
   readonly kind: 'column';
-  readonly source: Source;
+  readonly source: TableSource;
   readonly name: string;
   /** The model's field, where the source is a model's table. */
   readonly stored?: Field;
@@ -30,13 +41,15 @@ export interface ParameterTerm extends Typed {
 export interface CallTerm extends Typed {
   /** A lookup is a condition, and a call is a value. */
   readonly kind: 'call' | 'lookup';
-  readonly name: string;
+  readonly name: SpellingName;
   readonly options: Options;
+  /** What a `define…` call said of it, if it came from one. */
   readonly definition?: Definition;
 }
 
 export interface AggregateTerm extends Omit<CallTerm, 'kind'> {
   readonly kind: 'aggregate' | 'window';
+  readonly definition?: DefinedAggregate | DefinedFunction;
   /** The query whose rows it ranges over. */
   readonly select: Select;
   readonly distinct: boolean;
@@ -72,15 +85,13 @@ export interface RawTerm extends Typed {
 /** Anything that has a value for a row. */
 export type Term = ColumnTerm | ParameterTerm | CallTerm | AggregateTerm | LogicTerm | SubqueryTerm | RawTerm;
 
-export interface Ordering {
+export interface Ordering extends Direction {
   readonly term: Term;
-  readonly descending: boolean;
-  readonly nulls: 'first' | 'last' | undefined;
 }
 
 /** Queries combined by a set operator. */
 export interface Compound {
-  readonly operator: 'union' | 'intersection' | 'difference';
+  readonly operator: SetOperator;
   readonly all: boolean;
   readonly parts: readonly Select[];
 }
@@ -98,7 +109,7 @@ export function derivedName(position: number): string {
 }
 
 /** One table in a `FROM` clause. */
-export class Source {
+export class TableSource {
   /** The join's condition. Without one it is the first table, or a cross join. */
   on: Term | undefined;
   /** Whether it is a left join. */
@@ -106,13 +117,13 @@ export class Source {
   /** Whether the rows of the query depend on it, and not just an aggregate. Such a join is never dropped. */
   pinned = false;
   /** The joins made from it that other paths may reuse. */
-  readonly joins: Source[] = [];
+  readonly joins: TableSource[] = [];
   readonly columns = new Map<Field, ColumnTerm>();
 
   constructor(
     readonly select: Select,
-    readonly table: Table,
-    readonly parent?: Source,
+    public table: Table,
+    readonly parent?: TableSource,
     readonly hop?: Hop,
   ) {}
 
@@ -126,12 +137,12 @@ export interface Lock {
   readonly nowait: boolean;
   readonly skipLocked: boolean;
   readonly noKey: boolean;
-  readonly of: readonly Source[];
+  readonly of: readonly TableSource[];
 }
 
 /** One `SELECT`. */
 export class Select {
-  sources: Source[] = [];
+  sources: TableSource[] = [];
   columns: Term[] = [];
   /** Conditions that must all hold. */
   where: Term[] = [];
@@ -149,8 +160,8 @@ export class Select {
   }
 
   /** Adds a table that is not joined by a key. */
-  from(table: Table): Source {
-    const source = new Source(this, table);
+  from(table: Table): TableSource {
+    const source = new TableSource(this, table);
     source.pinned = true;
     this.sources.push(source);
     return source;
@@ -158,7 +169,7 @@ export class Select {
 }
 
 /** A named value of a result row, and its column. A composite key has several. */
-export interface Output {
+export interface OutputColumn {
   readonly name: string;
   readonly at: number | readonly number[];
 }
@@ -185,7 +196,7 @@ export interface Projection {
   readonly mode: RowMode;
   readonly instance: InstanceLayout | undefined;
   /** The selected values; for an instance, its annotations. */
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly OutputColumn[];
   /** In a prefetch, the column that holds the key of the row's owner. */
   readonly link?: number;
 }
@@ -199,7 +210,7 @@ export interface SelectPlan {
 
 export interface ChangePlan {
   readonly kind: 'update' | 'delete';
-  readonly target: Source;
+  readonly target: TableSource;
   readonly assignments: readonly { readonly field: Field; readonly term: Term }[];
   readonly where: readonly Term[];
 }

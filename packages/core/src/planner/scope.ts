@@ -1,9 +1,8 @@
 import type { DatabaseFeatures, DatabaseOperations } from '../dialect/index.js';
-import type { Node } from '../expressions/index.js';
+import type { Node, RowMode, Step } from '../expressions/index.js';
 import type { PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
-import type { RowMode } from '../query/index.js';
-import { Select, type Projection, type Source, type Table, type Term } from './plan.js';
+import { Select, type Projection, type TableSource, type Table, type Term } from './plan.js';
 
 /** What planning knows of the database and the application. */
 export interface PlanContext {
@@ -25,9 +24,9 @@ export interface NamedTerm {
 export interface Reach {
   readonly scope: Scope;
   /** The table that paths start from. */
-  readonly root: Source;
+  readonly root: TableSource;
   /** The to-many joins that it may share, which it adds its own to. Without a set it may share any. */
-  readonly reuse?: Set<Source>;
+  readonly reuse?: Set<TableSource>;
   /** Where its new to-many joins go, if not into the query itself. */
   readonly spill?: Select;
   /** For an expression over a wrapped query: turns a term of the inner query into a column of the outer. */
@@ -35,18 +34,21 @@ export interface Reach {
   /** Whether it is inside an aggregate, whose joins must not change the rows of the query. */
   readonly inAggregate?: boolean;
   /** In the condition of a `FilteredRelation`, the joins that the relation's own path stands for. */
-  readonly filtered?: readonly Source[];
+  readonly filtered?: readonly TableSource[];
 }
 
 /** One queryset while it is planned: what its calls have said so far. */
 export class Scope {
   readonly select = new Select();
-  readonly root: Source;
+  readonly root: TableSource;
   /** The terms that have a name, selected or not. */
   readonly annotations = new Map<string, Term>();
   /** The names among them that rows carry. */
   readonly selected = new Set<string>();
-  readonly filteredRelations = new Map<string, { readonly node: Node; source?: Source }>();
+  readonly filteredRelations = new Map<
+    string,
+    { readonly node: Node<'filteredRelation'>; source?: TableSource }
+  >();
   /** One term for each transform of a term, so that a repeated path is seen to be the same. */
   readonly transformed = new Map<Term, Map<string, Term>>();
 
@@ -67,16 +69,16 @@ export class Scope {
     only: false,
     paths: new Set(),
   };
-  lock: Node | undefined;
+  lock: Step<'lock'>['options'] | undefined;
   /** In a prefetch, the key of each row's owner. */
   link: Term | undefined;
   /** The joins of a related manager, which the next `filter` call shares. */
-  sticky: Set<Source> | undefined;
+  sticky: Set<TableSource> | undefined;
   /** Once queries are combined, their columns and what those mean. Only these can be named then. */
   combined: { readonly columns: readonly Term[]; readonly projection: Projection } | undefined;
 
   /** The `filter` calls that followed an aggregate, with the to-many joins that they alone have used so far. */
-  readonly lateFilters = new Map<Node, Set<Source>>();
+  readonly lateFilters = new Map<Step, Set<TableSource>>();
 
   constructor(
     readonly context: PlanContext,
@@ -86,6 +88,12 @@ export class Scope {
     table: Table = { kind: 'model', meta },
   ) {
     this.root = this.select.from(table);
+  }
+
+  /** Undoes `selectRelated`, for a query that gives no instances. */
+  forgetRelated(): void {
+    this.related = [];
+    this.relatedDepth = 0;
   }
 
   /** The reach of annotations, values and orderings, which share any join that the query has. */

@@ -1,31 +1,57 @@
+import { spellingName, type OptionsOf, type SpellingName, type SpellingOptions } from '../dialect/index.js';
 import type { Definition, Options } from '../expressions/index.js';
 import { COMPUTED, type Field } from '../fields/index.js';
 import {
   derivedName,
   type AggregateTerm,
+  type CallTerm,
   type ColumnTerm,
   type Select,
-  type Source,
+  type TableSource,
   type Term,
 } from './plan.js';
 
-export function call(
-  name: string,
+/** The options of a call, which are required where its spelling reads any. */
+type OptionsFor<Name> = Name extends keyof SpellingOptions
+  ? [options: SpellingOptions[Name]]
+  : [options?: Options];
+
+/** A value that the dialect writes under `name`. */
+export function call<Name extends SpellingName>(
+  name: Name,
+  args: readonly Term[],
+  field: Field,
+  ...[options]: OptionsFor<Name>
+): CallTerm {
+  return { kind: 'call', name, args, field, options: options ?? {} };
+}
+
+/** A condition that the dialect writes under `name`. */
+export function lookup<Name extends SpellingName>(
+  name: Name,
+  args: readonly Term[],
+  ...[options]: OptionsFor<Name>
+): CallTerm {
+  return { kind: 'lookup', name, args, field: COMPUTED.boolean, options: options ?? {} };
+}
+
+/** A use of something that a `define…` call made. */
+export function definedCall(
+  definition: Definition,
   args: readonly Term[],
   field: Field,
   options: Options = {},
-  definition?: Definition,
-): Term {
-  return { kind: 'call', name, args, field, options, definition };
+): CallTerm {
+  const kind = definition.role === 'lookup' ? 'lookup' : 'call';
+  return { kind, name: spellingName(definition), args, field, options, definition };
 }
 
-export function lookup(
-  name: string,
-  args: readonly Term[],
-  options: Options = {},
-  definition?: Definition,
-): Term {
-  return { kind: 'lookup', name, args, field: COMPUTED.boolean, options, definition };
+/** Whether a term is a call or a lookup of this name. No plugin's is, whatever it is called. */
+export function isCall<Name extends SpellingName>(
+  term: Term | undefined,
+  name: Name,
+): term is CallTerm & { readonly name: Name; readonly options: OptionsOf<Name> } {
+  return (term?.kind === 'call' || term?.kind === 'lookup') && term.name === name;
 }
 
 function connect(kind: 'and' | 'or', conditions: readonly Term[]): Term {
@@ -55,7 +81,7 @@ export const conjuncts = (condition: Term): readonly Term[] =>
 export const members = (term: Term): readonly Term[] => (term.kind === 'tuple' ? term.args : [term]);
 
 /** The column at `position` of a derived table. */
-export function derivedColumn(source: Source, position: number, field: Field): ColumnTerm {
+export function derivedColumn(source: TableSource, position: number, field: Field): ColumnTerm {
   return { kind: 'column', source, name: derivedName(position), field, args: [] };
 }
 
@@ -79,7 +105,7 @@ export function termsOf(select: Select, withJoins = true): Term[] {
   ].flat();
 }
 
-function termsOfSource({ on, table }: Source): Term[] {
+function termsOfSource({ on, table }: TableSource): Term[] {
   const selects =
     table.kind === 'select' ? [table.select] : table.kind === 'compound' ? table.compound.parts : [];
   return [...(on ? [on] : []), ...selects.flatMap((select) => termsOf(select))];
@@ -123,6 +149,6 @@ export function hasWindow(select: Select, term: Term): boolean {
 }
 
 /** A source, and those that it is joined through. */
-export function ancestry(source: Source): Source[] {
+export function ancestry(source: TableSource): TableSource[] {
   return source.parent ? [source, ...ancestry(source.parent)] : [source];
 }

@@ -1,5 +1,5 @@
 import { ImproperlyConfigured } from '../errors/index.js';
-import type { Node, Query, QuerySource } from '../expressions/index.js';
+import type { Query, QuerySource, Step, StepKind } from '../expressions/index.js';
 import type { ModelMeta } from '../meta/index.js';
 
 /** The query for every row of a model. */
@@ -8,24 +8,25 @@ export function emptyQuery(source: QuerySource): Query {
 }
 
 /** `query` with one more call. */
-export function withStep(query: Query, step: Node): Query {
+export function withStep(query: Query, step: Step): Query {
   return { source: query.source, previous: query, step };
 }
 
 /** The calls of a query, first first. */
-export function stepsOf(query: Query): Node[] {
-  const steps: Node[] = [];
+export function stepsOf(query: Query): Step[] {
+  const steps: Step[] = [];
   for (let at = query; at.step !== undefined; at = at.previous!) steps.push(at.step);
   return steps.reverse();
 }
 
 /** A query on `meta` made of `steps`. */
-export function queryFrom(meta: ModelMeta | undefined, steps: readonly Node[]): Query {
+export function queryFrom(meta: ModelMeta | undefined, steps: readonly Step[]): Query {
   return steps.reduce(withStep, emptyQuery({ meta }));
 }
 
 /** The last call of one of these kinds, if there is one. */
-export function findStep(query: Query, ...kinds: string[]): Node | undefined {
+export function findStep<Kind extends StepKind>(query: Query, ...kinds: Kind[]): Step<Kind> | undefined;
+export function findStep(query: Query, ...kinds: StepKind[]): Step | undefined {
   for (let at = query; at.step !== undefined; at = at.previous!)
     if (kinds.includes(at.step.kind)) return at.step;
   return undefined;

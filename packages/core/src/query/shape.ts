@@ -1,5 +1,5 @@
 import { FieldError } from '../errors/index.js';
-import { childrenOf, type Node, type Query } from '../expressions/index.js';
+import { childrenOf, type AnyNode, type Query } from '../expressions/index.js';
 import { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { classify, isPlainObject } from '../values/index.js';
@@ -36,7 +36,7 @@ function walkOption(option: unknown, sink: ShapeSink): void {
   sink.token(END);
 }
 
-function walkNode(node: Node, sink: ShapeSink, depth: number): void {
+function walkNode(node: AnyNode, sink: ShapeSink, depth: number): void {
   if (depth > DEEPEST_NESTING) {
     throw new FieldError(
       `The query nests more than ${DEEPEST_NESTING} levels deep. Chain conditions with one connector, or use 'in'.`,

@@ -4,29 +4,28 @@ import {
   checkPath,
   collectConditions,
   Expression,
-  NO_ARGS,
   node,
   operandNode,
-  part,
   queryOf,
   rawNode,
+  refNode,
   sourceNode,
   splitPlaceholders,
   splitRawSql,
   Sql,
   valueNode,
+  type LinkDirection,
   type Node,
   type Options,
+  type SetOperator,
+  type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { isPlainObject } from '../values/index.js';
 
-/** What each row of a result is. */
-export type RowMode = 'model' | 'object' | 'tuple' | 'flat';
-
 /** An expression under a name. An empty name asks for the default one, such as `pages__sum`. */
-export function namedNode(name: string, expression: Node): Node {
-  return node('named', name, [expression]);
+export function namedNode(name: string, expression: Node): Node<'named'> {
+  return node('named', { name, args: [expression] });
 }
 
 /** The step of `filter` or `exclude`. */
@@ -34,18 +33,18 @@ export function filterStep(
   kind: 'filter' | 'exclude',
   conditions: readonly unknown[],
   where = kind === 'filter' ? 'filter()' : 'exclude()',
-): Node {
+): Step<'filter' | 'exclude'> {
   const found: Node[] = [];
   for (let i = 0; i < conditions.length; i++) collectConditions(conditions[i], where, found);
-  return node(kind, '', found);
+  return node(kind, { args: found });
 }
 
 /** The step that keeps rows whose `path` has `value`, which is not copied or searched for expressions. */
-export function matchStep(path: string, value: unknown): Node {
-  return node('filter', '', [node('lookup', path, NO_ARGS, undefined, value)]);
+export function matchStep(path: string, value: unknown): Step<'filter'> {
+  return node('filter', { args: [node('lookup', { name: path, value })] });
 }
 
-function namedExpressions(where: string, selection: unknown): Node[] {
+function namedExpressions(where: string, selection: unknown): Node<'named'>[] {
   if (selection instanceof Expression) return [namedNode('', selection.node)];
   if (!isPlainObject(selection)) {
     throw new FieldError(
@@ -63,23 +62,23 @@ function namedExpressions(where: string, selection: unknown): Node[] {
   });
 }
 
-/** The step of `annotate`, `alias` or `aggregate`. */
-export function annotationStep(
-  kind: 'annotate' | 'alias' | 'aggregate',
-  selections: readonly unknown[],
-): Node {
-  return node(
-    kind,
-    '',
-    selections.flatMap((selection) => namedExpressions(`${kind}()`, selection)),
-  );
+/** The step of `annotate` or `alias`. */
+export function annotationStep(kind: 'annotate' | 'alias', selections: readonly unknown[]): Step {
+  return node(kind, { args: selections.flatMap((selection) => namedExpressions(`${kind}()`, selection)) });
+}
+
+/** The step of `aggregate`. */
+export function totalsStep(selections: readonly unknown[]): Step<'totals'> {
+  return node('totals', {
+    args: selections.flatMap((selection) => namedExpressions('aggregate()', selection)),
+  });
 }
 
 /** The step of `values` or `valuesList`. Its name is the mode. */
-export function valuesStep(mode: RowMode, selections: readonly unknown[]): Node {
+export function valuesStep(mode: Step<'values'>['name'], selections: readonly unknown[]): Step<'values'> {
   const where = mode === 'object' ? 'values()' : 'valuesList()';
-  const args = selections.flatMap((item) => {
-    if (typeof item === 'string') return node('ref', item);
+  const args = selections.flatMap((item): Node<'ref' | 'named'>[] => {
+    if (typeof item === 'string') return [refNode(item)];
     if (item instanceof Expression || isPlainObject(item)) return namedExpressions(where, item);
     const example = mode === 'object' ? "values('a', 'b')" : "valuesList('a', { flat: true })";
     throw new FieldError(
@@ -88,32 +87,48 @@ export function valuesStep(mode: RowMode, selections: readonly unknown[]): Node 
   });
   if (mode === 'flat' && args.length > 1)
     throw new FieldError('valuesList() with { flat: true } takes one field.');
-  return node('values', mode, args);
+  return node('values', { name: mode, args });
 }
 
 /** The step of `orderBy`. */
-export function orderStep(orderings: readonly unknown[]): Node {
-  return node(
-    'orderBy',
-    '',
-    orderings.map((item) => {
-      if (typeof item === 'string' || item instanceof Expression) return sourceNode(item, 'orderBy()');
-      throw new FieldError(`orderBy() takes names such as '-title' or expressions, not ${describe(item)}.`);
-    }),
-  );
+export function orderStep(orderings: readonly unknown[]): Step<'orderBy'> {
+  const args = orderings.map((item) => {
+    if (typeof item === 'string' || item instanceof Expression) return sourceNode(item, 'orderBy()');
+    throw new FieldError(`orderBy() takes names such as '-title' or expressions, not ${describe(item)}.`);
+  });
+  return node('orderBy', { args });
 }
 
-/** The step of a call that takes only paths. A lone `null` undoes the earlier calls of its kind. */
-export function pathsStep(kind: string, paths: readonly unknown[]): Node {
-  if (paths.length === 1 && paths[0] === null) return node(kind, 'clear');
-  return node(
-    kind,
-    '',
-    paths.map((path) => node('ref', checkPath(`${kind}()`, path))),
-  );
+/** The arguments of a call that takes only paths. */
+export function pathNodes(where: string, paths: readonly unknown[]): Node<'ref'>[] {
+  return paths.map((path) => refNode(checkPath(where, path)));
 }
 
-function sliceBound(bound: unknown): Node {
+/** The step of `distinct`. */
+export function distinctStep(paths: readonly unknown[]): Step<'distinct'> {
+  return node('distinct', { args: pathNodes('distinct()', paths) });
+}
+
+/** The step of a call that says what to load. A lone `null` undoes the earlier calls of its kind. */
+export function pathsStep(kind: 'only' | 'defer' | 'selectRelated', paths: readonly unknown[]): Step {
+  if (paths.length === 1 && paths[0] === null) return node(kind, { name: 'clear', args: [] });
+  return node(kind, { args: pathNodes(`${kind}()`, paths) });
+}
+
+/** How many levels `selectRelated()` follows when it is given no paths, and the most that it can be asked to. */
+const [DEFAULT_DEPTH, GREATEST_DEPTH] = [5, 10];
+
+/** The step of `selectRelated` that also follows the required keys, to a depth. */
+export function requiredKeysStep(paths: readonly unknown[], depth: unknown = DEFAULT_DEPTH): Step {
+  if (typeof depth !== 'number' || !Number.isInteger(depth) || depth < 1 || depth > GREATEST_DEPTH) {
+    throw new FieldError(
+      `The depth of selectRelated() is a whole number from 1 to ${GREATEST_DEPTH}, not ${describe(depth)}.`,
+    );
+  }
+  return node('selectRelated', { args: pathNodes('selectRelated()', paths), options: { depth } });
+}
+
+function sliceBound(bound: unknown): Node<'value'> {
   if (Number.isSafeInteger(bound) && (bound as number) >= 0) return valueNode(bound, 'slice()');
   throw new FieldError(
     `slice() takes whole numbers from 0, not ${describe(bound)}. To count from the end, use reverse() first.`,
@@ -121,24 +136,29 @@ function sliceBound(bound: unknown): Node {
 }
 
 /** The step of `slice`. */
-export function sliceStep(start: unknown, end: unknown): Node {
+export function sliceStep(start: unknown, end: unknown): Step<'slice'> {
   const from = sliceBound(start ?? 0);
-  return node('slice', '', end === undefined || end === null ? [from] : [from, sliceBound(end)]);
+  return node('slice', { args: end === undefined || end === null ? [from] : [from, sliceBound(end)] });
 }
 
 /** The step of `union`, `intersection` or `difference`. */
-export function combineStep(operator: string, querysets: readonly unknown[], all: boolean): Node {
+export function combineStep(
+  operator: SetOperator,
+  querysets: readonly unknown[],
+  all: boolean,
+): Step<'combine'> {
   const operands = querysets.map((queryset) => {
-    if (queryOf(queryset)) return operandNode(queryset, operator);
+    const query = queryOf(queryset);
+    if (query) return node('subquery', { query });
     throw new FieldError(
       `${operator}() takes querysets that have not been awaited, not ${describe(queryset)}.`,
     );
   });
-  return node('combine', operator, operands, { all });
+  return node('combine', { name: operator, args: operands, options: { all } });
 }
 
 /** The step of `selectForUpdate`. */
-export function lockStep(options: Options | undefined): Node {
+export function lockStep(options: Options | undefined): Step<'lock'> {
   const where = 'selectForUpdate()';
   const {
     nowait,
@@ -148,36 +168,35 @@ export function lockStep(options: Options | undefined): Node {
   } = checkOptions(where, options, ['nowait', 'skipLocked', 'noKey', 'of']);
   if (nowait && skipLocked) throw new FieldError(`${where} takes nowait or skipLocked, not both.`);
   const paths = [of].flat().map((path) => checkPath(where, path));
-  return node('lock', '', NO_ARGS, { nowait: !!nowait, skipLocked: !!skipLocked, noKey: !!noKey, of: paths });
+  return node('lock', { options: { nowait: !!nowait, skipLocked: !!skipLocked, noKey: !!noKey, of: paths } });
 }
 
 /** The step of `update`. */
-export function updateStep(values: unknown): Node {
+export function updateStep(values: unknown): Step<'update'> {
   if (!isPlainObject(values))
     throw new FieldError(`update() takes values by field name, not ${describe(values)}.`);
-  return node(
-    'update',
-    '',
-    Object.entries(values).map(([name, value]) => namedNode(name, operandNode(value, `'${name}'`))),
+  const args = Object.entries(values).map(([name, value]) =>
+    namedNode(name, operandNode(value, `'${name}'`)),
   );
+  return node('update', { args });
 }
 
 /** The step that stores values which have been cleaned already, so that one plan serves whatever they are. */
 export function assignStep(
   fields: readonly Field[],
   cleaned: readonly unknown[],
-  expressions: readonly Node[],
-): Node {
-  return node('update', '', expressions, { fields }, cleaned);
+  expressions: readonly Node<'named'>[],
+): Step<'update'> {
+  return node('update', { args: expressions, options: { fields }, value: cleaned });
 }
 
 /** An expression as it would be for a row that has these values in `fields`, and need not exist. */
 export function candidateNode(fields: readonly Field[], cleaned: readonly unknown[], expression: Node): Node {
-  return node('candidate', '', [expression], { fields }, cleaned);
+  return node('candidate', { args: [expression], options: { fields }, value: cleaned });
 }
 
 /** Shares one list of parameters out among several pieces of SQL, by their placeholders. */
-function rawNodes(where: string, texts: readonly unknown[], params: unknown): Node[] {
+function rawNodes(where: string, texts: readonly unknown[], params: unknown): Node<'raw'>[] {
   if (!Array.isArray(params)) throw new FieldError(`The parameters for ${where} must be an array.`);
   const left = [...params];
   const nodes = texts.map((text) => {
@@ -190,7 +209,7 @@ function rawNodes(where: string, texts: readonly unknown[], params: unknown): No
 }
 
 /** The step of `extra`. */
-export function extraStep(options: Options | undefined): Node {
+export function extraStep(options: Options | undefined): Step<'extra'> {
   const known = ['select', 'selectParams', 'where', 'params', 'tables', 'orderBy'];
   const {
     select = {},
@@ -203,46 +222,29 @@ export function extraStep(options: Options | undefined): Node {
   const names = Object.keys(select as object);
   const selected = rawNodes('the select of extra()', Object.values(select as object), selectParams);
   const texts = (list: unknown): string[] => [list].flat().map((item) => checkPath('extra()', item));
-  const args = [
-    part(
-      'select',
-      selected.map((raw, i) => namedNode(names[i], raw)),
-    ),
-    part('where', rawNodes('the where of extra()', [where].flat(), params)),
-  ];
-  return node('extra', '', args, {
-    tables: texts(tables),
-    orderBy: orderBy === undefined ? undefined : texts(orderBy),
+  const conditions = rawNodes('the where of extra()', [where].flat(), params);
+  return node('extra', {
+    args: [...selected.map((raw, i) => namedNode(names[i], raw)), ...conditions],
+    options: { tables: texts(tables), orderBy: orderBy === undefined ? undefined : texts(orderBy) },
   });
 }
 
-/** Names one direction of a relation, even a hidden one, in a form that can be stored. */
-export interface LinkOptions extends Options {
-  /** The label of the model that declares the field, and the field's name. */
-  readonly owner: string;
-  readonly field: string;
-  /** Whether the queried model is the field's target, and not the one that declares it. */
-  readonly atTarget: boolean;
-  /** Whether the value is a list of keys, and each row says which of them it belongs to. */
-  readonly prefetch: boolean;
-}
-
 /** The step that keeps the rows related to a key, or for a prefetch to any of a list of keys. */
-export function linkStep(options: LinkOptions, keys: unknown): Node {
-  return node('link', '', NO_ARGS, options, keys);
+export function linkStep(options: LinkDirection, keys: unknown): Step<'link'> {
+  return node('link', { options, value: keys });
 }
 
 /** Steps that have no arguments. */
 export const STEP = {
-  none: node('none'),
-  reverse: node('reverse'),
-  get: node('get'),
-  first: node('first'),
-  last: node('last'),
-  count: node('count'),
-  exists: node('exists'),
-  delete: node('delete'),
+  none: node('none', {}),
+  reverse: node('reverse', {}),
+  get: node('get', {}),
+  first: node('first', {}),
+  last: node('last', {}),
+  count: node('count', {}),
+  exists: node('any', {}),
+  delete: node('delete', {}),
   /** Turns a query into the plain list of instances that a deletion starts from. */
-  collect: node('collect'),
-  unordered: node('orderBy'),
+  collect: node('collect', { args: [] }),
+  unordered: node('orderBy', { args: [] }),
 } as const;

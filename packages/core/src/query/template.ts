@@ -1,4 +1,4 @@
-import { childrenOf, node, type Node, type Query } from '../expressions/index.js';
+import { childrenOf, type AnyNode, type Query, type Step } from '../expressions/index.js';
 import { classify, type ValueClass } from '../values/index.js';
 import { metaOfQuery, queryFrom } from './query.js';
 
@@ -11,11 +11,17 @@ export class Slot {
   ) {}
 }
 
-function copyNode(original: Node, values: unknown[]): Node {
-  const { kind, name, options, value, query } = original;
+/** The slot of a node that has a value, in a template. */
+export function slotIn({ value }: AnyNode): Slot {
+  return value as Slot;
+}
+
+/** A copy of a node with a slot in place of each value, which is added to `values`. */
+export function templateNode<Original extends AnyNode>(original: Original, values: unknown[]): Original {
+  const { value, query } = original;
   const slot = value === undefined ? undefined : new Slot(values.push(value) - 1, classify(value));
-  const args = childrenOf(original).map((child) => copyNode(child, values));
-  return node(kind, name, args, options, slot, query && template(query, values));
+  const args = childrenOf(original).map((child) => templateNode(child, values));
+  return { ...original, args, value: slot, query: query && template(query, values) };
 }
 
 /**
@@ -23,7 +29,7 @@ function copyNode(original: Node, values: unknown[]): Node {
  * The planner sees only this, so a plan cannot depend on a value and is safe to reuse for any other.
  */
 export function template(query: Query, values: unknown[] = []): Query {
-  const steps: Node[] = [];
-  for (let at = query; at.step !== undefined; at = at.previous!) steps.push(copyNode(at.step, values));
+  const steps: Step[] = [];
+  for (let at = query; at.step !== undefined; at = at.previous!) steps.push(templateNode(at.step, values));
   return { ...queryFrom(metaOfQuery(query), steps.reverse()), settings: { using: query.settings?.using } };
 }

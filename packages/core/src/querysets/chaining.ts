@@ -1,29 +1,32 @@
 import { describe, FieldError } from '../errors/index.js';
 import {
   checkOptions,
-  checkPath,
   F,
   QUERY,
   trailingOptions,
-  Trunc,
-  type Node,
   type Options,
   type Query,
+  type Step,
 } from '../expressions/index.js';
-import { COMPUTED } from '../fields/index.js';
+import { DateField, DateTimeField } from '../fields/index.js';
+import { Trunc } from '../functions/index.js';
 import type { FetchMode } from '../instances/instance.js';
 import {
   annotationStep,
   combineStep,
+  distinctStep,
   extraStep,
   filterStep,
   lockStep,
   orderStep,
   pathsStep,
+  requiredKeysStep,
   sliceStep,
   STEP,
   valuesStep,
 } from '../query/index.js';
+import type { TimePart } from '../signatures/columns.js';
+import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
 import {
   allRows,
   configure,
@@ -36,8 +39,6 @@ import { isPlainObject } from '../values/index.js';
 import { refuseExtra } from './misuse.js';
 import { toLookup } from './prefetch.js';
 
-/** How many levels `selectRelated()` follows when it is given no paths. */
-const DEFAULT_DEPTH = 5;
 const FETCH_MODES: readonly unknown[] = ['one', 'peers', 'raise'];
 const UNBOUND = allRows({ meta: undefined });
 
@@ -66,7 +67,7 @@ export class ChainingQuerySet {
     return derived;
   }
 
-  #add(step: Node): this {
+  #add(step: Step): this {
     return this[DERIVE](extend(this[SELECTION], step));
   }
 
@@ -101,12 +102,7 @@ export class ChainingQuerySet {
   }
 
   distinct(...paths: unknown[]): this {
-    return this.#add(
-      pathsStep(
-        'distinct',
-        paths.map((path) => checkPath('distinct()', path)),
-      ),
-    );
+    return this.#add(distinctStep(paths));
   }
 
   slice(start?: number, end?: number): this {
@@ -130,19 +126,15 @@ export class ChainingQuerySet {
     return this.#add(valuesStep(flat ? 'flat' : 'tuple', selections));
   }
 
-  dates(path: string, unit: string, options?: Options): this {
+  dates(path: string, unit: DateUnit, options?: Options): this {
     const { order } = checkOptions('dates()', options, ['order']);
-    return this.#periods('dates()', path, Trunc(path, unit, { outputField: COMPUTED.date }), order);
+    return this.#periods('dates()', path, Trunc(path, unit, { outputField: DateField() }), order);
   }
 
-  datetimes(path: string, unit: string, options?: Options): this {
+  datetimes(path: string, unit: DateUnit | TimePart, options?: TimeZoneOptions & { order?: unknown }): this {
     const { order, timeZone } = checkOptions('datetimes()', options, ['order', 'timeZone']);
-    return this.#periods(
-      'datetimes()',
-      path,
-      Trunc(path, unit, { timeZone, outputField: COMPUTED.datetime }),
-      order,
-    );
+    const period = Trunc(path, unit, { timeZone, outputField: DateTimeField() });
+    return this.#periods('datetimes()', path, period, order);
   }
 
   #periods(where: string, path: string, period: unknown, order: unknown = 'ASC'): this {
@@ -153,7 +145,7 @@ export class ChainingQuerySet {
       annotationStep('alias', [{ $period: period, $source: F(path) }]),
       filterStep('filter', [{ $source__isnull: false }]),
       valuesStep('flat', ['$period']),
-      pathsStep('distinct', []),
+      distinctStep([]),
       orderStep([order === 'ASC' ? '$period' : '-$period']),
     ];
     return this[DERIVE](steps.reduce(extend, this[SELECTION]));
@@ -175,13 +167,8 @@ export class ChainingQuerySet {
   selectRelated(...args: unknown[]): this {
     const hasOptions = isPlainObject(args.at(-1));
     if (args.length > 0 && !hasOptions) return this.#add(pathsStep('selectRelated', args));
-    const [paths, { depth = DEFAULT_DEPTH }] = trailingOptions('selectRelated()', args, ['depth']);
-    if (!Number.isInteger(depth) || (depth as number) < 1 || (depth as number) > 2 * DEFAULT_DEPTH) {
-      throw new FieldError(
-        `The depth of selectRelated() is a whole number from 1 to ${2 * DEFAULT_DEPTH}, not ${describe(depth)}.`,
-      );
-    }
-    return this.#add({ ...pathsStep('selectRelated', paths), options: { depth } });
+    const [paths, { depth }] = trailingOptions('selectRelated()', args, ['depth']);
+    return this.#add(requiredKeysStep(paths, depth));
   }
 
   prefetchRelated(...lookups: unknown[]): this {

@@ -89,7 +89,7 @@ export class QuerySet extends ReadingQuerySet {
   }
 
   restore(stored: unknown): this {
-    return this[DERIVE](restoreSelection(stored, metaOfQuery(this[SELECTION])));
+    return this[DERIVE](restoreSelection(stored, this[SELECTION]));
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

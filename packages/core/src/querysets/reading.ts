@@ -1,11 +1,17 @@
 import { describe, FieldError, ValidationError } from '../errors/index.js';
-import { asList, checkOptions, operandNode, type Node, type Options } from '../expressions/index.js';
+import {
+  asList,
+  checkOptions,
+  operandNode,
+  type AnyNode,
+  type Options,
+  type Step,
+} from '../expressions/index.js';
 import { Field } from '../fields/index.js';
 import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
 import { databaseFor, doesNotExist, fetchOne, fetchRows, iterateRows } from '../loading/fetch.js';
 import { hasUniqueRule, metaOf, type ModelClass, type Row } from '../meta/index.js';
 import {
-  annotationStep,
   filterStep,
   findStep,
   matchStep,
@@ -13,12 +19,14 @@ import {
   orderStep,
   STEP,
   stepsOf,
+  totalsStep,
 } from '../query/index.js';
 import { run } from '../session/run.js';
 import { prepare } from '../statements/compile.js';
 import { extend, SELECTION, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { chain, promiseOf, settle, type MaybePromise } from '../support/maybe.js';
+import { copyValue } from '../values/index.js';
 import { ChainingQuerySet } from './chaining.js';
 import { chunkSizeOf } from './chunk-size.js';
 import { refuseExtra } from './misuse.js';
@@ -26,10 +34,10 @@ import { refuseExtra } from './misuse.js';
 /** The rows that a prefetch has loaded for this very queryset, if any. */
 export const PREFETCHED = Symbol('prefetched');
 
-const hasAggregate = ({ kind, args }: Node): boolean =>
+const hasAggregate = ({ kind, args }: AnyNode): boolean =>
   kind === 'aggregate' || (kind !== 'window' && args.some(hasAggregate));
 
-function ask(selection: Selection, ending: Node): MaybePromise<unknown[]> {
+function ask(selection: Selection, ending: Step): MaybePromise<unknown[]> {
   return queryRows(databaseFor(selection), extend(selection, ending));
 }
 
@@ -56,7 +64,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
     const steps = stepsOf(selection);
     const last = steps.findLast(
       ({ kind, options }) =>
-        kind === 'orderBy' || kind === 'combine' || (kind === 'extra' && options!.orderBy),
+        kind === 'orderBy' || kind === 'combine' || (kind === 'extra' && options.orderBy),
     );
     if (last) return last.kind === 'extra' || (last.kind === 'orderBy' && last.args.length > 0);
     return metaOfQuery(selection).ordering.length > 0 && !steps.some(hasAggregate);
@@ -126,7 +134,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
     return settle(() => this.#extreme('latest()', paths, STEP.last));
   }
 
-  async #extreme(where: string, paths: readonly string[], edge: Node): Promise<unknown> {
+  async #extreme(where: string, paths: readonly string[], edge: Step): Promise<unknown> {
     const selection = this[SELECTION];
     const meta = metaOfQuery(selection);
     const ordering = paths.length > 0 ? paths : [meta.getLatestBy ?? []].flat();
@@ -158,7 +166,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
 
   aggregate(...aggregates: unknown[]): Promise<unknown> {
     return settle(() => {
-      const step = annotationStep('aggregate', aggregates);
+      const step = totalsStep(aggregates);
       return step.args.length === 0 ? {} : chain(ask(this[SELECTION], step), ([totals]) => totals);
     });
   }
@@ -237,8 +245,9 @@ export class ReadingQuerySet extends ChainingQuerySet {
 
   async explain(options: Options = {}): Promise<string> {
     const db = databaseFor(this[SELECTION]);
+    const given = copyValue(options);
     const { sql, params } = await this.toSql();
-    const statements = db.operations.explain(sql, options);
+    const statements = db.operations.explain(sql, given);
     const runAll = async (): Promise<string> => {
       let rows: unknown[][] = [];
       for (const [i, text] of statements.entries())

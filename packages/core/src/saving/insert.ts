@@ -1,13 +1,13 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ConflictClause, Result } from '../dialect/index.js';
-import { Expression, node, valueNode, type Node } from '../expressions/index.js';
+import { Expression, valueNode, type Node } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { parameter, planAssignment, Scope, storable, type InsertPlan, type Term } from '../planner/index.js';
-import { queryFrom, template } from '../query/index.js';
+import { templateNode } from '../query/index.js';
 import { runMany } from '../session/run.js';
 import { ambientScope } from '../session/scope.js';
 import { beginLookup, Compiled, type Bound } from '../statements/compile.js';
@@ -228,7 +228,7 @@ export class Insertion {
       return value instanceof Expression ? value.node : valueNode(value, field.name);
     };
     const values: unknown[] = [];
-    const { args } = template(queryFrom(table, [node('insert', '', given.map(nodeOf))]), values).step!;
+    const args = given.map((field) => templateNode(nodeOf(field), values));
     const scope = new Scope(planContext(db), table);
     return this.#plan(
       [given.map((field, i) => planAssignment(scope, field, args[i], false))],

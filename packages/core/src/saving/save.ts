@@ -1,6 +1,13 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { DatabaseError, FieldError } from '../errors/index.js';
-import { checkNames, checkOptions, Expression, operandNode, type Node } from '../expressions/index.js';
+import {
+  checkNames,
+  checkOptions,
+  Expression,
+  operandNode,
+  type Node,
+  type Step,
+} from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
 import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
@@ -41,10 +48,10 @@ export function writableFields(meta: ModelMeta, names: unknown, where: string): 
 }
 
 /** The step that writes an instance's cleaned values, or the expressions that were assigned in their place. */
-export function assignmentOf(row: Row, fields: readonly Field[]): Node {
+export function assignmentOf(row: Row, fields: readonly Field[]): Step<'update'> {
   const plain: Field[] = [];
   const values: unknown[] = [];
-  const expressions: Node[] = [];
+  const expressions: Node<'named'>[] = [];
   for (const field of fields) {
     const value = row[field.attname];
     if (value === undefined || value instanceof Expression) {

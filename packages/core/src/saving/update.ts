@@ -1,5 +1,5 @@
 import { FieldError } from '../errors/index.js';
-import { node, type Node } from '../expressions/index.js';
+import { node, type Node, type Step } from '../expressions/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { findStep, matchStep, metaOfQuery, STEP, valuesStep } from '../query/index.js';
 import { prepare } from '../statements/compile.js';
@@ -11,14 +11,20 @@ import type { MaybePromise } from '../support/maybe.js';
  * Updates fields that are in several tables. The keys are read first, since one table's change may alter what
  * the filter matches. Each table is then found through its own key, which need not be the child's.
  */
-async function updateTables(selection: Selection, byTable: ReadonlyMap<ModelMeta, Node[]>): Promise<number> {
+async function updateTables(
+  selection: Selection,
+  byTable: ReadonlyMap<ModelMeta, Node<'named'>[]>,
+): Promise<number> {
   if (findStep(selection, 'slice', 'combine'))
     throw new FieldError('update() cannot follow slice() or union(). Use filter({ pk__in: … }).');
   const db = writeDatabase(selection);
   await db.ready();
   const tables = [...byTable.keys()];
   const updateOf = (meta: ModelMeta, keys: unknown[]): Selection =>
-    extend(extend(allRows({ meta }), matchStep('pk__in', keys)), node('update', '', byTable.get(meta)));
+    extend(
+      extend(allRows({ meta }), matchStep('pk__in', keys)),
+      node('update', { args: byTable.get(meta)! }),
+    );
   // Finds bad values before any SQL.
   for (const table of tables) prepare(db, updateOf(table, []));
 
@@ -42,10 +48,10 @@ async function updateTables(selection: Selection, byTable: ReadonlyMap<ModelMeta
 }
 
 /** Applies an `update` step to the rows of a selection, and gives the number that it matched. */
-export function updateRows(selection: Selection, step: Node): MaybePromise<number> {
+export function updateRows(selection: Selection, step: Step<'update'>): MaybePromise<number> {
   const meta = metaOfQuery(selection);
   if (step.args.length === 0) return 0;
-  const byTable = new Map<ModelMeta, Node[]>();
+  const byTable = new Map<ModelMeta, Node<'named'>[]>();
   for (const assignment of meta.parents.size > 0 ? step.args : []) {
     const { model } = meta.getColumnField(assignment.name, 'update()');
     byTable.set(model, [...(byTable.get(model) ?? []), assignment]);

@@ -17,7 +17,7 @@ import type { Always, AnyExpression, AnyNull, AsArgument, ExpressionNode, Like, 
 import type { Get } from './utilities.js';
 
 /** What an operator takes. Here a string is a value, not a path. */
-export type Operand = AnyExpression | number | bigint | string | Date;
+export type ArithmeticOperand = AnyExpression | number | bigint | string | Date;
 
 /** An operand as an argument. Beside a number, a string is a decimal. */
 export type OperandArgument<Written> = Written extends string

@@ -49,11 +49,11 @@ export function bindValue(value: unknown, field?: Field): Sql {
 }
 
 /** One use of a function, an operator, a lookup or an aggregate, as its spelling sees it. */
-export interface Call {
+export interface Call<Own = Options> {
   readonly args: readonly Operand[];
   /** The type of the result. */
   readonly output: Field;
-  readonly options: Options;
+  readonly options: Own;
   readonly operations: DatabaseOperations;
   /**
    * For an aggregate or a window function: `NAME(args)` with whichever of `DISTINCT`, `ORDER BY`, `FILTER`
@@ -66,12 +66,21 @@ export interface Call {
  * Writes a call in one database's SQL. The result must be safe as an operand, so put an operator's in brackets;
  * a lookup's needs them only around `AND` and `OR`. An argument may be used any number of times.
  */
-export type Spelling = (call: Call) => Sql;
+export type Spelling<Own = Options> = (call: Call<Own>) => Sql;
 
 /** The spelling `NAME(arg, …)`. */
 export function sqlFunction(name: string): Spelling {
   return ({ args }) => sql`${sql.raw(name)}(${sql.join(args)})`;
 }
+
+/** The spelling of an aggregate or a window function that takes the call's own arguments. */
+export function sqlAggregate(name: string): Spelling {
+  return (call) => call.aggregate(name);
+}
+
+/** The spelling `CAST(arg AS type)`, to the type of the result. */
+export const sqlCast: Spelling = ({ args, output, operations }) =>
+  sql`CAST(${args[0]} AS ${sql.raw(operations.castType(output))})`;
 
 /** The spelling `(left OPERATOR right)`. */
 export function sqlOperator(operator: string): Spelling {

@@ -20,7 +20,7 @@ export class Parameter {
 }
 
 /** A value written into a `sql` template. It is bound, with the type that its JavaScript type suggests. */
-export class Constant {
+export class BoundValue {
   constructor(readonly value: unknown) {}
 }
 
@@ -29,14 +29,14 @@ export class Expansion {
   constructor(readonly write: (values: readonly unknown[]) => Sql) {}
 }
 
-export type SqlPart = string | Sql | Parameter | Constant | Expansion;
+export type SqlPart = string | Sql | Parameter | BoundValue | Expansion;
 
 /** A piece of SQL whose text and values are kept apart. The `sql` tag makes one. */
 export class Sql {
   constructor(readonly parts: readonly SqlPart[]) {}
 }
 
-const toPart = (value: unknown): SqlPart => (value instanceof Sql ? value : new Constant(value));
+const toPart = (value: unknown): SqlPart => (value instanceof Sql ? value : new BoundValue(value));
 
 /** Writes SQL in which every interpolated value is bound. Another `sql` fragment is spliced in. */
 export function sql(strings: TemplateStringsArray, ...values: unknown[]): Sql {

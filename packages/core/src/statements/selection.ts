@@ -1,7 +1,7 @@
 import { connectionFor } from '../database/connections.js';
 import { dbForRead, dbForWrite } from '../database/routers.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import type { Node, Query, QuerySource } from '../expressions/index.js';
+import type { Query, QuerySource, Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
 import { Instance, type FetchMode } from '../instances/instance.js';
 import type { ModelMeta, Row } from '../meta/index.js';
@@ -41,7 +41,7 @@ export function allRows(source: QuerySource): Selection {
 }
 
 /** A selection with one more call. */
-export function extend(selection: Selection, step: Node): Selection {
+export function extend(selection: Selection, step: Step): Selection {
   return { source: selection.source, previous: selection, step, settings: selection.settings };
 }
 

@@ -1,8 +1,8 @@
 // The options of `model()`, indexes and constraints. They are evaluated inside `extends` clauses.
 import type { Declared } from '../fields/relation-signatures.js';
 import type { TableConstraint, TableIndex } from '../meta/index.js';
+import type { Source } from '../signatures/expressions.js';
 import type { AnyExpression } from '../signatures/rules.js';
-import type { Source } from './expressions.js';
 
 /** The options of `model()`. */
 export interface ModelOptions {

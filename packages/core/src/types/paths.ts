@@ -53,7 +53,7 @@ type LookupsAfter<Source, Null> = Source extends { '~lookups': infer Lookups }
 type AsEnd<Entry> = [Entry] extends [Column] ? Entry : LookupEnd<Entry>;
 
 /** Takes one step, or gives `undefined`: from the publisher's link, `'name'` leads to its name. */
-type Step<Source, Name, Null> = Name extends keyof FieldsAfter<Source>
+type TakeStep<Source, Name, Null> = Name extends keyof FieldsAfter<Source>
   ? FieldsAfter<Source>[Name]
   : Name extends keyof LookupsAfter<Source, Null>
     ? AsEnd<LookupsAfter<Source, Null>[Name]>
@@ -81,10 +81,10 @@ type Walk<
   Walked extends string,
   Null,
 > = Path extends `${infer Name}__${infer Rest}`
-  ? Step<Source, Name, Null> extends infer Next extends Column
+  ? TakeStep<Source, Name, Null> extends infer Next extends Column
     ? Walk<Next, Rest, `${Walked}${Name}__`, Null | NullIn<Next>>
     : Stop<Source, Name, Walked>
-  : Step<Source, Path, Null> extends infer End extends object
+  : TakeStep<Source, Path, Null> extends infer End extends object
     ? Reached<End, Null>
     : Stop<Source, Path, Walked>;
 

@@ -6,11 +6,11 @@ import type {
   UncheckedColumn,
   ValueOf,
 } from '../signatures/columns.js';
+import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
 import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments, CheckOrderings } from './checks.js';
 import type { Evaluate } from './evaluate.js';
-import type { DateUnit, TimeZoneOptions } from './functions.js';
 import type { ValuesOf } from './inputs.js';
 import type { Selecting } from './paths.js';
 import type { ValuesQuerySet } from './queryset-values.js';

@@ -1,5 +1,6 @@
 // The arguments of `annotate`, `aggregate`, `values` and `valuesList`, and the rows that they give.
 import type { ValueOf } from '../signatures/columns.js';
+import type { Aliased } from '../signatures/functions.js';
 import type { AnyExpression } from '../signatures/rules.js';
 import type {
   Checked,
@@ -13,7 +14,6 @@ import type {
 } from '../signatures/utilities.js';
 import type { Check } from './checks.js';
 import type { Evaluate } from './evaluate.js';
-import type { Aliased } from './functions.js';
 import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';

@@ -1,12 +1,12 @@
 import { splitTableName, type DatabaseOperations } from '../dialect/index.js';
-import type { Source } from '../planner/index.js';
+import type { TableSource } from '../planner/index.js';
 
 /**
  * Names the tables of one statement. The first table of a query keeps its own name, which raw SQL may use,
  * unless an enclosing query has taken it. The others get short names, which no database will cut.
  */
 export class Aliases {
-  readonly #bySource = new Map<Source, string>();
+  readonly #bySource = new Map<TableSource, string>();
   /** The bare names that the queries being written have taken. */
   readonly #taken: string[] = [];
   #count = 0;
@@ -14,18 +14,18 @@ export class Aliases {
   constructor(readonly operations: DatabaseOperations) {}
 
   /** The quoted name of the table that a source reads, unless that is a query. */
-  tableOf({ table }: Source): string | undefined {
+  tableOf({ table }: TableSource): string | undefined {
     const name = this.#tableName(table);
     return name === undefined ? undefined : this.operations.quoteTable(name);
   }
 
   /** The quoted name that qualifies a source's columns. */
-  of(source: Source): string {
+  of(source: TableSource): string {
     return this.#bySource.get(source)!;
   }
 
   /** Names the sources of a query, and keeps those names from subqueries while `write` runs. */
-  within<T>(sources: readonly Source[], write: () => T): T {
+  within<T>(sources: readonly TableSource[], write: () => T): T {
     const depth = this.#taken.length;
     sources.forEach((source, i) => this.#name(source, i === 0));
     const written = write();
@@ -33,15 +33,12 @@ export class Aliases {
     return written;
   }
 
-  #tableName(table: Source['table']): string | undefined {
-    return table.kind === 'model'
-      ? this.operations.tableName(table.meta)
-      : table.kind === 'named'
-        ? table.name
-        : undefined;
+  #tableName(table: TableSource['table']): string | undefined {
+    if (table.kind === 'model') return this.operations.tableName(table.meta);
+    return table.kind === 'named' ? table.name : undefined;
   }
 
-  #name(source: Source, isFirst: boolean): void {
+  #name(source: TableSource, isFirst: boolean): void {
     const name = this.#tableName(source.table);
     const bare = name && splitTableName(name).at(-1)!.name.toLowerCase();
     const keepsName =
@@ -49,10 +46,13 @@ export class Aliases {
       (source.table.kind === 'named' || (isFirst && !source.hop && !this.#taken.includes(bare)));
     if (keepsName) this.#taken.push(bare);
     if (this.#bySource.has(source)) return;
-    while (!keepsName && this.#taken.includes(`t${++this.#count}`));
-    this.#bySource.set(
-      source,
-      keepsName ? this.tableOf(source)! : this.operations.quoteName(`T${this.#count}`),
-    );
+    this.#bySource.set(source, keepsName ? this.tableOf(source)! : this.#nextShortName());
+  }
+
+  /** `T1`, `T2` and so on, leaving out any that a table is really called. */
+  #nextShortName(): string {
+    do this.#count++;
+    while (this.#taken.includes(`t${this.#count}`));
+    return this.operations.quoteName(`T${this.#count}`);
   }
 }

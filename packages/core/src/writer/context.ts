@@ -1,5 +1,5 @@
 import type { DatabaseOperations, DialectHost } from '../dialect/index.js';
-import type { PathStep } from '../expressions/index.js';
+import type { PathStep } from '../fields/index.js';
 import type { PlanContext } from '../planner/index.js';
 
 /** A database, as far as planning and writing need one. */

@@ -1,9 +1,9 @@
 import { sql, type Sql } from '../expressions/index.js';
-import type { Source } from '../planner/index.js';
+import type { TableSource } from '../planner/index.js';
 import { writeSelect } from './select.js';
 import type { Writer } from './writer.js';
 
-function writeTable(writer: Writer, source: Source): Sql {
+function writeTable(writer: Writer, source: TableSource): Sql {
   const { table } = source;
   const alias = writer.aliases.of(source);
   if (table.kind === 'select') return sql`(${writeSelect(writer, table.select, 'byName')}) ${sql.raw(alias)}`;
@@ -17,7 +17,7 @@ function writeTable(writer: Writer, source: Source): Sql {
 }
 
 /** Writes the `FROM` clause, with a space before it. */
-export function writeFrom(writer: Writer, sources: readonly Source[]): Sql {
+export function writeFrom(writer: Writer, sources: readonly TableSource[]): Sql {
   if (sources.length === 0) return sql.raw(writer.operations.bareSelectSuffix);
   const tables = sources.map((source, i) => {
     const table = writeTable(writer, source);

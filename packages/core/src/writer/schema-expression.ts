@@ -1,10 +1,10 @@
 import { renderInline } from '../dialect/index.js';
 import { FieldError } from '../errors/index.js';
-import { sourceNode, sql } from '../expressions/index.js';
+import { sourceNode, sql, withoutOrder, type Direction } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { coerce, columnsIn, resolve, resolveCondition, Scope, type Term } from '../planner/index.js';
-import { queryFrom, template } from '../query/index.js';
+import { templateNode } from '../query/index.js';
 import { planContext, type Dialect } from './context.js';
 import { Writer } from './writer.js';
 
@@ -17,6 +17,12 @@ interface PlannedExpression {
   readonly order: string;
 }
 
+/** A direction in SQL's words, such as `DESC NULLS LAST`. */
+export function directionWords({ descending, nulls }: Direction): string {
+  const direction = descending ? 'DESC' : 'ASC';
+  return nulls ? `${direction} NULLS ${nulls.toUpperCase()}` : direction;
+}
+
 /** Plans a field's name, an expression or a condition that must be answerable from one row of the model's table. */
 export function planSchemaExpression(
   db: Dialect,
@@ -26,14 +32,9 @@ export function planSchemaExpression(
   field?: Field,
 ): PlannedExpression {
   const values: unknown[] = [];
-  const written = template(queryFrom(meta, [sourceNode(source, `an expression of ${meta}`)]), values).step!;
-  const node = written.kind === 'order' ? written.args[0] : written;
-  const { descending, nulls } = (node === written ? {} : written.options) as {
-    descending?: boolean;
-    nulls?: string;
-  };
-  const order =
-    node === written ? '' : ` ${descending ? 'DESC' : 'ASC'}${nulls ? ` NULLS ${nulls.toUpperCase()}` : ''}`;
+  const written = templateNode(sourceNode(source, `an expression of ${meta}`), values);
+  const node = withoutOrder(written);
+  const order = written.kind === 'order' ? ` ${directionWords(written.options)}` : '';
 
   const { reach, root } = new Scope(planContext(db), meta);
   const term = use === 'condition' ? resolveCondition(node, reach) : resolve(node, reach, field?.valueField);

@@ -159,12 +159,12 @@ export class Writer {
     const { operations } = this;
     const { name, definition, options, field: output } = term;
     // A backend binds a list through a subquery, which a table's definition cannot hold.
-    const inlined = name === 'in' && !definition && !this.qualifies ? STANDARD_LOOKUPS.in : undefined;
+    const inlined = name === 'in' && !this.qualifies ? STANDARD_LOOKUPS.in : undefined;
     const spelling =
-      inlined ??
-      operations.spelling(definition?.id ?? name) ??
-      forVendor(definition?.spec.sql, operations.connection.vendor);
-    if (!spelling) throw operations.notSupported(term.kind === 'lookup' ? `the lookup '${name}'` : name);
+      inlined ?? operations.spelling(name) ?? forVendor(definition?.spec.sql, operations.connection.vendor);
+    const written = definition?.spec.name ?? name;
+    if (!spelling)
+      throw operations.notSupported(term.kind === 'lookup' ? `the lookup '${written}'` : written);
     const aggregate: Call['aggregate'] = (sqlName, given = args, suffix) =>
       writeAggregate(this, term as AggregateTerm, sqlName, given, suffix);
     return spelling({ args, output, options, operations, aggregate });

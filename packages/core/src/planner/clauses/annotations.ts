@@ -1,6 +1,5 @@
 import { FieldError } from '../../errors/index.js';
-import type { Node } from '../../expressions/index.js';
-import type { RowMode } from '../../query/index.js';
+import type { Node, RowMode } from '../../expressions/index.js';
 import { isIdentifier } from '../../values/index.js';
 import { defaultAlias } from '../expressions/aggregates.js';
 import { resolve, resolvePath } from '../expressions/expressions.js';
@@ -10,7 +9,7 @@ import { startGrouping } from './grouping.js';
 import { allValues } from './selection.js';
 
 /** The name of a named expression, which must be fit for a property. It never reaches SQL. */
-export function aliasOf({ name, args }: Node): string {
+export function aliasOf({ name, args }: Node<'named'>): string {
   if (name === '') return defaultAlias(args[0]);
   if (isIdentifier(name) && !(name in Object.prototype) && name !== 'then') return name;
   throw new FieldError(
@@ -46,7 +45,7 @@ function addAnnotation(scope: Scope, name: string, expression: Node, selected: b
 }
 
 /** Applies `annotate`, or with `selected` false, `alias`. */
-export function annotate(scope: Scope, named: readonly Node[], selected: boolean): void {
+export function annotate(scope: Scope, named: readonly Node<'named'>[], selected: boolean): void {
   const aggregates = named.map((item) => {
     const name = aliasOf(item);
     checkFree(scope, name, selected);
@@ -56,20 +55,19 @@ export function annotate(scope: Scope, named: readonly Node[], selected: boolean
 }
 
 /** Applies `values` or `valuesList`. Its expressions are annotated first, so they do not group by its fields. */
-export function chooseValues(scope: Scope, step: Node): void {
-  const mode = step.name as RowMode;
-  const expressions = step.args.filter(({ kind }) => kind === 'named');
+export function chooseValues(scope: Scope, mode: RowMode, items: readonly Node<'ref' | 'named'>[]): void {
   // A tuple's expressions need no names.
-  const nameOf = (item: Node, i: number): string =>
+  const nameOf = (item: Node<'named'>, i: number): string =>
     item.name === '' && mode !== 'object' ? `#${i}` : aliasOf(item);
-  const aggregates = expressions.map((item) => {
-    const name = nameOf(item, step.args.indexOf(item));
+  const aggregates = items.map((item, i) => {
+    if (item.kind === 'ref') return false;
+    const name = nameOf(item, i);
     if (scope.meta.names.has(name)) checkFree(scope, name, false);
     return addAnnotation(scope, name, item.args[0], false);
   });
   if (aggregates.includes(true)) startGrouping(scope);
 
-  const chosen = step.args.map((item, i): NamedTerm => {
+  const chosen = items.map((item, i): NamedTerm => {
     if (item.kind === 'ref') return { name: item.name, term: resolvePath(item.name, scope.reach) };
     const name = nameOf(item, i);
     return { name, term: scope.annotations.get(name)! };

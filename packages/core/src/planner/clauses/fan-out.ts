@@ -1,6 +1,6 @@
 import { COMPUTED } from '../../fields/index.js';
 import { ignoresRepeats } from '../expressions/aggregates.js';
-import { Select, Source, type AggregateTerm, type Term } from '../plan.js';
+import { Select, TableSource, type AggregateTerm, type Term } from '../plan.js';
 import {
   ancestry,
   and,
@@ -14,7 +14,7 @@ import {
 } from '../terms.js';
 
 /** The to-many joins that are in the query only for this aggregate and others like it. */
-function ownJoins(select: Select, aggregate: AggregateTerm): Source[] {
+function ownJoins(select: Select, aggregate: AggregateTerm): TableSource[] {
   const used = new Set(columnsIn([aggregate]).flatMap(({ source }) => ancestry(source)));
   return select.sources.filter((source) => used.has(source) && source.hop?.many && !source.pinned);
 }
@@ -24,7 +24,10 @@ function addPasses(select: Select, count: number): Term {
   const parts = Array.from({ length: count }, (_, i) =>
     Object.assign(new Select(), { columns: [literal(i + 1)] }),
   );
-  const passes = new Source(select, { kind: 'compound', compound: { operator: 'union', all: true, parts } });
+  const passes = new TableSource(select, {
+    kind: 'compound',
+    compound: { operator: 'union', all: true, parts },
+  });
   select.sources.splice(1, 0, passes);
   return derivedColumn(passes, 0, COMPUTED.integer);
 }
@@ -53,8 +56,8 @@ export function separateAggregates(select: Select): void {
   )
     return;
 
-  const passes: Source[][] = [];
-  const passOf = (joins: Source[]): number => {
+  const passes: TableSource[][] = [];
+  const passOf = (joins: TableSource[]): number => {
     const known = passes.findIndex(
       (pass) => pass.length === joins.length && pass.every((source, i) => source === joins[i]),
     );

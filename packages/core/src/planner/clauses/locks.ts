@@ -1,14 +1,14 @@
 import { FieldError, suggest } from '../../errors/index.js';
 import { tableOf } from '../paths/joins.js';
-import type { Lock, Source } from '../plan.js';
+import type { Lock, TableSource } from '../plan.js';
 import type { Scope } from '../scope.js';
 
 /** Plans `selectForUpdate`. `sources` are the tables that the query selects from, by path. */
-export function planLock(scope: Scope, sources: ReadonlyMap<string, Source>): Lock | undefined {
+export function planLock(scope: Scope, sources: ReadonlyMap<string, TableSource>): Lock | undefined {
   if (!scope.lock) return undefined;
   const { context } = scope;
   const { features, operations } = context;
-  const { nowait, skipLocked, noKey, of } = scope.lock.options as Omit<Lock, 'of'> & { of: string[] };
+  const { nowait, skipLocked, noKey, of } = scope.lock;
   context.locks = true;
   const tables = of.flatMap((path) => {
     const source = sources.get(path);

@@ -57,7 +57,7 @@ export function resolveOrderings(
   return nodes.flatMap((node) => {
     if (node.kind === 'ref') return orderByName(node.name, reach, expanding);
     if (node.kind !== 'order') return orderingsOf(resolve(node, reach), false);
-    const { descending, nulls } = node.options as Pick<Ordering, 'descending' | 'nulls'>;
+    const { descending, nulls } = node.options;
     return orderingsOf(resolve(node.args[0], reach), descending, nulls);
   });
 }

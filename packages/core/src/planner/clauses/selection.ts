@@ -2,9 +2,9 @@ import { FieldError, suggest } from '../../errors/index.js';
 import { ForeignKeyField, type Field } from '../../fields/index.js';
 import { isToMany, type ModelMeta, type Relation } from '../../meta/index.js';
 import { joinFiltered } from '../paths/filtered-relations.js';
-import { columnOf, joinAll, ownColumn } from '../paths/joins.js';
+import { columnOf, joinAll, loadedColumn, ownColumn } from '../paths/joins.js';
 import { isRelation, splitPath } from '../paths/paths.js';
-import type { InstanceLayout, Output, Projection, RelatedLayout, Source, Term } from '../plan.js';
+import type { InstanceLayout, OutputColumn, Projection, RelatedLayout, TableSource, Term } from '../plan.js';
 import type { NamedTerm, Scope } from '../scope.js';
 
 /** Paths by their first step, each with what follows it. */
@@ -78,11 +78,11 @@ function columnFor(scope: Scope, meta: ModelMeta, field: Field): Term | null {
   return (meta === scope.meta && scope.root.columns.get(field)) || null;
 }
 
-class Selection {
+class SelectList {
   constructor(
     readonly scope: Scope,
     /** The joined tables by path, for `selectForUpdate({ of })`. */
-    readonly sources: Map<string, Source>,
+    readonly sources: Map<string, TableSource>,
   ) {}
 
   /** The position of a column, which is selected only once. */
@@ -92,7 +92,7 @@ class Selection {
     return known >= 0 ? known : columns.push(term) - 1;
   }
 
-  layout(source: Source, wanted: Wanted, path: string): InstanceLayout {
+  layout(source: TableSource, wanted: Wanted, path: string): InstanceLayout {
     const { scope } = this;
     const { meta } = source;
     this.sources.set(path || 'self', source);
@@ -106,13 +106,13 @@ class Selection {
     const loaded = loadedFields(scope, meta, wanted, joined);
     return {
       meta,
-      fields: loaded.map((field) => ({ field, at: this.place(columnOf(source, field, scope.reach)) })),
+      fields: loaded.map((field) => ({ field, at: this.place(loadedColumn(source, field, scope.reach)) })),
       deferred: meta.fields.filter((field) => !loaded.includes(field)),
       related: names.map((name) => this.#related(source, name, isFiltered(name), wanted, path)),
     };
   }
 
-  #related(from: Source, name: string, filtered: boolean, wanted: Wanted, path: string): RelatedLayout {
+  #related(from: TableSource, name: string, filtered: boolean, wanted: Wanted, path: string): RelatedLayout {
     const { reach } = this.scope;
     const source = filtered
       ? joinFiltered(name, reach)
@@ -125,7 +125,9 @@ class Selection {
     };
     const layout = this.layout(source, inner, path ? `${path}__${name}` : name);
     // A key that may lead nowhere says nothing about the row, so the joined table's own column decides.
-    const presence = this.place(hop.optional ? ownColumn(source, hop.to) : columnOf(source, hop.to, reach));
+    const presence = this.place(
+      hop.optional ? ownColumn(source, hop.to) : loadedColumn(source, hop.to, reach),
+    );
     return {
       ...layout,
       relation: hop.forward ? hop.key : hop.key.reverse,
@@ -149,7 +151,7 @@ function selectedAnnotations({ selected, annotations }: Scope): NamedTerm[] {
 }
 
 /** Adds each term as a column of its own, since the columns of combined queries are matched by position. */
-export function selectTerms(columns: Term[], terms: readonly NamedTerm[]): Output[] {
+export function selectTerms(columns: Term[], terms: readonly NamedTerm[]): OutputColumn[] {
   const add = (term: Term): number => columns.push(term) - 1;
   return terms.map(({ name, term }) => ({
     name,
@@ -158,7 +160,7 @@ export function selectTerms(columns: Term[], terms: readonly NamedTerm[]): Outpu
 }
 
 /** Fills in the select list, and says how to read it. `sources` receives the joined tables by path. */
-export function selectColumns(scope: Scope, sources = new Map<string, Source>()): Projection {
+export function selectColumns(scope: Scope, sources = new Map<string, TableSource>()): Projection {
   const { select, mode, values, combined, loading } = scope;
   if (combined) {
     select.columns = [...combined.columns];
@@ -169,13 +171,13 @@ export function selectColumns(scope: Scope, sources = new Map<string, Source>())
 
   const paths = [...loading.paths].map(splitPath);
   for (const path of paths) if (!scope.filteredRelations.has(path[0])) checkLoadingPath(scope.meta, path);
-  const selection = new Selection(scope, sources);
+  const list = new SelectList(scope, sources);
   const wanted = {
     related: byFirstStep(scope.related.map(splitPath)),
     depth: scope.relatedDepth,
     loading: byFirstStep(paths),
   };
-  const instance = selection.layout(scope.root, wanted, '');
+  const instance = list.layout(scope.root, wanted, '');
   const outputs = selectTerms(select.columns, selectedAnnotations(scope));
-  return { mode, instance, outputs, link: scope.link && selection.place(scope.link) };
+  return { mode, instance, outputs, link: scope.link && list.place(scope.link) };
 }

@@ -1,6 +1,6 @@
-import type { Node, ValueReader } from '../../expressions/index.js';
+import type { Node, Step, ValueReader } from '../../expressions/index.js';
 import { COMPUTED } from '../../fields/index.js';
-import type { Slot } from '../../query/index.js';
+import { slotIn } from '../../query/index.js';
 import { parameter } from '../expressions/parameters.js';
 import { keyOf } from '../paths/joins.js';
 import type { ParameterTerm, Select, Term } from '../plan.js';
@@ -13,13 +13,15 @@ const countOf = (term: Term | undefined): Count | undefined =>
   (term as ParameterTerm | undefined)?.read as Count | undefined;
 const bound = (read: ValueReader): Term => parameter(read, COMPUTED.integer, 'compared');
 
+function countIn(node: Node<'value'>): Count {
+  const { index } = slotIn(node);
+  return (values) => values[index] as number;
+}
+
 /** Applies `slice`, within any earlier slice. */
-export function applySlice(select: Select, step: Node): void {
-  const [start, end] = step.args.map(
-    ({ value }): Count =>
-      (values) =>
-        values[(value as Slot).index] as number,
-  ) as [Count, Count?];
+export function applySlice(select: Select, { args: [first, second] }: Step<'slice'>): void {
+  const start = countIn(first);
+  const end = second && countIn(second);
   const [offset, limit] = [countOf(select.offset), countOf(select.limit)];
   select.offset = bound(offset ? (values) => offset(values) + start(values) : start);
   if (!end && !limit) return;

@@ -1,3 +1,4 @@
+import { isComparison } from '../../dialect/index.js';
 import { describe, FieldError, ValidationError } from '../../errors/index.js';
 import { resolve } from '../expressions/expressions.js';
 import { blame, itemsOf, keyOfInstance, parameter, parserFor } from '../expressions/parameters.js';
@@ -47,15 +48,17 @@ export function compositeLookup(comparison: Comparison): Term {
     const rows = parameter((values) => itemsOf(values[slot.index], place).map(parse), left.field);
     return lookup('inRows', [...left.args, rows], { fields: left.args.map(({ field }) => field) });
   }
-  if (!/^(exact|gte?|lte?)$/.test(name))
+  if (!isComparison(name))
     throw new FieldError(`'${place.path}' is a composite key, which has no lookup '${name}'.`);
   const operands = operandTerms(comparison);
   const equal = left.args.map((column, i) => lookup('exact', [column, operands[i]]));
   if (name === 'exact') return and(equal);
   const last = operands.length - 1;
+  // Only the last column may be equal: where an earlier one is, the next decides.
+  const strict = name === 'gt' || name === 'gte' ? 'gt' : 'lt';
   return or(
     left.args.map((column, i) =>
-      and([...equal.slice(0, i), lookup(i === last ? name : name.slice(0, 2), [column, operands[i]])]),
+      and([...equal.slice(0, i), lookup(i === last ? name : strict, [column, operands[i]])]),
     ),
   );
 }

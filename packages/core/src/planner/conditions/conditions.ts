@@ -5,7 +5,7 @@ import { resolve } from '../expressions/expressions.js';
 import { parameter } from '../expressions/parameters.js';
 import type { ParameterTerm, Term } from '../plan.js';
 import type { Reach } from '../scope.js';
-import { and, call, literal, lookup, not, or } from '../terms.js';
+import { and, call, isCall, literal, lookup, not, or } from '../terms.js';
 import { resolveLookup } from './lookups.js';
 import { resolveNegatedLookup } from './negation.js';
 
@@ -37,10 +37,14 @@ function anyOf(conditions: readonly Term[]): Term {
   const byColumn = new Map<Term, Term[]>();
   for (const term of conditions) {
     const [column, value] = term.args;
-    const isEquality = term.kind === 'lookup' && term.name === 'exact' && !term.definition;
-    if (!isEquality || column.kind !== 'column' || value.kind !== 'parameter' || value.field !== column.field)
-      others.push(term);
-    else if (!byColumn.get(column)?.push(term)) byColumn.set(column, [term]);
+    const isListable =
+      isCall(term, 'exact') &&
+      column.kind === 'column' &&
+      value.kind === 'parameter' &&
+      value.field === column.field;
+    if (!isListable) others.push(term);
+    else if (byColumn.has(column)) byColumn.get(column)!.push(term);
+    else byColumn.set(column, [term]);
   }
   const merged = [...byColumn].flatMap(([column, terms]) => {
     if (terms.length < FEWEST_LISTED) return terms;

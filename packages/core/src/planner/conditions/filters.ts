@@ -1,23 +1,26 @@
-import { node as makeNode, type Node } from '../../expressions/index.js';
-import { ManyToManyRelation, type ForeignKeyField } from '../../fields/index.js';
-import type { LinkOptions, Slot } from '../../query/index.js';
+import { FieldError } from '../../errors/index.js';
+import { node, type Node, type Step } from '../../expressions/index.js';
+import { ManyToManyRelation, RelationField, type ForeignKeyField } from '../../fields/index.js';
+import { slotIn } from '../../query/index.js';
 import { listValue, typedValue } from '../expressions/parameters.js';
 import { settleJoins } from '../paths/join-types.js';
 import { columnOf, join, keyOf } from '../paths/joins.js';
-import { Select, type Source } from '../plan.js';
+import { Select, type TableSource } from '../plan.js';
 import type { Scope } from '../scope.js';
 import { conjuncts, exists, hasAggregate, hasWindow, literal, lookup, members } from '../terms.js';
 import { planCondition } from './conditions.js';
 
-function conditionOf(step: Node): Node {
-  const all = makeNode('and', '', step.args);
-  return step.kind === 'exclude' ? makeNode('not', '', [all]) : all;
+type FilterStep = Step<'filter' | 'exclude'>;
+
+function conditionOf({ kind, args }: FilterStep): Node {
+  const all = node('and', { args });
+  return kind === 'exclude' ? node('not', { args: [all] }) : all;
 }
 
 /** Applies `filter` or `exclude`. */
-export function applyFilter(scope: Scope, step: Node): void {
+export function applyFilter(scope: Scope, step: FilterStep): void {
   const { select, sticky, grouping } = scope;
-  const reuse = sticky ?? new Set<Source>();
+  const reuse = sticky ?? new Set<TableSource>();
   scope.sticky = undefined;
   const condition = planCondition(conditionOf(step), { ...scope.reach, reuse }, 'filter');
   if (!condition) return;
@@ -31,9 +34,13 @@ export function applyFilter(scope: Scope, step: Node): void {
  * Applies a `filter` as `EXISTS` over a second copy of the table. A filter that follows an aggregate must not
  * change it, as its to-many joins would by repeating rows.
  */
-export function applyFilterApart(scope: Scope, step: Node): void {
+export function applyFilterApart(scope: Scope, step: FilterStep): void {
   const inner = new Select();
-  const reach = { scope, root: inner.from({ kind: 'model', meta: scope.meta }), reuse: new Set<Source>() };
+  const reach = {
+    scope,
+    root: inner.from({ kind: 'model', meta: scope.meta }),
+    reuse: new Set<TableSource>(),
+  };
   const outerKey = members(keyOf(scope.root, scope.reach));
   inner.columns = [literal(1)];
   inner.where = members(keyOf(reach.root, reach)).map((column, i) => lookup('exact', [column, outerKey[i]]));
@@ -43,13 +50,15 @@ export function applyFilterApart(scope: Scope, step: Node): void {
 }
 
 /** Keeps the rows on the far side of a relation from one key, or for a prefetch from any of several. */
-export function applyLink(scope: Scope, step: Node): void {
-  const { owner, field: name, atTarget, prefetch } = step.options as LinkOptions;
+export function applyLink(scope: Scope, step: Step<'link'>): void {
+  const { owner, field: name, atTarget, prefetch } = step.options;
   const { meta, root, select } = scope;
   const candidates = atTarget
     ? meta.lineage.flatMap((table) => table.incoming.map(({ field }) => field))
     : [...meta.fields, ...meta.manyToMany];
-  const relation = candidates.find((field) => field.name === name && field.model.label === owner)!;
+  const relation = candidates.find((field) => field.name === name && field.model.label === owner);
+  // Only a stored query can name one that is not there.
+  if (!(relation instanceof RelationField)) throw new FieldError(`${meta} has no relation ${owner}.${name}.`);
 
   // A prefetch shares the joins of its queryset's filters, which then speak of the same link.
   const reach = {
@@ -68,7 +77,7 @@ export function applyLink(scope: Scope, step: Node): void {
   } else {
     column = columnOf(root, atTarget ? ownerKey.targetField : relation, reach);
   }
-  const slot = step.value as Slot;
+  const slot = slotIn(step);
   const place = { meta, path: name, referent: { meta: ownerKey.target, field: ownerKey.targetField } };
   const operand = prefetch
     ? listValue(slot, column.field, place)

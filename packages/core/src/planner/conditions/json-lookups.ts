@@ -1,8 +1,9 @@
+import { isComparison } from '../../dialect/index.js';
 import { FieldError } from '../../errors/index.js';
-import { COMPUTED } from '../../fields/index.js';
+import { COMPUTED, isNumber } from '../../fields/index.js';
 import { resolve } from '../expressions/expressions.js';
 import { listValue, typedValue, untypedSlot } from '../expressions/parameters.js';
-import { comparable, isNumber } from '../expressions/types.js';
+import { comparable } from '../expressions/types.js';
 import type { Term } from '../plan.js';
 import { call, FALSE, lookup } from '../terms.js';
 import { operandOf, slotOf, standardLookup, type Comparison } from './lookups.js';
@@ -63,6 +64,6 @@ export function jsonLookup(comparison: Comparison): Term {
         listValue(slot, COMPUTED.text, place),
       ]);
     default:
-      return /^(gte?|lte?|range)$/.test(name) ? ordered(comparison) : standardLookup(comparison);
+      return isComparison(name) || name === 'range' ? ordered(comparison) : standardLookup(comparison);
   }
 }

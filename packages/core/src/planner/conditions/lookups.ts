@@ -1,26 +1,27 @@
+import {
+  COMPARISONS,
+  isComparison,
+  isTextLookup,
+  TEXT_LOOKUPS,
+  type ComparisonName,
+} from '../../dialect/index.js';
 import { FieldError } from '../../errors/index.js';
-import { node as makeNode, type Node } from '../../expressions/index.js';
+import { node as makeNode, withoutType, type Node } from '../../expressions/index.js';
 import { COMPUTED, type Field } from '../../fields/index.js';
-import type { Slot } from '../../query/index.js';
+import { slotIn, type Slot } from '../../query/index.js';
 import { resolve } from '../expressions/expressions.js';
 import { declaredType } from '../expressions/functions.js';
-import { coerce, listValue, untypedSlot, type Place } from '../expressions/parameters.js';
+import { coerce, listValue, untypedSlot, type ValuePlace } from '../expressions/parameters.js';
 import { planMembership } from '../expressions/subqueries.js';
 import { asText, comparable } from '../expressions/types.js';
 import { followPath } from '../paths/paths.js';
-import { addedSteps, applyTransforms, isJsonKey } from '../paths/transforms.js';
-import type { Term } from '../plan.js';
+import { addedSteps, applyTransforms } from '../paths/transforms.js';
+import type { CallTerm, Term } from '../plan.js';
 import type { PlanContext, Reach } from '../scope.js';
-import { FALSE, lookup, or } from '../terms.js';
+import { definedCall, FALSE, isCall, lookup, or } from '../terms.js';
 import { compositeLookup } from './composite-lookups.js';
 import { JSON_LOOKUPS, jsonLookup } from './json-lookups.js';
 import { withYearBounds } from './year-bounds.js';
-
-const COMPARISONS = ['exact', 'gt', 'gte', 'lt', 'lte'];
-const TEXT_LOOKUPS = [
-  'iexact',
-  ...['contains', 'startswith', 'endswith', 'regex'].flatMap((name) => [name, `i${name}`]),
-];
 
 /** One `path: operand` of a filter, once its path has been followed. */
 export interface Comparison {
@@ -29,7 +30,7 @@ export interface Comparison {
   /** The operand, not yet planned: a value, a list, a subquery or an expression. */
   readonly right: Node;
   readonly reach: Reach;
-  readonly place: Place & { readonly path: string };
+  readonly place: ValuePlace & { readonly path: string };
   /** Puts an operand through the path's bilateral transforms. */
   readonly mirror?: (operand: Term) => Term;
 }
@@ -39,11 +40,11 @@ function lookupNames(field: Field, context: PlanContext): string[] {
   const added = (role: string): string[] =>
     steps.filter((step) => step.role === role).map(({ spec }) => spec.name);
   const standard = [
-    ...COMPARISONS,
+    ...Object.keys(COMPARISONS),
     'in',
     'range',
     'isnull',
-    ...TEXT_LOOKUPS,
+    ...Object.keys(TEXT_LOOKUPS),
     ...(field.kind === 'json' ? JSON_LOOKUPS : []),
   ];
   // A transform may take a standard lookup's name, as the `startswith` of a range does.
@@ -52,7 +53,7 @@ function lookupNames(field: Field, context: PlanContext): string[] {
 
 /** The slot of an operand that is a plain value. */
 export function slotOf(operand: Node): Slot | undefined {
-  return operand.kind === 'value' ? (operand.value as Slot) : undefined;
+  return operand.kind === 'value' ? slotIn(operand) : undefined;
 }
 
 /** Plans an operand. A plain value gets the type `wanted`. */
@@ -67,7 +68,7 @@ export function operandOf({ name, reach, place, mirror }: Comparison, operand: N
   return mirror ? mirror(typed) : typed;
 }
 
-function compare(comparison: Comparison, name: string, operand: Node): Term {
+function compare(comparison: Comparison, name: ComparisonName, operand: Node): CallTerm {
   const { left, place } = comparison;
   return lookup(name, comparable(`'${place.path}'`, left, operandOf(comparison, operand, left.field)));
 }
@@ -88,8 +89,8 @@ function membership(comparison: Comparison): Term {
     const items = right.args.filter((item) => slotOf(item)?.valueClass !== 'null');
     return or(items.map((item) => standardLookup({ ...comparison, name: 'exact', right: item })));
   }
-  const inner = right.kind === 'typed' ? right.args[0] : right;
-  if (inner.kind === 'subquery') return planMembership(left, inner.query!, reach, place);
+  const inner = withoutType(right);
+  if (inner.kind === 'subquery') return planMembership(left, inner.query, reach, place);
   if (inner.kind === 'raw') return lookup('inQuery', [left, resolve(inner, reach)]);
   throw new FieldError(`'${place.path}' takes a list, a queryset or RawSQL() for 'in'.`);
 }
@@ -107,36 +108,39 @@ export function standardLookup(comparison: Comparison): Term {
   const { name, left, right } = comparison;
   if (name === 'in') return membership(comparison);
   if (name === 'range') return range(comparison);
-  if (!TEXT_LOOKUPS.includes(name)) return withYearBounds(compare(comparison, name, right));
-  return lookup(name, [asText(left), asText(operandOf(comparison, right, COMPUTED.text))]);
+  if (isComparison(name)) return withYearBounds(compare(comparison, name, right));
+  if (isTextLookup(name))
+    return lookup(name, [asText(left), asText(operandOf(comparison, right, COMPUTED.text))]);
+  throw new FieldError(`${left.field} has no lookup '${name}'.`);
 }
 
 function nullTest(left: Term, isNull: boolean): Term {
   return lookup(isNull ? 'isnull' : 'notnull', [left.kind === 'tuple' ? left.args[0] : left]);
 }
 
-function build(comparison: Comparison, node: Node): Term {
+function build(comparison: Comparison, node: Node<'lookup'>): Term {
   const { name, left, right, reach, place } = comparison;
-  if (node.options) return nullTest(left, node.options.isNull as boolean);
+  if (node.options) return nullTest(left, node.options.isNull);
   if (name === 'isnull') throw new FieldError(`'${node.name}' takes true or false.`);
   const isNull = slotOf(right)?.valueClass === 'null';
-  if (isNull && (name === 'exact' || name === 'iexact') && !isJsonKey(left)) return nullTest(left, true);
+  if (isNull && (name === 'exact' || name === 'iexact') && !isCall(left, 'jsonKey'))
+    return nullTest(left, true);
 
   for (const step of addedSteps(left.field, reach.scope.context)) {
     if (step.role !== 'lookup' || step.spec.name !== name) continue;
     const operand = operandOf(
       { ...comparison, place: { ...place, referent: undefined } },
       right,
-      declaredType(step.spec.operand, [left], {}),
+      declaredType(step.spec.operand, [left.field], {}),
     );
-    return lookup(name, [left, operand], {}, step);
+    return definedCall(step, [left, operand], COMPUTED.boolean);
   }
   if (left.kind === 'tuple') return compositeLookup(comparison);
   return left.field.kind === 'json' ? jsonLookup(comparison) : standardLookup(comparison);
 }
 
 /** Plans one `path: operand` of a filter. */
-export function resolveLookup(node: Node, reach: Reach): Term {
+export function resolveLookup(node: Node<'lookup'>, reach: Reach): Term {
   const { context, meta } = reach.scope;
   const end = followPath(node.name, reach);
   const last = end.rest.at(-1);
@@ -149,6 +153,6 @@ export function resolveLookup(node: Node, reach: Reach): Term {
 
   const path = named ? node.name.slice(0, -last.length - 2) : node.name;
   const place = { meta, path, referent: left === end.term ? end.referent : undefined };
-  const right = node.args[0] ?? makeNode('value', '', [], undefined, node.value);
+  const right = node.args[0] ?? makeNode('value', { value: node.value });
   return build({ name: named ? last : 'exact', left, right, reach, place, mirror }, node);
 }

@@ -1,13 +1,13 @@
 import type { Node } from '../../expressions/index.js';
 import { settleJoins } from '../paths/join-types.js';
 import { followPath } from '../paths/paths.js';
-import { Select, type Source, type Term } from '../plan.js';
+import { Select, type TableSource, type Term } from '../plan.js';
 import type { Reach } from '../scope.js';
-import { exists, hasAggregate, hasWindow, literal, not, or } from '../terms.js';
+import { exists, hasAggregate, hasWindow, isCall, literal, not, or } from '../terms.js';
 import { resolveLookup } from './lookups.js';
 
 /** Turns the joins that start outside `select` into its first tables, tied to the outer query by its `WHERE`. */
-function correlate(select: Select): Source[] {
+function correlate(select: Select): TableSource[] {
   const starts = select.sources.filter((source) => source.parent!.select !== select);
   for (const source of starts) {
     select.where.push(source.on!);
@@ -24,7 +24,7 @@ function correlate(select: Select): Source[] {
  * With a plain join, `exclude({ book__pages: 90 })` would keep a publisher for each of its other books.
  * So a lookup that crosses a to-many relation becomes `EXISTS`, and asks about any related row.
  */
-export function resolveNegatedLookup(node: Node, reach: Reach): Term {
+export function resolveNegatedLookup(node: Node<'lookup'>, reach: Reach): Term {
   const { scope } = reach;
   const head = scope.annotations.has(node.name.split('__', 1)[0])
     ? followPath(node.name, reach).term
@@ -40,14 +40,13 @@ export function resolveNegatedLookup(node: Node, reach: Reach): Term {
   const correlation = [...spill.where];
   spill.where.push(condition);
   settleJoins(spill);
-  if (condition.kind !== 'lookup' || condition.name !== 'isnull') return exists(spill);
+  if (!isCall(condition, 'isnull')) return exists(spill);
 
   // A left join would give a row of NULLs where there is no related row at all, and that row meets `isnull`.
-  const any = Object.assign(new Select(), {
-    sources: [start],
-    where: correlation.slice(0, 1),
-    columns: spill.columns,
-  });
+  const any = new Select();
+  any.sources = [start];
+  any.where = correlation.slice(0, 1);
+  any.columns = spill.columns;
   const [tested] = condition.args;
   const neverNull =
     tested.kind === 'column' && tested.source === start && !tested.stored?.null && !tested.stored?.generated;

@@ -1,14 +1,25 @@
 import { FieldError } from '../../errors/index.js';
-import { Definition } from '../../expressions/index.js';
-import { COMPUTED, computedDecimal, shownPlaces, type Field } from '../../fields/index.js';
+import { Definition, type OperatorName } from '../../expressions/index.js';
+import {
+  COMPUTED,
+  computedDecimal,
+  computedLike,
+  hasExactPlaces,
+  isNumber,
+  isTemporal,
+  isWhole,
+  shownPlaces,
+  widestNumber,
+  type Field,
+} from '../../fields/index.js';
 import type { Term } from '../plan.js';
-import { call } from '../terms.js';
+import { call, definedCall } from '../terms.js';
 import { coerce, untypedSlot } from './parameters.js';
-import { asNumber, hasExactPlaces, isNumber, isTemporal, isWhole, widestNumber } from './types.js';
+import { asNumber } from './types.js';
 
 const isDuration = ({ field }: Term): boolean => field.kind === 'duration';
 
-function numericType(operator: string, a: Field, b: Field): Field | undefined {
+function numericType(operator: OperatorName, a: Field, b: Field): Field | undefined {
   if (operator.startsWith('bit')) return isWhole(a) && isWhole(b) ? widestNumber([a, b]) : undefined;
   const widest = widestNumber([a, b]);
   if (operator === 'intDiv') return widest.kind === 'decimal' ? computedDecimal(0, true) : widest;
@@ -29,7 +40,7 @@ function timeOperand(term: Term, other: Term): Term {
     : term;
 }
 
-function timeArithmetic(operator: string, left: Term, right: Term): Term | undefined {
+function timeArithmetic(operator: OperatorName, left: Term, right: Term): Term | undefined {
   if (operator === 'mul' && isNumber(left.field) && isDuration(right))
     return timeArithmetic(operator, right, left);
   if (operator === 'mul' || operator === 'div') {
@@ -42,11 +53,7 @@ function timeArithmetic(operator: string, left: Term, right: Term): Term | undef
   const [a, b] = [timeOperand(left, right), timeOperand(right, left)];
   if (isDuration(a) && isDuration(b)) return call(operator, [a, b], COMPUTED.duration);
   if (isTemporal(a.field) && isDuration(b)) {
-    return call(
-      operator === 'add' ? 'temporalAdd' : 'temporalSub',
-      [a, b],
-      COMPUTED[a.field.kind as 'date' | 'time' | 'datetime'],
-    );
+    return call(operator === 'add' ? 'temporalAdd' : 'temporalSub', [a, b], computedLike(a.field));
   }
   if (operator === 'add')
     return isDuration(a) && isTemporal(b.field) ? timeArithmetic(operator, b, a) : undefined;
@@ -59,35 +66,26 @@ function timeArithmetic(operator: string, left: Term, right: Term): Term | undef
 export function ownOperator(operator: string, terms: readonly Term[]): Term | undefined {
   const { field } = terms[0];
   const sql = field.type.operators?.[operator];
-  const name = `${field.type.name}.${operator}`;
-  return sql === undefined
-    ? undefined
-    : call(
-        name,
-        terms.map((term) => coerce(term, field)),
-        field,
-        {},
-        new Definition('operator', { name, sql }),
-      );
+  if (sql === undefined) return undefined;
+  const definition = new Definition('operator', { name: `${field.type.name}.${operator}`, sql });
+  const args = terms.map((term) => coerce(term, field));
+  return definedCall(definition, args, field);
+}
+
+function numberArithmetic(operator: OperatorName, left: Term, right: Term): Term | undefined {
+  const args = [asNumber(left, [right]), asNumber(right, [left])];
+  const [a, b] = args.map(({ field }) => field);
+  if (a.kind === 'unknown' || b.kind === 'unknown')
+    return call(operator, args, operator === 'div' ? COMPUTED.float : COMPUTED.unknown);
+  const field = isNumber(a) && isNumber(b) ? numericType(operator, a, b) : undefined;
+  return field && call(operator, args, field);
 }
 
 /** Applies an operator such as `add`, and works out the type of the result. */
-export function arithmetic(operator: string, left: Term, right: Term): Term {
-  let result = ownOperator(operator, [left, right]);
-  if (result) return result;
-  if ([left, right].some((term) => isTemporal(term.field) || isDuration(term))) {
-    result = timeArithmetic(operator, left, right);
-  } else {
-    const args = [asNumber(left, [right]), asNumber(right, [left])];
-    const [a, b] = args.map(({ field }) => field);
-    const unknown = a.kind === 'unknown' || b.kind === 'unknown';
-    const field = unknown
-      ? operator === 'div'
-        ? COMPUTED.float
-        : COMPUTED.unknown
-      : isNumber(a) && isNumber(b) && numericType(operator, a, b);
-    result = field ? call(operator, args, field) : undefined;
-  }
+export function arithmetic(operator: OperatorName, left: Term, right: Term): Term {
+  const hasTime = [left, right].some((term) => isTemporal(term.field) || isDuration(term));
+  const standard = hasTime ? timeArithmetic : numberArithmetic;
+  const result = ownOperator(operator, [left, right]) ?? standard(operator, left, right);
   if (result) return result;
   const cure = left.field.kind === 'text' ? 'Join text with Concat().' : 'Convert one side with Cast().';
   throw new FieldError(

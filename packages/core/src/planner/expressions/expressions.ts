@@ -1,7 +1,8 @@
 import { FieldError } from '../../errors/index.js';
-import { partOf, positionalArgs, type Node } from '../../expressions/index.js';
+import { partOf, type Node } from '../../expressions/index.js';
 import { checkOutputField, COMPUTED, type Field } from '../../fields/index.js';
-import type { Slot } from '../../query/index.js';
+import { builtInName } from '../../functions/index.js';
+import { slotIn } from '../../query/index.js';
 import { resolveCondition } from '../conditions/conditions.js';
 import { followPath } from '../paths/paths.js';
 import { applyTransforms } from '../paths/transforms.js';
@@ -13,23 +14,23 @@ import { arithmetic, ownOperator } from './arithmetic.js';
 import { functionCall } from './functions.js';
 import { cleanedValues, coerce, typedValue, untypedSlot, untypedValue } from './parameters.js';
 import { planExists, planSubquery } from './subqueries.js';
-import { unify } from './types.js';
+import { asText, unify } from './types.js';
 
 /** The value that a path names. */
 export function resolvePath(path: string, reach: Reach): Term {
   return applyTransforms(followPath(path, reach), path, reach).term;
 }
 
-function resolveTyped(node: Node, reach: Reach): Term {
-  const field = checkOutputField(node.options!.outputField);
+function resolveTyped(node: Node<'typed'>, reach: Reach): Term {
+  const field = checkOutputField(node.options.outputField);
   const term = resolve(node.args[0], reach, field);
   const slot = untypedSlot(term);
   if (slot) return typedValue(slot, field, 'free');
   return term.field === field ? term : { kind: 'retyped', args: [term], field };
 }
 
-function resolveCase(node: Node, reach: Reach, wanted: Field | undefined): Term {
-  const branches = positionalArgs(node);
+function resolveCase(node: Node<'case'>, reach: Reach, wanted: Field | undefined): Term {
+  const branches = node.args.filter((arg) => arg.kind === 'when');
   const conditions = branches.map((branch) => resolveCondition(branch.args[0], reach));
   const results = [...branches.map((branch) => branch.args[1]), ...partOf(node, 'default')];
   if (results.length === 0) throw new FieldError('Case() needs a When(…) or a default.');
@@ -46,12 +47,12 @@ function resolveCase(node: Node, reach: Reach, wanted: Field | undefined): Term 
   };
 }
 
-function resolveRaw(node: Node, reach: Reach, wanted: Field | undefined): Term {
+function resolveRaw(node: Node<'raw'>, reach: Reach, wanted: Field | undefined): Term {
   const args = node.args.map((arg) => resolve(arg, reach)).map((term) => coerce(term, term.field, 'raw'));
-  return { kind: 'raw', strings: node.options!.strings as string[], args, field: wanted ?? COMPUTED.unknown };
+  return { kind: 'raw', strings: node.options.strings, args, field: wanted ?? COMPUTED.unknown };
 }
 
-function resolveOuter({ args: [inner] }: Node, { scope }: Reach): Term {
+function resolveOuter({ args: [inner] }: Node<'outer'>, { scope }: Reach): Term {
   if (scope.outer) {
     const term = resolve(inner, scope.outer);
     const aggregates = rangingOver(scope.outer.scope.select, 'aggregate', [term]);
@@ -69,50 +70,43 @@ function resolveOuter({ args: [inner] }: Node, { scope }: Reach): Term {
 }
 
 /** Plans an expression against a table that is in no query, and whose columns are values. */
-function resolveCandidate(node: Node, reach: Reach): Term {
+function resolveCandidate(node: Node<'candidate'>, reach: Reach): Term {
   const root = new Select().from(reach.root.table);
   for (const { field, term } of cleanedValues(node, 'free')) root.columns.set(field, term as ColumnTerm);
   return resolve(node.args[0], { ...reach, root });
 }
 
 /** Plans `.and`, `.or` or `.not`. They make a condition, unless they start from a plugin's type that defines them. */
-function resolveLogic(node: Node, reach: Reach): Term {
-  let first = node;
-  while (['and', 'or', 'not'].includes(first.kind) && first.args.length > 0) [first] = first.args;
-  const isPluginCall = first.kind === 'call' && first.options?.definition !== undefined;
-  const hasOwn = isPluginCall && resolve(first, reach).field.type.operators?.[node.kind] !== undefined;
-  return hasOwn
-    ? ownOperator(
-        node.kind,
-        node.args.map((arg) => resolve(arg, reach)),
-      )!
-    : resolveCondition(node, reach);
+function resolveLogic(node: Node<'and' | 'or' | 'xor' | 'not'>, reach: Reach): Term {
+  let first: Node | undefined = node;
+  while (first?.kind === 'and' || first?.kind === 'or' || first?.kind === 'not') first = first.args[0];
+  const isPluginCall = first?.kind === 'call' && !builtInName(first.options.definition);
+  if (!isPluginCall || !resolve(first!, reach).field.type.operators?.[node.kind])
+    return resolveCondition(node, reach);
+  return ownOperator(node.kind, resolveAll(node.args, reach))!;
 }
 
-const MISPLACED: Readonly<Record<string, string>> = {
-  order: '.asc() and .desc() belong in orderBy().',
-  when: 'When() belongs in Case().',
-  frame: 'A frame belongs in the options of Window().',
-  filteredRelation: 'FilteredRelation() belongs directly in annotate() or alias().',
-  list: "A list of expressions belongs in an 'in' or a 'range' lookup.",
-};
+function resolveAll(nodes: readonly Node[], reach: Reach): Term[] {
+  return nodes.map((node) => resolve(node, reach));
+}
 
 /** Plans an expression. `wanted` is the type that an `outputField` or an assignment asks of it. */
 export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
-  const resolveArgs = (): Term[] => node.args.map((arg) => resolve(arg, reach));
   switch (node.kind) {
     case 'ref':
       return resolvePath(node.name, reach);
     case 'value':
-      return untypedValue(node.value as Slot);
+      return untypedValue(slotIn(node));
     case 'typed':
       return resolveTyped(node, reach);
+    case 'text':
+      return asText(resolve(node.args[0], reach));
     case 'outer':
       return resolveOuter(node, reach);
     case 'operator':
-      return arithmetic(node.name, ...(resolveArgs() as [Term, Term]));
+      return arithmetic(node.name, resolve(node.args[0], reach), resolve(node.args[1], reach));
     case 'call':
-      return functionCall(node.name, resolveArgs(), node.options ?? {}, wanted, reach.scope.context);
+      return functionCall(node.options, resolveAll(node.args, reach), reach.scope.context, wanted);
     case 'aggregate':
       return resolveAggregate(node, reach);
     case 'window':
@@ -124,9 +118,9 @@ export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
     case 'raw':
       return resolveRaw(node, reach, wanted);
     case 'subquery':
-      return planSubquery(node.query!, reach);
+      return planSubquery(node.query, reach);
     case 'exists':
-      return planExists(node.query!, reach);
+      return planExists(node.query, reach);
     case 'and':
     case 'or':
     case 'xor':
@@ -134,9 +128,15 @@ export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
       return resolveLogic(node, reach);
     case 'lookup':
       return resolveCondition(node, reach);
-    default:
-      throw new FieldError(
-        MISPLACED[node.kind] ?? `This version of Plectrum knows no expression '${node.kind}'.`,
-      );
+    case 'order':
+      throw new FieldError('.asc() and .desc() belong in orderBy().');
+    case 'when':
+      throw new FieldError('When() belongs in Case().');
+    case 'frame':
+      throw new FieldError('A frame belongs in the options of Window().');
+    case 'filteredRelation':
+      throw new FieldError('FilteredRelation() belongs directly in annotate() or alias().');
+    case 'list':
+      throw new FieldError("A list of expressions belongs in an 'in' or a 'range' lookup.");
   }
 }

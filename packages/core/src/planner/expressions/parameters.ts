@@ -2,13 +2,13 @@ import { describe, ValidationError } from '../../errors/index.js';
 import type { Node, ParameterRole, ValueReader } from '../../expressions/index.js';
 import { COMPUTED, fieldForClass, ForeignKeyField, JSON_NULL, type Field } from '../../fields/index.js';
 import { metaOf, type ModelMeta, type Row } from '../../meta/index.js';
-import type { Slot } from '../../query/index.js';
+import { slotIn, type Slot } from '../../query/index.js';
 import { classify, isPlainObject, type ValueClass } from '../../values/index.js';
 import type { Referent } from '../paths/paths.js';
 import type { ParameterTerm, Term } from '../plan.js';
 
 /** Where a value was given, for its error, and the instances that may stand for it. */
-export interface Place {
+export interface ValuePlace {
   readonly meta?: ModelMeta;
   readonly path?: string;
   readonly referent?: Referent;
@@ -38,13 +38,13 @@ export function keyOfInstance(value: unknown, referent: Referent | undefined): u
 }
 
 /** Names the place in a `ValidationError`. */
-export function blame(error: unknown, { meta, path }: Place): unknown {
+export function blame(error: unknown, { meta, path }: ValuePlace): unknown {
   if (!(error instanceof ValidationError) || path === undefined) return error;
   return new ValidationError({ [path]: Object.values(error.errors).flat() }, { where: meta?.label });
 }
 
 /** Adds the likely cure to the error for an object or a list that a filter was given in place of a value. */
-function explain(error: unknown, value: unknown, { path, referent }: Place): unknown {
+function explain(error: unknown, value: unknown, { path, referent }: ValuePlace): unknown {
   const isList = Array.isArray(value);
   if (!(error instanceof ValidationError) || path === undefined || !(isList || isPlainObject(value)))
     return error;
@@ -57,7 +57,7 @@ function explain(error: unknown, value: unknown, { path, referent }: Place): unk
 }
 
 /** Makes the function that checks one value and brings it to the form of `field`. */
-export function parserFor(field: Field, place: Place): (value: unknown) => unknown {
+export function parserFor(field: Field, place: ValuePlace): (value: unknown) => unknown {
   const { type } = field;
   return (value) => {
     if (value === null) return type.kind === 'json' ? JSON_NULL : null;
@@ -78,7 +78,12 @@ export function widened(wanted: Field, valueClass: ValueClass): Field {
 }
 
 /** The value in `slot` as a parameter of type `wanted`. */
-export function typedValue(slot: Slot, wanted: Field, role: ParameterRole, place: Place = {}): ParameterTerm {
+export function typedValue(
+  slot: Slot,
+  wanted: Field,
+  role: ParameterRole,
+  place: ValuePlace = {},
+): ParameterTerm {
   const { index, valueClass } = slot;
   const field = widened(wanted, valueClass);
   const parse = parserFor(field, place);
@@ -98,7 +103,7 @@ export function untypedSlot(term: Term): Slot | undefined {
 }
 
 /** Gives a value that has no type of its own the type `wanted`. Other terms are returned as they are. */
-export function coerce(term: Term, wanted: Field, role: ParameterRole = 'free', place?: Place): Term {
+export function coerce(term: Term, wanted: Field, role: ParameterRole = 'free', place?: ValuePlace): Term {
   const slot = untypedSlot(term);
   if (!slot) return term;
   // Only a lookup or an explicit outputField makes `null` mean JSON's own.
@@ -108,13 +113,13 @@ export function coerce(term: Term, wanted: Field, role: ParameterRole = 'free', 
 }
 
 /** Returns the items of a list, or throws if the value is not one. */
-export function itemsOf(value: unknown, place: Place): unknown[] {
+export function itemsOf(value: unknown, place: ValuePlace): unknown[] {
   if (Array.isArray(value)) return value;
   throw blame(new ValidationError(`Expected a list or a queryset, not ${describe(value)}.`), place);
 }
 
 /** The list in `slot` as one parameter, without the items that nothing of type `field` can equal. */
-export function listValue({ index }: Slot, field: Field, place: Place): ParameterTerm {
+export function listValue({ index }: Slot, field: Field, place: ValuePlace): ParameterTerm {
   const parse = parserFor(field, place);
   const isInteger = field.kind === 'integer' || field.kind === 'bigint';
   const read: ValueReader = (values) => {
@@ -154,12 +159,13 @@ export function storedValue({ index }: Slot, field: Field): ParameterTerm {
 }
 
 /** The values of an `assignStep` or a `candidateNode`, each with its field. */
-export function cleanedValues({ options, value }: Node, role: ParameterRole): { field: Field; term: Term }[] {
-  return ((options?.fields ?? []) as Field[]).map((field, i) => {
-    const { index } = value as Slot;
-    return {
-      field,
-      term: parameter((values) => storable(field, (values[index] as unknown[])[i]), field.valueField, role),
-    };
+export function cleanedValues(
+  node: Node<'update' | 'candidate'>,
+  role: ParameterRole,
+): { field: Field; term: Term }[] {
+  return (node.options?.fields ?? []).map((field, i) => {
+    const { index } = slotIn(node);
+    const read: ValueReader = (values) => storable(field, (values[index] as unknown[])[i]);
+    return { field, term: parameter(read, field.valueField, role) };
   });
 }

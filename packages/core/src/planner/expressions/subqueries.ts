@@ -1,6 +1,6 @@
 import { FieldError } from '../../errors/index.js';
-import { node as makeNode, type Query } from '../../expressions/index.js';
-import { metaOfQuery, stepsOf } from '../../query/index.js';
+import type { Query } from '../../expressions/index.js';
+import { metaOfQuery, stepsOf, valuesStep } from '../../query/index.js';
 import { selectColumns } from '../clauses/selection.js';
 import type { Select, Term } from '../plan.js';
 import type { Reach, Scope } from '../scope.js';
@@ -8,7 +8,7 @@ import { finishSelect } from '../statements/select.js';
 import { innerRequest, planWith, type Request } from '../statements/steps.js';
 import { wrapColumns } from '../statements/wrapping.js';
 import { call, exists, literal, lookup, members } from '../terms.js';
-import type { Place } from './parameters.js';
+import type { ValuePlace } from './parameters.js';
 import { comparable } from './types.js';
 
 const requestFor = (query: Query, outer: Reach): Request => innerRequest(query, outer.scope.context, outer);
@@ -17,9 +17,7 @@ const requestFor = (query: Query, outer: Reach): Request => innerRequest(query, 
 function planValues(query: Query, outer: Reach, key = 'pk'): Select {
   const request = requestFor(query, outer);
   const hasValues = request.steps.some(({ kind }) => kind === 'values');
-  const steps = hasValues
-    ? request.steps
-    : [...request.steps, makeNode('values', 'tuple', [makeNode('ref', key)])];
+  const steps = hasValues ? request.steps : [...request.steps, valuesStep('tuple', [key])];
   return planWith({ ...request, steps }, (scope) => {
     selectColumns(scope);
     const count = scope.select.columns.length;
@@ -48,7 +46,7 @@ export function planSubquery(query: Query, outer: Reach): Term {
 }
 
 /** Plans `left IN (query)`. */
-export function planMembership(left: Term, query: Query, outer: Reach, { referent, path }: Place): Term {
+export function planMembership(left: Term, query: Query, outer: Reach, { referent, path }: ValuePlace): Term {
   const meta = metaOfQuery(query);
   const givesInstances = !stepsOf(query).some(({ kind }) => kind === 'values');
   const isReferent = referent !== undefined && meta.lineage.includes(referent.field.model);
@@ -77,8 +75,8 @@ export function planMembership(left: Term, query: Query, outer: Reach, { referen
 export function finishForCounting(scope: Scope, ordered: boolean): Select {
   const { select } = scope;
   // The columns matter only where they decide which rows are merged.
-  if (select.distinct || scope.grouping)
-    selectColumns(Object.assign(scope, { related: [], relatedDepth: 0 }));
+  scope.forgetRelated();
+  if (select.distinct || scope.grouping) selectColumns(scope);
   else select.columns = [literal(1)];
   return finishSelect(scope, { ordered });
 }

@@ -1,28 +1,9 @@
 // The rules by which terms of different types meet.
 import { FieldError } from '../../errors/index.js';
-import { COMPUTED, computedDecimal, shownPlaces, type Field } from '../../fields/index.js';
+import { COMPUTED, isNumber, isWhole, widestNumber, type Field } from '../../fields/index.js';
 import type { Term } from '../plan.js';
 import { call } from '../terms.js';
 import { coerce, untypedSlot } from './parameters.js';
-
-/** Numbers from the narrowest to the widest. */
-const NUMBERS = ['integer', 'bigint', 'decimal', 'float'];
-
-export const isNumber = ({ kind }: Field): boolean => NUMBERS.includes(kind);
-export const isWhole = ({ kind }: Field): boolean => kind === 'integer' || kind === 'bigint';
-export const isTemporal = ({ kind }: Field): boolean =>
-  kind === 'date' || kind === 'time' || kind === 'datetime';
-
-/** Whether a number is known to have no more places than it shows. */
-export const hasExactPlaces = (field: Field): boolean =>
-  isWhole(field) || field.options.decimalPlaces !== undefined;
-
-/** The type that holds any of these numbers. */
-export function widestNumber(fields: readonly Field[]): Field {
-  const kind = NUMBERS[Math.max(...fields.map((field) => NUMBERS.indexOf(field.kind)))];
-  if (kind !== 'decimal') return COMPUTED[kind as 'integer' | 'bigint' | 'float'];
-  return computedDecimal(Math.max(...fields.map(shownPlaces)), fields.every(hasExactPlaces));
-}
 
 /** Types a bare value as a number. Beside a decimal, a fraction is one too, and text always is. */
 export function asNumber(term: Term, beside: readonly Term[] = []): Term {
@@ -31,11 +12,8 @@ export function asNumber(term: Term, beside: readonly Term[] = []): Term {
   const nearDecimal = beside.some((other) => other.field.kind === 'decimal');
   const isDecimal =
     valueClass === 'text' || valueClass === 'wideText' || (valueClass === 'fraction' && nearDecimal);
-  return isDecimal
-    ? coerce(term, COMPUTED.decimal)
-    : valueClass === 'null'
-      ? coerce(term, COMPUTED.integer)
-      : term;
+  if (isDecimal) return coerce(term, COMPUTED.decimal);
+  return valueClass === 'null' ? coerce(term, COMPUTED.integer) : term;
 }
 
 /** Any term as text. */
@@ -63,10 +41,10 @@ export function unify(what: string, terms: readonly Term[], wanted?: Field): { a
   const model =
     wanted ?? (terms.find((term) => isKnown(term) && !untypedSlot(term)) ?? terms.find(isKnown))?.field;
   if (!model) return { args: [...terms], field: COMPUTED.unknown };
+  const typedByModel = !terms.every(untypedSlot) || wanted !== undefined;
   const args = terms.map((term) => {
     const valueClass = untypedSlot(term)?.valueClass;
     if (!valueClass || !isNumber(model) || valueClass === 'null') return coerce(term, model);
-    const typedByModel = !terms.every(untypedSlot) || wanted !== undefined;
     // A decimal's own type would claim that the value has no more places than the column.
     if (model.kind === 'decimal') return isWhole(term.field) ? term : coerce(term, COMPUTED.decimal);
     return typedByModel && !isNumber(term.field) ? coerce(term, model) : term;

@@ -1,13 +1,13 @@
 import { FieldError } from '../../errors/index.js';
 import { resolveCondition } from '../conditions/conditions.js';
-import type { Source } from '../plan.js';
+import type { TableSource } from '../plan.js';
 import type { Reach } from '../scope.js';
 import { ancestry, and, columnsIn } from '../terms.js';
 import { joinAll, newJoin, tableOf } from './joins.js';
 import { isRelation, splitPath } from './paths.js';
 
 /** Joins the `FilteredRelation` of that name: a join of its own, with the condition in its `ON`. */
-export function joinFiltered(name: string, reach: Reach): Source {
+export function joinFiltered(name: string, reach: Reach): TableSource {
   const entry = reach.scope.filteredRelations.get(name)!;
   const { spill } = reach;
   const shared = entry.source;
@@ -17,16 +17,21 @@ export function joinFiltered(name: string, reach: Reach): Source {
   }
 
   let source = reach.root;
-  const own: Source[] = [];
+  const own: TableSource[] = [];
   const steps = splitPath(entry.node.name);
-  steps.forEach((step, i) => {
+  for (const [i, step] of steps.entries()) {
     const relation = source.meta.getField(step);
     if (!isRelation(relation))
       throw new FieldError(`FilteredRelation() takes a relation, and ${relation} is not one.`);
-    if (i < steps.length - 1) return void (source = joinAll(source, relation.hops, reach));
-    for (const hop of relation.hops)
-      own.push((source = newJoin(tableOf(source, hop.from.model, reach), hop, reach)));
-  });
+    if (i < steps.length - 1) {
+      source = joinAll(source, relation.hops, reach);
+      continue;
+    }
+    for (const hop of relation.hops) {
+      source = newJoin(tableOf(source, hop.from.model, reach), hop, reach);
+      own.push(source);
+    }
+  }
 
   // The joins go in after those that the condition needs, since an `ON` can only look back.
   const condition = resolveCondition(entry.node.args[0], { ...reach, reuse: undefined, filtered: own });
@@ -38,7 +43,7 @@ export function joinFiltered(name: string, reach: Reach): Source {
   source.on = and([source.on!, condition]);
   source.outer = true;
   const { select } = source;
-  const follows = (other: Source): boolean => ancestry(other).some((ancestor) => own.includes(ancestor));
+  const follows = (other: TableSource): boolean => ancestry(other).some((ancestor) => own.includes(ancestor));
   select.sources = [
     ...select.sources.filter((other) => !follows(other)),
     ...own,

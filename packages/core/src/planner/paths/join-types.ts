@@ -1,31 +1,24 @@
-import type { Select, Source, Term } from '../plan.js';
+import type { SpellingName } from '../../dialect/index.js';
+import type { CallTerm, Select, TableSource, Term } from '../plan.js';
 import { ancestry, columnsIn, termsOf } from '../terms.js';
 
-/** Functions that give NULL for a NULL argument. Missing one costs only a left join where an inner would do. */
-const STRICT_CALLS = new Set([
-  'add',
-  'sub',
-  'mul',
-  'div',
-  'asText',
-  'Extract',
-  'Trunc',
-  'TruncDate',
-  'jsonKey',
-  'Lower',
-  'Upper',
-]);
+/** The planner's own calls that give NULL for a NULL argument. */
+const STRICT_OPERATORS = new Set<SpellingName>(['add', 'sub', 'mul', 'div', 'asText', 'jsonKey']);
+
+/** Whether a call gives NULL for a NULL argument. Missing one costs only a left join where an inner would do. */
+function isStrict({ name, definition }: CallTerm): boolean {
+  if (!definition) return STRICT_OPERATORS.has(name);
+  return 'nulls' in definition.spec && definition.spec.nulls === 'strict';
+}
 
 /** The sources whose row of NULLs would make a value NULL. */
-function nullifiedBy(term: Term): Source[] {
+function nullifiedBy(term: Term): TableSource[] {
   if (term.kind === 'column') return ancestry(term.source);
-  return term.kind === 'call' && !term.definition && STRICT_CALLS.has(term.name)
-    ? term.args.flatMap(nullifiedBy)
-    : [];
+  return term.kind === 'call' && isStrict(term) ? term.args.flatMap(nullifiedBy) : [];
 }
 
 /** The sources that must have a real row for a condition to be true. */
-function requiredBy(condition: Term): Source[] {
+function requiredBy(condition: Term): TableSource[] {
   if (condition.kind === 'and') return condition.args.flatMap(requiredBy);
   if (condition.kind === 'or') {
     // `a__x = 1 OR b__y = 2` can be true without either, so only what every branch needs is needed.
@@ -38,7 +31,7 @@ function requiredBy(condition: Term): Source[] {
 
 /** Drops the joins that nothing reads and that leave the rows as they are. */
 function dropUnused(select: Select): void {
-  const needed = new Set<Source>();
+  const needed = new Set<TableSource>();
   const need = (terms: readonly Term[]): void => {
     for (const { source } of columnsIn(terms)) needed.add(source);
   };

@@ -1,7 +1,7 @@
 import { FieldError } from '../../errors/index.js';
 import { ForeignKeyField, RelationField, type Field } from '../../fields/index.js';
 import { ReverseRelation, type ModelMeta, type Relation } from '../../meta/index.js';
-import type { Source, Term } from '../plan.js';
+import type { TableSource, Term } from '../plan.js';
 import type { Reach } from '../scope.js';
 import { joinFiltered } from './filtered-relations.js';
 import { columnOf, joinAll, keyOf } from './joins.js';
@@ -23,7 +23,7 @@ export interface PathEnd {
   /** The steps that are left: transforms, and perhaps a lookup. */
   readonly rest: readonly string[];
   /** The table that the path ends on, if its last name is a relation. */
-  readonly related?: Source;
+  readonly related?: TableSource;
   readonly referent?: Referent;
 }
 
@@ -48,7 +48,7 @@ function findAnnotation(steps: readonly string[], { scope }: Reach): PathEnd | u
   return undefined;
 }
 
-function endOnRelation(related: Source, rest: readonly string[], reach: Reach): PathEnd {
+function endOnRelation(related: TableSource, rest: readonly string[], reach: Reach): PathEnd {
   const { hop, meta } = related;
   // As a value, a relation is what its key holds; seen from the other side, it is the related row's own key.
   if (hop!.forward)
@@ -56,7 +56,7 @@ function endOnRelation(related: Source, rest: readonly string[], reach: Reach): 
   return { term: keyOf(related, reach), rest, related, referent: { meta, field: meta.pk } };
 }
 
-function endOnField(source: Source, field: Field, rest: readonly string[], reach: Reach): PathEnd {
+function endOnField(source: TableSource, field: Field, rest: readonly string[], reach: Reach): PathEnd {
   const { meta } = source;
   const term = field === meta.pk ? keyOf(source, reach) : columnOf(source, field, reach);
   const isOwnKey = field.primaryKey;

@@ -1,11 +1,11 @@
 import { FieldError, suggestLookup } from '../../errors/index.js';
 import { COMPUTED, type Field, type PathStep, type TransformDefinition } from '../../fields/index.js';
-import type { Definition } from '../../sql/index.js';
+import type { Options } from '../../sql/index.js';
 import { datePart, datePartNames } from '../expressions/dates.js';
 import { declaredType } from '../expressions/functions.js';
-import type { Term } from '../plan.js';
+import type { CallTerm, Term } from '../plan.js';
 import type { PlanContext, Reach } from '../scope.js';
-import { call } from '../terms.js';
+import { call, definedCall, isCall } from '../terms.js';
 import type { PathEnd } from './paths.js';
 
 const INDEX = /^(0|-?[1-9]\d{0,8})$/;
@@ -16,24 +16,29 @@ export function addedSteps(field: Field, { lookups }: PlanContext): PathStep[] {
   return [...(field.type.lookups ?? []), ...lookups.filter(applies)];
 }
 
-/** Whether a term is a key or an index inside a JSON value. */
-export function isJsonKey(term: Term): boolean {
-  return term.kind === 'call' && term.name === 'jsonKey';
-}
-
 function jsonKey(term: Term, name: string): Term {
   const step = INDEX.test(name) ? Number(name) : name;
-  if (term.kind !== 'call' || !isJsonKey(term))
-    return call('jsonKey', [term], COMPUTED.json, { path: [step] });
-  return call('jsonKey', term.args, COMPUTED.json, { path: [...(term.options.path as unknown[]), step] });
+  if (!isCall(term, 'jsonKey')) return call('jsonKey', [term], COMPUTED.json, { path: [step] });
+  return call('jsonKey', term.args, COMPUTED.json, { path: [...term.options.path, step] });
+}
+
+/** The options that a step of a path gives a transform, or `undefined` if it does not name that transform. */
+function matchTransform({ name, match }: TransformDefinition, step: string): Options | undefined {
+  if (match) return match(step);
+  return name === step ? {} : undefined;
+}
+
+function isBilateral(term: Term): term is CallTerm {
+  const spec = term.kind === 'call' ? term.definition?.spec : undefined;
+  return spec !== undefined && 'bilateral' in spec && spec.bilateral === true;
 }
 
 function newTransform(term: Term, name: string, context: PlanContext): Term | undefined {
   for (const step of addedSteps(term.field, context)) {
     if (step.role !== 'transform') continue;
-    const options = step.spec.match ? step.spec.match(name) : step.spec.name === name ? {} : undefined;
+    const options = matchTransform(step.spec, name);
     if (options)
-      return call(step.spec.name, [term], declaredType(step.spec.output, [term], options), options, step);
+      return definedCall(step, [term], declaredType(step.spec.output, [term.field], options), options);
   }
   if (datePartNames(term.field.kind).includes(name)) return datePart(term, name, context);
   return term.field.kind === 'json' ? jsonKey(term, name) : undefined;
@@ -83,10 +88,7 @@ export function applyTransforms(
       throw unknownStep(i === 0 ? end : { term, rest: [] }, term, name, path, reach, lookups);
     }
     transformed.set(term, known.set(name, next));
-    if (
-      next.kind === 'call' &&
-      (next.definition as Definition<string, TransformDefinition> | undefined)?.spec.bilateral
-    ) {
+    if (isBilateral(next)) {
       const earlier = mirror;
       mirror = (operand) => ({ ...next, args: [earlier ? earlier(operand) : operand] });
     }

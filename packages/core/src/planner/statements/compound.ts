@@ -1,10 +1,10 @@
 import { FieldError } from '../../errors/index.js';
-import { node as makeNode, type Node } from '../../expressions/index.js';
-import type { Field } from '../../fields/index.js';
+import { node, type Step } from '../../expressions/index.js';
+import { isNumber, widestNumber, type Field } from '../../fields/index.js';
 import { withStep } from '../../query/index.js';
 import { selectColumns } from '../clauses/selection.js';
-import { isNumber, mismatch, widestNumber } from '../expressions/types.js';
-import type { Compound, Projection, Select, Term } from '../plan.js';
+import { mismatch } from '../expressions/types.js';
+import type { Projection, Select, Term } from '../plan.js';
 import { Scope } from '../scope.js';
 import { derivedColumn } from '../terms.js';
 import { finishSelect } from './select.js';
@@ -12,21 +12,18 @@ import { innerRequest, planWith, type Request } from './steps.js';
 import { wrapColumns } from './wrapping.js';
 
 /** `values()` after a combination chooses the columns of each part, so it is moved into them. */
-export function pushValuesDown(steps: readonly Node[]): readonly Node[] {
+export function pushValuesDown(steps: readonly Step[]): readonly Step[] {
   const at = steps.findLastIndex(({ kind }) => kind === 'combine');
-  const values = at < 0 ? undefined : steps.slice(at).findLast(({ kind }) => kind === 'values');
+  const combination = steps[at];
+  if (combination?.kind !== 'combine') return steps;
+  const later = steps.slice(at + 1);
+  const values = later.findLast(({ kind }) => kind === 'values');
   if (!values) return steps;
-  const { name, args, options } = steps[at];
-  const parts = args.map((part) => ({
-    ...part,
-    query: { ...withStep(part.query!, values), settings: part.query!.settings },
-  }));
-  return [
-    ...steps.slice(0, at),
-    values,
-    makeNode('combine', name, parts, options),
-    ...steps.slice(at + 1).filter(({ kind }) => kind !== 'values'),
-  ];
+  const parts = combination.args.map(({ query }) =>
+    node('subquery', { query: { ...withStep(query, values), settings: query.settings } }),
+  );
+  const rest = later.filter(({ kind }) => kind !== 'values');
+  return [...steps.slice(0, at), values, { ...combination, args: parts }, ...rest];
 }
 
 function planPart(request: Request): { select: Select; projection: Projection } {
@@ -71,9 +68,9 @@ function nameColumns(scope: Scope, columns: readonly Term[], { instance, outputs
 }
 
 /** Plans `union`, `intersection` or `difference`, and gives a new query whose only table is the result. */
-export function combine(first: Request, step: Node): Scope {
+export function combine(first: Request, step: Step<'combine'>): Scope {
   const { context, meta, outer } = first;
-  const operator = step.name as Compound['operator'];
+  const operator = step.name;
   const supported = {
     union: true,
     intersection: context.features.supportsIntersection,
@@ -81,7 +78,7 @@ export function combine(first: Request, step: Node): Scope {
   };
   if (!supported[operator]) throw context.operations.notSupported(`${operator}()`);
 
-  const others = step.args.map(({ query }) => innerRequest(query!, context, outer));
+  const others = step.args.map(({ query }) => innerRequest(query, context, outer));
   const planned = [first, ...others].map(planPart);
   const parts = planned.map(({ select }) => select);
   const widths = parts.map(({ columns }) => columns.length);
@@ -93,7 +90,7 @@ export function combine(first: Request, step: Node): Scope {
 
   const scope = new Scope(context, meta, outer, {
     kind: 'compound',
-    compound: { operator, all: step.options!.all as boolean, parts },
+    compound: { operator, all: step.options.all, parts },
   });
   const columns = parts[0].columns.map((_, i) =>
     derivedColumn(

@@ -1,5 +1,5 @@
 import { FieldError } from '../../errors/index.js';
-import { node as makeNode, type Node } from '../../expressions/index.js';
+import { refNode, type Step } from '../../expressions/index.js';
 import { COMPUTED } from '../../fields/index.js';
 import { aliasOf, chooseValues } from '../clauses/annotations.js';
 import { separateAggregates } from '../clauses/fan-out.js';
@@ -9,9 +9,9 @@ import { resolve } from '../expressions/expressions.js';
 import { finishForCounting } from '../expressions/subqueries.js';
 import { settleJoins } from '../paths/join-types.js';
 import { keyOf } from '../paths/joins.js';
-import { Select, type Projection, type SelectPlan, type Source, type Term } from '../plan.js';
+import { Select, type Projection, type SelectPlan, type TableSource, type Term } from '../plan.js';
 import type { NamedTerm, Reach, Scope } from '../scope.js';
-import { hasAggregate, members } from '../terms.js';
+import { hasAggregate, isCall, members } from '../terms.js';
 import { finishSelect, orderingOf, planOrdering, reshapesRows } from './select.js';
 import { wrap } from './wrapping.js';
 
@@ -19,7 +19,7 @@ const ONE_VALUE: Projection = { mode: 'flat', instance: undefined, outputs: [{ n
 
 /** Plans the rows of a queryset. */
 export function planRows(scope: Scope, ordered = true): SelectPlan {
-  const sources = new Map<string, Source>();
+  const sources = new Map<string, TableSource>();
   const projection = selectColumns(scope, sources);
   return { kind: 'select', select: finishSelect(scope, { ordered, sources }), projection };
 }
@@ -28,11 +28,7 @@ export function planRows(scope: Scope, ordered = true): SelectPlan {
 function findsOneRow({ conditions, root, select, meta }: Scope): boolean {
   const key = meta.managed && root.columns.get(meta.pk);
   const isKeyMatch = (term: Term): boolean =>
-    term.kind === 'lookup' &&
-    term.name === 'exact' &&
-    !term.definition &&
-    term.args[0] === key &&
-    term.args[1].kind === 'parameter';
+    isCall(term, 'exact') && term.args[0] === key && term.args[1].kind === 'parameter';
   return (
     conditions.some(isKeyMatch) &&
     select.sources.every((source) => source === root || source.hop?.many === false)
@@ -51,7 +47,7 @@ export function planGet(scope: Scope): SelectPlan {
 }
 
 /** Plans `first` or `last`, in the order of the key if there is no other. */
-export function planEdge(scope: Scope, { kind }: Node): SelectPlan {
+export function planEdge(scope: Scope, { kind }: Step<'first' | 'last'>): SelectPlan {
   const { grouping, select } = scope;
   if (orderingOf(scope).length === 0 && !select.sliced) {
     const key = scope.combined ? [] : members(keyOf(scope.root, scope.reach));
@@ -59,7 +55,7 @@ export function planEdge(scope: Scope, { kind }: Node): SelectPlan {
       throw new FieldError(`${kind}() needs an order for these groups. Call orderBy() first.`);
     }
     const names = scope.combined && !scope.annotations.has('pk') ? [...scope.annotations.keys()] : ['pk'];
-    scope.ordering = names.map((name) => makeNode('ref', name));
+    scope.ordering = names.map(refNode);
   }
   if (kind === 'last') scope.reversed = !scope.reversed;
   limitTo(select, 1);
@@ -105,7 +101,11 @@ export function planCount(scope: Scope): SelectPlan {
 /** Plans `exists`, as a query for at most one row. */
 export function planAny(scope: Scope): SelectPlan {
   const { select } = scope;
-  if (!select.sliced) Object.assign(scope, { ordering: [], distinctOn: [] }).select.distinct = false;
+  if (!select.sliced) {
+    scope.ordering = [];
+    scope.distinctOn = [];
+    select.distinct = false;
+  }
   limitTo(select, 1);
   return {
     kind: 'select',
@@ -114,7 +114,7 @@ export function planAny(scope: Scope): SelectPlan {
   };
 }
 
-function resolveTotals(step: Node, reach: Reach, over: Select): NamedTerm[] {
+function resolveTotals(step: Step<'totals'>, reach: Reach, over: Select): NamedTerm[] {
   return step.args.map((item) => {
     const name = aliasOf(item);
     const term = resolve(item.args[0], reach);
@@ -126,7 +126,7 @@ function resolveTotals(step: Node, reach: Reach, over: Select): NamedTerm[] {
 }
 
 /** Plans `aggregate`. Rows that are sliced, distinct or grouped are made first, by a query of their own. */
-export function planTotals(scope: Scope, step: Node): SelectPlan {
+export function planTotals(scope: Scope, step: Step<'totals'>): SelectPlan {
   const { select } = scope;
   const plan = (outer: Select, totals: NamedTerm[]): SelectPlan => {
     const outputs = selectTerms(outer.columns, totals);
@@ -139,7 +139,8 @@ export function planTotals(scope: Scope, step: Node): SelectPlan {
     return result;
   }
 
-  selectColumns(Object.assign(scope, { related: [], relatedDepth: 0 }));
+  scope.forgetRelated();
+  selectColumns(scope);
   const { outer, source, lift } = wrap(select);
   const mergesRows =
     scope.values !== undefined &&
@@ -155,22 +156,25 @@ export function planTotals(scope: Scope, step: Node): SelectPlan {
     resolveTotals(step, { ...scope.reach, spill: outer, lift: liftSelected }, outer),
   );
   // The finished query has the same columns first, so the outer one can read it in the other's place.
-  Object.assign(source.table, { select: finishSelect(scope, { ordered: false }) });
+  source.table = { kind: 'select', select: finishSelect(scope, { ordered: false }) };
   settleJoins(outer);
   separateAggregates(outer);
   return result;
 }
 
 /** Plans the rows that a deletion starts from: the values that the step names, or else instances. */
-export function planCollect(scope: Scope, step: Node): SelectPlan {
-  Object.assign(scope, { related: [], relatedDepth: 0, lock: undefined }).selected.clear();
+export function planCollect(scope: Scope, step: Step<'collect'>): SelectPlan {
+  scope.forgetRelated();
+  scope.lock = undefined;
+  scope.selected.clear();
   scope.select.distinct = false;
-  if (step.args.length > 0) chooseValues(scope, { ...step, name: 'object' });
+  if (step.args.length > 0) chooseValues(scope, 'object', step.args);
   return planRows(scope, false);
 }
 
 /** Plans an expression that reads no table. */
-export function planValue(scope: Scope, step: Node): SelectPlan {
-  const select = Object.assign(new Select(), { columns: [resolve(step.args[0], scope.reach)] });
+export function planValue(scope: Scope, step: Step<'evaluate'>): SelectPlan {
+  const select = new Select();
+  select.columns = [resolve(step.args[0], scope.reach)];
   return { kind: 'select', select, projection: ONE_VALUE };
 }

@@ -5,7 +5,7 @@ import { planLock } from '../clauses/locks.js';
 import { defaultOrdering, resolveOrderings, reversed } from '../clauses/ordering.js';
 import { sliceEachOwner } from '../clauses/slicing.js';
 import { settleJoins } from '../paths/join-types.js';
-import type { Select, Source } from '../plan.js';
+import type { Select, TableSource } from '../plan.js';
 import type { Scope } from '../scope.js';
 import { hasAggregate, hasWindow, rangingOver } from '../terms.js';
 import { filterOnWindows, isShuffle, shuffleOutside } from './wrapping.js';
@@ -51,7 +51,7 @@ interface Finishing {
   /** Whether the select list is aggregates over all rows, which makes one row and no groups. */
   readonly total?: boolean;
   /** The selected tables by path, for a lock. */
-  readonly sources?: ReadonlyMap<string, Source>;
+  readonly sources?: ReadonlyMap<string, TableSource>;
 }
 
 /** Completes a query whose select list is in place. The result may be a query around it, with the same columns first. */

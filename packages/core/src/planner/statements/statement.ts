@@ -1,8 +1,9 @@
-import type { Node, Query } from '../../expressions/index.js';
+import type { EndingKind, Query, Step } from '../../expressions/index.js';
 import { metaOfQuery, stepsOf } from '../../query/index.js';
 import type { ChangePlan, SelectPlan } from '../plan.js';
 import type { PlanContext, Scope } from '../scope.js';
 import { FALSE } from '../terms.js';
+import { checkOrderOfCalls } from './call-order.js';
 import {
   planAny,
   planCollect,
@@ -13,22 +14,36 @@ import {
   planTotals,
   planValue,
 } from './reads.js';
-import { checkOrderOfCalls, planWith } from './steps.js';
+import { planWith } from './steps.js';
 import { planChange } from './writes.js';
 
-/** The calls that end a query and say what is wanted of it. */
-const ENDINGS: Readonly<Record<string, (scope: Scope, step: Node) => SelectPlan | ChangePlan>> = {
+type Ending<Kind extends EndingKind> = (scope: Scope, step: Step<Kind>) => SelectPlan | ChangePlan;
+
+const ENDINGS: { readonly [Kind in EndingKind]: Ending<Kind> } = {
   get: planGet,
   first: planEdge,
   last: planEdge,
   count: planCount,
-  exists: planAny,
-  aggregate: planTotals,
+  any: planAny,
+  totals: planTotals,
   evaluate: planValue,
   collect: planCollect,
   update: planChange,
   delete: planChange,
 };
+
+function isEnding(step: Step | undefined): step is Step<EndingKind> {
+  return step !== undefined && Object.hasOwn(ENDINGS, step.kind);
+}
+
+function planEnding<Kind extends EndingKind>(
+  scope: Scope,
+  step: Step<Kind> & { kind: Kind },
+): SelectPlan | ChangePlan {
+  checkOrderOfCalls(scope, step);
+  const plan: Ending<Kind> = ENDINGS[step.kind as Kind];
+  return plan(scope, step);
+}
 
 /** Plans a query whose values are slots. `empty` says that no row can come of it, so that it need not run. */
 export function planStatement(
@@ -36,13 +51,14 @@ export function planStatement(
   context: PlanContext,
 ): { plan: SelectPlan | ChangePlan; empty: boolean } {
   const steps = stepsOf(query);
-  const ending = steps.length > 0 && Object.hasOwn(ENDINGS, steps.at(-1)!.kind) ? steps.pop() : undefined;
+  const last = steps.at(-1);
+  const ending = isEnding(last) ? last : undefined;
+  if (ending) steps.pop();
   return planWith({ context, meta: metaOfQuery(query), steps }, (scope) => {
-    if (ending) checkOrderOfCalls(scope, ending);
-    const plan = ending ? ENDINGS[ending.kind](scope, ending) : planRows(scope);
+    const plan = ending ? planEnding(scope, ending) : planRows(scope);
     const matchesNothing = scope.conditions.some(
       ({ kind, args }) => kind === FALSE.kind && args.length === 0,
     );
-    return { plan, empty: matchesNothing && ending?.kind !== 'aggregate' };
+    return { plan, empty: matchesNothing && ending?.kind !== 'totals' };
   });
 }

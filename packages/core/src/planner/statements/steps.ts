@@ -1,5 +1,12 @@
-import { FieldError, NotSupportedError } from '../../errors/index.js';
-import { node as makeNode, partOf, type Node, type Query } from '../../expressions/index.js';
+import { FieldError } from '../../errors/index.js';
+import {
+  node,
+  refNode,
+  type ChainingKind,
+  type Node,
+  type Query,
+  type Step,
+} from '../../expressions/index.js';
 import { COMPUTED } from '../../fields/index.js';
 import type { ModelMeta } from '../../meta/index.js';
 import { metaOfQuery, stepsOf } from '../../query/index.js';
@@ -9,76 +16,31 @@ import { applyFilter, applyFilterApart, applyLink } from '../conditions/filters.
 import { resolve } from '../expressions/expressions.js';
 import { Scope, type PlanContext, type Reach } from '../scope.js';
 import { FALSE } from '../terms.js';
+import { checkOrderOfCalls } from './call-order.js';
 import { combine, pushValuesDown } from './compound.js';
 
-/** Calls that would change which rows a slice holds. */
-const BEFORE_SLICE = new Set([
-  'filter',
-  'exclude',
-  'orderBy',
-  'reverse',
-  'distinct',
-  'extra',
-  'last',
-  'update',
-  'delete',
-  'collect',
-]);
-const AFTER_COMBINING = new Set([
-  'orderBy',
-  'reverse',
-  'slice',
-  'none',
-  'combine',
-  'get',
-  'first',
-  'last',
-  'count',
-  'exists',
-  'aggregate',
-]);
-
-/** Throws if a call cannot follow what the query has become. */
-export function checkOrderOfCalls(scope: Scope, { kind, args }: Node): void {
-  if (args.length === 0 && (kind === 'filter' || kind === 'exclude')) return;
-  const name = kind === 'collect' ? 'delete' : kind;
-  if (scope.combined && !AFTER_COMBINING.has(kind)) {
-    throw new NotSupportedError(
-      `${name}() cannot follow union(), intersection() or difference(). Call it on each part.`,
-    );
-  }
-  if (name === 'delete' && (scope.values || scope.distinctOn.length > 0)) {
-    throw new FieldError(
-      'delete() cannot follow values(), valuesList() or distinct() with names. Use filter({ pk__in: … }).',
-    );
-  }
-  if (scope.select.sliced && BEFORE_SLICE.has(kind)) {
-    throw new FieldError(
-      `${name}() cannot follow slice(). Slice last, or use filter({ pk__in: slicedQueryset }).`,
-    );
-  }
-}
-
 /** `only` replaces an earlier `only`, but keeps out what was deferred. `defer` adds up. */
-function chooseLoading(scope: Scope, { kind, name, args }: Node): void {
-  const { only, paths } = scope.loading;
-  const given = args.map((arg) => arg.name);
-  if (name === 'clear') scope.loading = { only: false, paths: new Set() };
-  else if (kind === 'only')
-    scope.loading = { only: true, paths: new Set(given.filter((path) => only || !paths.has(path))) };
-  else
-    scope.loading = {
-      only,
-      paths: new Set(only ? [...paths].filter((path) => !given.includes(path)) : [...paths, ...given]),
-    };
+function chooseLoading({ only, paths }: Scope['loading'], step: Step<'only' | 'defer'>): Scope['loading'] {
+  if (step.name === 'clear') return { only: false, paths: new Set() };
+  const given = step.args.map(({ name }) => name);
+  if (step.kind === 'only')
+    return { only: true, paths: new Set(given.filter((path) => only || !paths.has(path))) };
+  if (only) return { only, paths: new Set([...paths].filter((path) => !given.includes(path))) };
+  return { only, paths: new Set([...paths, ...given]) };
 }
 
-function applyExtra(scope: Scope, step: Node): void {
+function chooseRelated(scope: Scope, { name, args, options }: Step<'selectRelated'>): void {
+  if (name === 'clear') return scope.forgetRelated();
+  scope.related.push(...args.map((path) => path.name));
+  scope.relatedDepth = options?.depth ?? scope.relatedDepth;
+}
+
+function applyExtra(scope: Scope, { args, options: { tables, orderBy } }: Step<'extra'>): void {
   const { select, context } = scope;
-  const { tables, orderBy } = step.options as { tables: string[]; orderBy?: string[] };
-  annotate(scope, partOf(step, 'select'), true);
-  for (const condition of partOf(step, 'where'))
-    scope.conditions.push(resolve(condition, scope.reach, COMPUTED.boolean));
+  const selected = args.filter((arg) => arg.kind === 'named');
+  annotate(scope, selected, true);
+  for (const arg of args)
+    if (arg.kind === 'raw') scope.conditions.push(resolve(arg, scope.reach, COMPUTED.boolean));
   for (const name of tables) {
     const isThere =
       name === scope.meta.dbTable ||
@@ -87,18 +49,22 @@ function applyExtra(scope: Scope, step: Node): void {
   }
   // Here alone, `table.column` names a column of any table in the query.
   const ordering = (written: string): Node => {
-    if (!written.includes('.')) return makeNode('ref', written);
-    const column = makeNode('raw', '', [], {
-      strings: [context.operations.quoteTable(written.replace(/^-/, ''))],
+    if (!written.includes('.')) return refNode(written);
+    const strings = [context.operations.quoteTable(written.replace(/^-/, ''))];
+    const column = node('raw', { args: [], options: { strings } });
+    return node('order', {
+      args: [column],
+      options: { descending: written.startsWith('-'), nulls: undefined },
     });
-    return makeNode('order', '', [column], { descending: written.startsWith('-') });
   };
   if (orderBy) scope.ordering = orderBy.map(ordering);
 }
 
-function applyStep(scope: Scope, step: Node, apart: ReadonlySet<Node>): void {
-  const { kind, name, args } = step;
-  switch (kind) {
+/** The calls that change a query in place. A combination starts another, and an ending is planned last. */
+type AppliedStep = Step<Exclude<ChainingKind, 'combine'>>;
+
+function applyStep(scope: Scope, step: AppliedStep, apart: ReadonlySet<Step>): void {
+  switch (step.kind) {
     case 'filter':
     case 'exclude':
       return apart.has(step) ? applyFilterApart(scope, step) : applyFilter(scope, step);
@@ -106,12 +72,13 @@ function applyStep(scope: Scope, step: Node, apart: ReadonlySet<Node>): void {
       return applyLink(scope, step);
     case 'annotate':
     case 'alias':
-      return annotate(scope, args, kind === 'annotate');
+      return annotate(scope, step.args, step.kind === 'annotate');
     case 'values':
-      return chooseValues(scope, step);
+      return chooseValues(scope, step.name, step.args);
     case 'only':
     case 'defer':
-      return chooseLoading(scope, step);
+      scope.loading = chooseLoading(scope.loading, step);
+      return;
     case 'slice':
       return applySlice(scope.select, step);
     case 'extra':
@@ -120,25 +87,22 @@ function applyStep(scope: Scope, step: Node, apart: ReadonlySet<Node>): void {
       scope.conditions.push(FALSE);
       return;
     case 'orderBy':
-      scope.ordering = args;
+      scope.ordering = step.args;
       return;
     case 'reverse':
       scope.reversed = !scope.reversed;
       return;
     case 'distinct':
       scope.select.distinct = true;
-      scope.distinctOn = args;
+      scope.distinctOn = step.args;
       return;
     case 'selectRelated':
-      scope.related = name === 'clear' ? [] : [...scope.related, ...args.map((arg) => arg.name)];
-      scope.relatedDepth =
-        name === 'clear' ? 0 : ((step.options?.depth as number | undefined) ?? scope.relatedDepth);
-      return;
+      return chooseRelated(scope, step);
     case 'lock':
-      scope.lock = step;
+      scope.lock = step.options;
       return;
     default:
-      throw new FieldError(`This version of Plectrum knows no queryset call '${kind}'.`);
+      throw new FieldError(`The call '${(step satisfies never as Step).kind}' can only end a query.`);
   }
 }
 
@@ -146,7 +110,7 @@ function applyStep(scope: Scope, step: Node, apart: ReadonlySet<Node>): void {
 export interface Request {
   readonly context: PlanContext;
   readonly meta: ModelMeta;
-  readonly steps: readonly Node[];
+  readonly steps: readonly Step[];
   /** For a subquery, where it stands in the enclosing query. */
   readonly outer?: Reach;
 }
@@ -161,16 +125,17 @@ export function innerRequest(query: Query, context: PlanContext, outer: Reach | 
   );
 }
 
-function buildScope(request: Request, apart: ReadonlySet<Node>): Scope {
+function buildScope(request: Request, apart: ReadonlySet<Step>): Scope {
   const steps = pushValuesDown(request.steps);
   const last = steps.findLastIndex(({ kind }) => kind === 'combine');
+  const combination = steps[last];
   const scope =
-    last < 0
-      ? new Scope(request.context, request.meta, request.outer)
-      : combine({ ...request, steps: steps.slice(0, last) }, steps[last]);
+    combination?.kind === 'combine'
+      ? combine({ ...request, steps: steps.slice(0, last) }, combination)
+      : new Scope(request.context, request.meta, request.outer);
   for (const step of steps.slice(last + 1)) {
     checkOrderOfCalls(scope, step);
-    applyStep(scope, step, apart);
+    applyStep(scope, step as AppliedStep, apart);
   }
   return scope;
 }

@@ -1,11 +1,11 @@
 import { FieldError } from '../../errors/index.js';
-import { Select, type Ordering, type Source, type Term } from '../plan.js';
-import { columnsIn, derivedColumn, hasWindow, isCondition } from '../terms.js';
+import { Select, type Ordering, type TableSource, type Term } from '../plan.js';
+import { columnsIn, derivedColumn, hasWindow, isCall, isCondition } from '../terms.js';
 
 /** A query that reads another as its only table. */
 export interface Wrapper {
   readonly outer: Select;
-  readonly source: Source;
+  readonly source: TableSource;
   /** The outer query's column for a term of the inner, which is made to select it if it does not yet. */
   lift(term: Term): Term;
 }
@@ -34,7 +34,7 @@ export function wrapColumns(inner: Select, count = inner.columns.length): Select
 
 /** Whether an ordering is `'?'`. */
 export function isShuffle({ term }: Ordering): boolean {
-  return term.kind === 'call' && term.name === 'Random' && term.options.shuffle === true;
+  return isCall(term, 'Random') && term.options.shuffle === true;
 }
 
 /** Puts a query around `inner` that has its columns, and takes over its order and its slice. */

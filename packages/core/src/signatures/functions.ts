@@ -1,16 +1,7 @@
 // The shapes of database functions, aggregates and windows. Plugins use the same ones.
-import type { Branches } from '../signatures/arithmetic.js';
-import type {
-  Column,
-  DateColumn,
-  DatePart,
-  IntegerColumn,
-  Json,
-  JsonPaths,
-  TimeColumn,
-  TimePart,
-  UncheckedColumn,
-} from '../signatures/columns.js';
+import type { Sql } from '../sql/index.js';
+import type { Column, UncheckedColumn } from './columns.js';
+import type { Argument, Constant, Output, Source, TypedExpression } from './expressions.js';
 import type {
   Always,
   AnyExpression,
@@ -18,14 +9,10 @@ import type {
   OrderedBy,
   Retyped,
   Same,
-  SameType,
-  Scalar,
   Scoped,
   SuggestionsIn,
-} from '../signatures/rules.js';
-import type { Exact, Get, Items } from '../signatures/utilities.js';
-import type { Sql } from '../sql/index.js';
-import type { Argument, Constant, Expression, Output, Source } from './expressions.js';
+} from './rules.js';
+import type { Exact, Get, Items } from './utilities.js';
 
 /**
  * A function of one argument, and perhaps options.
@@ -36,7 +23,7 @@ import type { Argument, Constant, Expression, Output, Source } from './expressio
 export type UnaryFunction<ResultRule, Options = never> = <First extends Argument, Scope = never>(
   source: First | SuggestionsIn<Scope, First>,
   options?: Options,
-) => Expression<ResultRule, [First]> & Scoped<Scope>;
+) => TypedExpression<ResultRule, [First]> & Scoped<Scope>;
 
 /**
  * A function whose parameters are listed as a tuple. Each is checked as a path if it is a string.
@@ -48,55 +35,75 @@ export type DatabaseFunction<ResultRule, Parameters extends (Argument | undefine
   Written extends Parameters,
 >(
   ...written: Written
-) => Expression<ResultRule, Written>;
-
-/** The parameters of a function that takes two arguments or more. */
-type TwoOrMore = [first: Argument, second: Argument, ...others: Argument[]];
-
-/** A function of two arguments or more. If their types differ, `outputField` says that of the result. */
-export interface VariadicFunction<ResultRule> {
-  <Written extends TwoOrMore, Declaration extends Column>(
-    ...written: [...Written, options: { outputField: Declaration }]
-  ): Expression<Retyped<ResultRule, Output<Declaration>>, Written>;
-  <Written extends TwoOrMore>(...written: Written): Expression<ResultRule, Written>;
-}
+) => TypedExpression<ResultRule, Written>;
 
 /** The rule that `outputField` gives, if it is among the options. */
-type RuleOrOutput<Options, Otherwise> = Options extends { outputField: infer Declaration }
+export type RuleOrOutput<Options, Otherwise> = Options extends { outputField: infer Declaration }
   ? Retyped<Otherwise, Output<Declaration>>
   : Otherwise;
 
-/** The options of `Func`. */
-export interface FuncOptions {
-  /** The name of the SQL function. */
-  function?: string;
-  /** The SQL to write. By default it is `%(function)s(%(expressions)s)`. It must not hold a user's input. */
-  template?: string;
-  /** What separates the arguments. By default it is a comma. */
-  argJoiner?: string;
-  /** The type of the result. By default it is that of the first argument. */
+/** The option that every function takes. */
+export interface OutputOption {
+  /** The type of the result, where it is not the usual one. */
   outputField?: Column;
 }
 
-export type FuncType = <Written extends Argument[], Options extends FuncOptions>(
-  ...written: [...Written, options: Exact<Options, FuncOptions>]
-) => Expression<RuleOrOutput<Options, Written extends [] ? Always<UncheckedColumn> : SameType>, Written>;
+/** The parameter for options, which can be left out unless one of them is required. */
+type OptionsParameter<Given, Known> = {} extends Known
+  ? [options?: Exact<Given, Known>]
+  : [options: Exact<Given, Known>];
 
-export type CastType = <First extends Argument, Declaration extends Column>(
-  source: First,
-  outputField: Declaration,
-) => Expression<Scalar<Output<Declaration>>, [First]>;
+/** A function of one argument, as `defineFunction` infers it. `Own` is the type of its own options. */
+export type FunctionOfOne<ResultRule, Own = {}> = <
+  First extends Argument,
+  Given extends Partial<Own> & OutputOption = {},
+  Scope = never,
+>(
+  source: First | SuggestionsIn<Scope, First>,
+  ...options: OptionsParameter<Given & Own, Own & OutputOption>
+) => TypedExpression<RuleOrOutput<Given, ResultRule>, [First]> & Scoped<Scope>;
 
-export type CollateType = <First extends Source>(
-  source: First,
-  collation: string,
-) => Expression<Same, [First]>;
+/** Marks a parameter that takes a value of this type, or an expression. A string is not a path there. */
+export interface ValueParameter<Input> {
+  readonly '~input': Input;
+}
 
-export type JsonObjectType = <const Members extends Record<string, Argument>>(
-  members: Members,
-) => Expression<Always<Column<Record<keyof Members, Json>, JsonPaths<Json>>>, [Members[keyof Members]]>;
+/** What may be written for each parameter. */
+type WrittenFor<Parameters> = {
+  [Index in keyof Parameters]: Accepted<Parameters[Index]>;
+} extends infer List extends unknown[]
+  ? List
+  : never;
+type Accepted<Parameter> = Parameter extends ValueParameter<infer Input> ? Input | AnyExpression : Parameter;
 
-export type JsonArrayType = DatabaseFunction<Always<Column<Json[], JsonPaths<Json>>>, Argument[]>;
+/** An argument in a place where a string is a value, so that it has no path to check. */
+export type AsValue<Written> = Written extends AnyExpression | null
+  ? Written
+  : ExpressionNode<Always<Column<never>>, []>;
+
+/** What was written, with the values among it set apart from paths. */
+type Recorded<Written, Parameters extends unknown[]> = [Parameters[number]] extends [Argument | undefined]
+  ? Written
+  : {
+      [Index in keyof Written]: NonNullable<
+        Get<Parameters, Index, Parameters[number]>
+      > extends ValueParameter<unknown>
+        ? AsValue<Written[Index]>
+        : Written[Index];
+    };
+
+/** A function of any parameters, as `defineFunction` infers it. `Own` is the type of its own options. */
+export type FunctionOf<ResultRule, Parameters extends unknown[], Own = {}> = (<
+  Written extends WrittenFor<Parameters>,
+  Given extends Own & OutputOption,
+>(
+  ...written: [...Written, options: Exact<Given, Own & OutputOption>]
+) => TypedExpression<RuleOrOutput<Given, ResultRule>, Recorded<Written, Parameters>>) &
+  ({} extends Own
+    ? <Written extends WrittenFor<Parameters>>(
+        ...written: Written
+      ) => TypedExpression<ResultRule, Recorded<Written, Parameters>>
+    : unknown);
 
 /** The options of functions that read an instant as a date or time. */
 export interface TimeZoneOptions {
@@ -104,40 +111,8 @@ export interface TimeZoneOptions {
   timeZone?: string;
 }
 
-export type ExtractType = <First extends Source>(
-  source: First,
-  part: DatePart | TimePart,
-  options?: TimeZoneOptions,
-) => Expression<Scalar<IntegerColumn>, [First]>;
-
 /** What `dates` and `Trunc` round a date down to. */
 export type DateUnit = 'year' | 'quarter' | 'month' | 'week' | 'day';
-
-interface TruncOptions extends TimeZoneOptions {
-  /** The type of the result. By default it is that of the argument. */
-  outputField?: Column;
-}
-
-export type TruncToUnitType = <First extends Source, Options extends TruncOptions = {}>(
-  source: First,
-  options?: Exact<Options, TruncOptions>,
-) => Expression<RuleOrOutput<Options, SameType>, [First]>;
-
-type TruncRule<Unit> = Unit extends 'date'
-  ? Scalar<DateColumn>
-  : Unit extends 'time'
-    ? Scalar<TimeColumn>
-    : SameType;
-
-export type TruncType = <
-  First extends Source,
-  Unit extends DateUnit | TimePart | 'date' | 'time',
-  Options extends TruncOptions = {},
->(
-  source: First,
-  unit: Unit,
-  options?: Exact<Options, TruncOptions>,
-) => Expression<RuleOrOutput<Options, TruncRule<Unit>>, [First]>;
 
 export interface RawSqlType {
   <Declaration extends Column = UncheckedColumn>(
@@ -172,7 +147,7 @@ export type Orderings = Source | readonly Source[];
 /** The options of an aggregate that hold paths. They follow its arguments, to be checked with them. */
 type PathOptions<Options> = [
   Options extends { filter: infer Written } ? Written : null,
-  Options extends { ordering: infer Written } ? OrderedBy<Items<Written>> : null,
+  Options extends { ordering: infer Written } | { orderBy: infer Written } ? OrderedBy<Items<Written>> : null,
 ];
 
 /**
@@ -191,7 +166,7 @@ export type Aggregate<Name extends string, ResultRule, DefaultedRule = ResultRul
   ...options: {} extends Extra
     ? [options?: Exact<Options, AggregateOptions & Extra>]
     : [options: Exact<Options, AggregateOptions & Extra>]
-) => Expression<
+) => TypedExpression<
   RuleOrOutput<Options, Options extends { default: {} } ? DefaultedRule : ResultRule>,
   [First extends '*' ? null : First, ...PathOptions<Options>]
 > &
@@ -212,7 +187,7 @@ export type PairAggregate<ResultRule, DefaultedRule = ResultRule, Extra = {}> = 
   y: First,
   x: Second,
   options?: Exact<Options, AggregateOptions & Extra>,
-) => Expression<
+) => TypedExpression<
   RuleOrOutput<Options, Options extends { default: {} } ? DefaultedRule : ResultRule>,
   [First, Second, ...PathOptions<Options>]
 >;
@@ -230,7 +205,7 @@ export interface FrameOptions {
   exclusion?: 'currentRow' | 'group' | 'ties' | 'noOthers';
 }
 
-interface WindowOptions {
+export interface WindowOptions {
   /** Splits the rows into groups that are computed apart. */
   partitionBy?: Source | readonly Source[];
   /** The order of the rows in each group. */
@@ -244,25 +219,11 @@ interface WindowOptions {
 export type WindowType = <ResultRule, Arguments, const Options extends WindowOptions = {}>(
   expression: ExpressionNode<ResultRule, Arguments>,
   options?: Exact<Options, WindowOptions>,
-) => Expression<
+) => TypedExpression<
   RuleOrOutput<Options, Same>,
   [
     ExpressionNode<ResultRule, Arguments>,
     Items<Get<Options, 'partitionBy', null>>,
     OrderedBy<Items<Get<Options, 'orderBy', '?'>>>,
   ]
->;
-
-/** The type of `Lag` and `Lead`. */
-export type NeighbourType = <First extends Source, Default extends Argument = null>(
-  source: First,
-  options?: {
-    /** How many rows away to look. By default it is 1. */
-    offset?: number;
-    /** The result where there is no such row. */
-    default?: Default;
-  },
-) => Expression<
-  Branches<never>,
-  [First, Default extends string ? ExpressionNode<Always<Column<never>>, []> : Default]
 >;

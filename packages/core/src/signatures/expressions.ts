@@ -1,25 +1,24 @@
 // Expressions and conditions, and the functions that build the basic ones.
-import type { Arithmetic, Branches, Operand, OperandArgument } from '../signatures/arithmetic.js';
+import type { Arithmetic, Branches, ArithmeticOperand, OperandArgument } from './arithmetic.js';
 import type {
   BooleanColumn,
   Column,
   ColumnFor,
   InputOf,
   OrNull,
+  TextLookups,
   UncheckedColumn,
-} from '../signatures/columns.js';
+} from './columns.js';
 import type {
   Always,
   AnyExpression,
-  CheckedAgainst,
   ExpressionNode,
   Filtered,
   Same,
   Scalar,
   Scoped,
   SuggestionsIn,
-} from '../signatures/rules.js';
-import type { CheckArgument } from './checks.js';
+} from './rules.js';
 
 /** Where nulls go in an ordering. By default that is the database's choice. */
 export interface NullsOptions {
@@ -27,7 +26,7 @@ export interface NullsOptions {
   nullsLast?: boolean;
 }
 
-type Operation<ResultRule, Arguments, Other, Operator = 'exact'> = Expression<
+type Operation<ResultRule, Arguments, Other, Operator = 'exact'> = TypedExpression<
   Arithmetic<Operator>,
   [ExpressionNode<ResultRule, Arguments>, OperandArgument<Other>]
 >;
@@ -36,30 +35,30 @@ type Operation<ResultRule, Arguments, Other, Operator = 'exact'> = Expression<
  * A value that the database computes. It is immutable: each method gives a new expression.
  * Plain `Expression` is unchecked, and suits one that is built at run time.
  */
-export interface Expression<out ResultRule = unknown, out Arguments = unknown> extends ExpressionNode<
+export interface TypedExpression<out ResultRule = unknown, out Arguments = unknown> extends ExpressionNode<
   ResultRule,
   Arguments
 > {
   /** The sum. A duration may be added to an instant, a time, or a date, which stays a date. */
-  add<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  add<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The difference. Between two dates, instants or times it is a duration. */
-  sub<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  sub<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The product. */
-  mul<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  mul<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** True division, as `/` is in JavaScript: 7 by 2 is 3.5. */
-  div<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other, 'inexact'>;
+  div<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other, 'inexact'>;
   /** Division that truncates: 7 by 2 is 3. */
-  intDiv<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  intDiv<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The remainder. */
-  mod<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  mod<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** This value to the power of `other`. */
-  pow<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other, 'inexact'>;
+  pow<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other, 'inexact'>;
   /** The bits that are set in both integers. */
-  bitAnd<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  bitAnd<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The bits that are set in either integer. */
-  bitOr<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  bitOr<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The bits that are set in just one of the two integers. */
-  bitXor<Other extends Operand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  bitXor<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The opposite of a boolean value. */
   not(): Condition<[ExpressionNode<ResultRule, Arguments>]>;
   /** An ascending ordering by this value. */
@@ -87,21 +86,6 @@ export interface Condition<out Parts extends unknown[] = unknown[]> extends Expr
   desc(options?: NullsOptions): ExpressionNode<Always<BooleanColumn>, Parts>;
 }
 
-/** A condition on one model, as `Book.Q` gives it. Its paths are checked and completed as they are written. */
-export interface ModelCondition<in out Label> extends ExpressionNode<
-  Always<BooleanColumn>,
-  [CheckedAgainst<Label>]
-> {
-  /** Holds where both hold. */
-  and<const Other extends object>(other: CheckArgument<Label, {}, Other>): ModelCondition<Label>;
-  /** Holds where either holds. */
-  or<const Other extends object>(other: CheckArgument<Label, {}, Other>): ModelCondition<Label>;
-  /** Holds where exactly one of the two holds. */
-  xor<const Other extends object>(other: CheckArgument<Label, {}, Other>): ModelCondition<Label>;
-  /** Holds where this does not, rows with NULL included. */
-  not(): ModelCondition<Label>;
-}
-
 /** An argument that names a value: a path or an expression. */
 export type Source = string | AnyExpression;
 
@@ -109,7 +93,7 @@ export type Source = string | AnyExpression;
 export type Argument = Source | number | bigint | boolean | Date | null;
 
 /** An expression with nothing to check: `Now()` is a `Constant<DateTimeColumn>`. */
-export type Constant<Result> = Expression<Always<Result>, []>;
+export type Constant<Result> = TypedExpression<Always<Result>, []>;
 
 /** A field without its traits: the column that an `outputField` gives. */
 export type Output<Declaration> =
@@ -119,7 +103,11 @@ export type QType = <const Parts extends object[]>(...conditions: Parts) => Cond
 
 export type FType = <Path extends string, Scope = never>(
   path: Path | SuggestionsIn<Scope, Path>,
-) => Expression<Same, [Path]> & Scoped<Scope>;
+) => TypedExpression<Same, [Path]> & Scoped<Scope>;
+
+export type KeyTextType = <Path extends string>(
+  path: Path,
+) => TypedExpression<Always<Column<string | null, TextLookups>>, [Path]>;
 
 export interface ValueType {
   <Declaration extends Column, const Given extends InputOf<Declaration> | null>(
@@ -146,7 +134,7 @@ export interface SubqueryType {
 export type ExpressionWrapperType = <Wrapped extends AnyExpression, Declaration extends Column>(
   expression: Wrapped,
   options: { outputField: Declaration },
-) => Expression<Scalar<Output<Declaration>>, [Wrapped]>;
+) => TypedExpression<Scalar<Output<Declaration>>, [Wrapped]>;
 
 export type FilteredRelationType = <Path extends string, Restriction extends AnyExpression = Condition<[]>>(
   path: Path,
@@ -161,9 +149,9 @@ export type WhenType = <const Test extends object, Result extends Argument>(
 export interface CaseType {
   <const Whens extends AnyExpression[], Declaration extends Column, Default extends Argument = null>(
     ...whens: [...Whens, { default?: Default; outputField: Declaration }]
-  ): Expression<Scalar<Output<Declaration>>, [...Whens, Default]>;
+  ): TypedExpression<Scalar<Output<Declaration>>, [...Whens, Default]>;
   <const Whens extends AnyExpression[], Default extends Argument>(
     ...whens: [...Whens, { default: Default }]
-  ): Expression<Branches<never>, [...Whens, Default]>;
-  <const Whens extends AnyExpression[]>(...whens: Whens): Expression<Branches<null>, Whens>;
+  ): TypedExpression<Branches<never>, [...Whens, Default]>;
+  <const Whens extends AnyExpression[]>(...whens: Whens): TypedExpression<Branches<null>, Whens>;
 }

@@ -1,0 +1,173 @@
+import { FieldError } from '../../errors/index.js';
+import {
+  childrenOf,
+  type AnyNode,
+  type Invocation,
+  type NodeKind,
+  type Query,
+  type Step,
+} from '../../expressions/index.js';
+import { Field } from '../../fields/index.js';
+import { builtInName } from '../../functions/index.js';
+import type { ModelMeta, ReverseRelation } from '../../meta/index.js';
+import type { Definition } from '../../sql/index.js';
+import { metaOfQuery, stepsOf } from '../query.js';
+import type { StoredNode, StoredQuery } from './format.js';
+import { storeValue } from './values.js';
+
+/** What is stored of a node besides its arguments, its value and its query. */
+interface Head {
+  readonly kind: string;
+  readonly name?: string;
+  readonly options?: object;
+  /** In place of its own arguments. */
+  readonly args?: StoredNode[];
+}
+
+/** The field at the end of a path, before its transforms and its lookup. */
+function fieldAt(meta: ModelMeta, path: string): Field | undefined {
+  let field: Field | undefined;
+  let at: ModelMeta | undefined = meta;
+  for (const name of path.split('__')) {
+    const named: Field | ReverseRelation | undefined = at?.names.get(name);
+    if (!named) break;
+    field = named instanceof Field ? named : undefined;
+    at = 'target' in named ? (named.target as ModelMeta) : undefined;
+  }
+  return field;
+}
+
+/** A field, and those that it is made of, such as the items of an array. */
+function withInnerFields(field: Field): Field[] {
+  const inner = Object.values(field.valueField.options).filter((option) => option instanceof Field);
+  return [field, ...inner.flatMap(withInnerFields)];
+}
+
+/** Turns the nodes of one query into JSON. */
+class NodeWriter {
+  constructor(readonly meta: ModelMeta) {}
+
+  /** `nearest` is the field of the closest lookup or `outputField` around the node. */
+  write(node: AnyNode, nearest?: Field): StoredNode {
+    const field = this.#fieldOf(node) ?? nearest;
+    const head = this.#headOf(node);
+    const args = head.args ?? childrenOf(node).map((child) => this.write(child, field));
+    const likely = (): Field[] => this.#likelyFields(field);
+    return {
+      kind: head.kind,
+      name: head.name || undefined,
+      args: args.length > 0 ? args : undefined,
+      options: storeValue(head.options, likely),
+      value: storeValue(node.value, likely),
+      query: node.query && storeQuery(node.query),
+    };
+  }
+
+  #fieldOf(node: AnyNode): Field | undefined {
+    if (node.kind === 'lookup') return fieldAt(this.meta, node.name);
+    const outputField = node.kind === 'typed' ? node.options.outputField : undefined;
+    return outputField instanceof Field ? outputField : undefined;
+  }
+
+  #likelyFields(nearest: Field | undefined): Field[] {
+    const { meta } = this;
+    const everywhere = [meta, ...meta.registry!.models].flatMap(({ fields }) => fields);
+    return (nearest ? [nearest, ...everywhere] : everywhere).flatMap(withInnerFields);
+  }
+
+  #call(kind: string, { definition, settings }: Invocation<Definition>): Head {
+    const name = builtInName(definition);
+    if (!name) return { kind, name: definition.spec.name, options: { definition, ...settings } };
+    return { kind, name, options: Object.keys(settings).length > 0 ? settings : undefined };
+  }
+
+  #extra({ args, options }: Step<'extra'>): Head {
+    const partOfKind = (name: string, kind: NodeKind): StoredNode => ({
+      kind: 'part',
+      name,
+      args: args.filter((arg) => arg.kind === kind).map((arg) => this.write(arg)),
+    });
+    return { kind: 'extra', options, args: [partOfKind('select', 'named'), partOfKind('where', 'raw')] };
+  }
+
+  #headOf(node: AnyNode): Head {
+    switch (node.kind) {
+      case 'call':
+        return this.#call('call', node.options);
+      case 'aggregate':
+        return this.#call('aggregate', node.options);
+      case 'text':
+        return { kind: 'call', name: 'jsonText' };
+      case 'window':
+        return { kind: 'window', options: node.options.frame && node.options };
+      case 'extra':
+        return this.#extra(node);
+      case 'candidate':
+      case 'get':
+      case 'first':
+      case 'last':
+      case 'count':
+      case 'any':
+      case 'totals':
+      case 'evaluate':
+      case 'collect':
+      case 'update':
+      case 'delete':
+        throw new FieldError(`A query that is being run, at its step '${node.kind}', cannot be stored.`);
+      default:
+        return { kind: STORED_KINDS[node.kind], name: node.name, options: node.options };
+    }
+  }
+}
+
+/** What format 1 calls the kinds whose names and options it keeps as they are. */
+const STORED_KINDS = {
+  ref: 'ref',
+  value: 'value',
+  typed: 'typed',
+  outer: 'outer',
+  operator: 'operator',
+  case: 'case',
+  when: 'when',
+  raw: 'raw',
+  subquery: 'subquery',
+  exists: 'exists',
+  and: 'and',
+  or: 'or',
+  xor: 'xor',
+  not: 'not',
+  lookup: 'lookup',
+  list: 'list',
+  order: 'order',
+  frame: 'frame',
+  filteredRelation: 'filteredRelation',
+  part: 'part',
+  named: 'named',
+  filter: 'filter',
+  exclude: 'exclude',
+  link: 'link',
+  annotate: 'annotate',
+  alias: 'alias',
+  values: 'values',
+  only: 'only',
+  defer: 'defer',
+  selectRelated: 'selectRelated',
+  distinct: 'distinct',
+  orderBy: 'orderBy',
+  reverse: 'reverse',
+  none: 'none',
+  slice: 'slice',
+  combine: 'combine',
+  lock: 'lock',
+} as const;
+
+/** One call of a query on `meta`, as data that JSON keeps whole. */
+export function storeStep(meta: ModelMeta, step: Step): StoredNode {
+  return new NodeWriter(meta).write(step);
+}
+
+/** A query as data that JSON keeps whole. */
+export function storeQuery(query: Query): StoredQuery {
+  const meta = metaOfQuery(query);
+  return { model: meta.label, steps: stepsOf(query).map((step) => storeStep(meta, step)) };
+}
