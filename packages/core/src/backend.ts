@@ -93,7 +93,10 @@ export { DatabaseIntrospection } from './schema/introspection.js';
 export type {
   ColumnInfo,
   ConstraintInfo,
+  DependentInfo,
   FieldGuess,
+  IndexKeyInfo,
+  KeyRule,
   SequenceInfo,
   TableInfo,
 } from './schema/introspection.js';
@@ -107,6 +110,7 @@ export type {
 } from './schema/definitions.js';
 export { DatabaseSchemaEditor, type ModelChanges } from './schema/editor.js';
 export { SchemaFeatures } from './schema/features.js';
+export { SqlText } from './schema/sql-text.js';
 export { parseTableName } from './schema/names.js';
 export type { SchemaEditorOptions } from './schema/tables.js';
 export { Operand } from './dialect/index.js';

@@ -10,14 +10,8 @@ import { CreateModel } from './operations/models.js';
 import { isModelOperation, type ModelOperation, type Operation } from './operations/operation.js';
 import { qualify, targetsOf, withFullLabels } from './state/fields.js';
 import { needsOf, ProjectState } from './state/project.js';
-import { fingerprint } from './write/code.js';
-import {
-  renderFile,
-  saveFiles,
-  type DraftStep,
-  type MigrationFile,
-  type WriteOptions,
-} from './write/file.js';
+import { toSource } from './write/code.js';
+import { renderFile, saveFiles, type DraftStep, type MigrationFile, type WriteOptions } from './write/file.js';
 
 /** The options of `squashMigrations`. */
 export interface SquashOptions extends WriteOptions {
@@ -86,7 +80,8 @@ function optimize(steps: readonly DraftStep[], app: string): DraftStep[] {
 
 function canBeWritten(operation: Operation): boolean {
   try {
-    return operation.origin !== undefined && fingerprint(operation) !== '';
+    toSource(operation, (name) => name);
+    return operation.origin !== undefined;
   } catch {
     return false;
   }

@@ -355,3 +355,20 @@ describe('squashing', () => {
     expect(await Pen.objects.count()).toBe(1);
   });
 });
+
+test('removing a generated field remakes only what reads it', async () => {
+  const project = await newProject();
+  const person = (more, indexes) => ({
+    'zoo.Person': {
+      fields: { first: TextField(), ...more },
+      indexes,
+      constraints: [CheckConstraint({ name: 'name', condition: Q({ first: 'name' }) })],
+    },
+  });
+  const name = GeneratedField({ expression: F('first'), outputField: TextField(), dbPersist: true });
+  await project.make(person({ name }, [Index({ name: 'lowered', expressions: [Lower('name')] })]));
+  expect(described(await project.make(person({}, [])))).toEqual([
+    'Remove index lowered from Person',
+    'Remove field name from Person',
+  ]);
+});

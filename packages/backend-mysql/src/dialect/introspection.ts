@@ -1,6 +1,7 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnInfo, ConstraintInfo, FieldGuess, TableInfo } from '@plectrum/core/backend';
+import type { ColumnInfo, ConstraintInfo, DependentInfo, FieldGuess, IndexKeyInfo, KeyRule, SqlText, TableInfo } from '@plectrum/core/backend';
 import { isMariaDb, isSince } from './server.js';
+import { membersOf, parseTable, readSql, type ParsedTable } from './table-sql.js';
 
 /** Each query takes the schema, or NULL for the current one, and the table. Joins of these views are slow. */
 const OF_TABLE = 'table_schema = COALESCE(?, DATABASE()) AND table_name = ?';
@@ -8,9 +9,9 @@ const OF_TABLE = 'table_schema = COALESCE(?, DATABASE()) AND table_name = ?';
 const TABLES = `
   SELECT table_name, table_type = 'VIEW', table_comment FROM information_schema.tables
   WHERE table_schema = DATABASE() AND table_type NOT IN ('SEQUENCE', 'TEMPORARY')`;
-const TABLE_COLLATION = `SELECT table_collation FROM information_schema.tables WHERE ${OF_TABLE}`;
+const TABLE = `SELECT table_collation, engine, table_type, create_options FROM information_schema.tables WHERE ${OF_TABLE}`;
 const COLUMNS = `
-  SELECT column_name, column_type, is_nullable, column_default, extra, collation_name, column_comment
+  SELECT column_name, column_type, is_nullable, extra, collation_name, column_comment
   FROM information_schema.columns WHERE ${OF_TABLE} ORDER BY ordinal_position`;
 const INDEXES = `
   SELECT index_name, non_unique, column_name, collation, index_type, sub_part
@@ -27,6 +28,20 @@ const MYSQL_CHECKS = `
   SELECT c.constraint_name, c.check_clause FROM information_schema.table_constraints t
     JOIN information_schema.check_constraints c USING (constraint_schema, constraint_name)
   WHERE ${OF_TABLE} AND t.constraint_type = 'CHECK'`;
+const REFERRING_KEYS = `
+  SELECT CONCAT(table_schema, '.', constraint_name), constraint_name, NULLIF(table_schema, DATABASE()), table_name,
+    column_name, referenced_column_name
+  FROM information_schema.key_column_usage
+  WHERE table_schema = COALESCE(?, DATABASE()) AND referenced_table_schema = table_schema AND referenced_table_name = ?
+  ORDER BY constraint_name, ordinal_position`;
+const TRIGGERS = `
+  SELECT trigger_name, action_statement FROM information_schema.triggers
+  WHERE event_object_schema = COALESCE(?, DATABASE()) AND event_object_table = ? ORDER BY trigger_name`;
+/** The server keeps a view's text with every name quoted and qualified. */
+const VIEWS = `
+  SELECT table_name, view_definition FROM information_schema.views
+  WHERE table_schema = COALESCE(?, DATABASE()) ORDER BY table_name`;
+const RULES: readonly KeyRule[] = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
 
 type Row = (string | null)[];
 
@@ -45,6 +60,44 @@ function byName(rows: readonly Row[]): [string, Row[]][] {
   return [...groups];
 }
 
+/** RESTRICT and NO ACTION are both what the server does unasked. */
+function ruleOf(key: SqlText | undefined, event: 'DELETE' | 'UPDATE'): KeyRule | undefined {
+  const at = key?.indexOf(event) ?? -1;
+  return at < 0 ? undefined : RULES.find((rule) => String(key!.slice(at + 1)).startsWith(rule));
+}
+
+function describeIndex(name: string, rows: readonly Row[], written: SqlText | undefined): ConstraintInfo {
+  const keys = rows.map(([, , column, order, method, length], position): IndexKeyInfo => ({
+    ...(column === null ? { expression: String(written?.items()[position].contents().unwrapped()) } : { column }),
+    ...(order === 'D' && { descending: true }),
+    ...(length !== null && method !== 'SPATIAL' && { length: Number(length) }),
+  }));
+  const [unique, method] = [rows[0][1] === '0', rows[0][4]!.toLowerCase()];
+  const onExpressions = keys.some(({ column }) => column === undefined);
+  const columns = onExpressions ? [] : keys.map(({ column }) => column!);
+  if (unique && !onExpressions)
+    return { name, kind: name === 'PRIMARY' ? 'primaryKey' : 'unique', columns, unique, keys };
+  return {
+    name,
+    kind: 'index',
+    columns,
+    unique,
+    orders: keys.map(({ descending }) => (descending ? 'desc' : 'asc')),
+    special: onExpressions || method !== 'btree' || keys.some(({ length }) => length !== undefined),
+    keys,
+    ...(method !== 'btree' && { method }),
+  };
+}
+
+/** The columns of a table that a view's text reads, under the table's name or an alias. Missing if it has no such table. */
+function columnsInView(view: string, table: string, columns: readonly string[]): string[] | undefined {
+  const quote = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
+  const uses = view.split(`.${quote(table)}`).slice(1).filter((rest) => !rest.startsWith(' AS '));
+  if (uses.length === 0) return undefined;
+  const names = [quote(table), ...uses.flatMap((rest) => /^ (`(?:[^`]|``)+`)/.exec(rest)?.[1] ?? [])];
+  return columns.filter((column) => names.some((name) => view.includes(`${name}.${quote(column)}`)));
+}
+
 /** Reads `information_schema`. A table is in the connection's database unless its name has a schema. */
 export class DatabaseIntrospection extends base.DatabaseIntrospection {
   override async getTableList(): Promise<TableInfo[]> {
@@ -59,55 +112,97 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   override async getTableDescription(table: string): Promise<ColumnInfo[]> {
     const columns = await this.about(table, COLUMNS);
     if (columns.length === 0) return [];
-    const usual = (await this.about(table, TABLE_COLLATION))[0]?.[0];
+    const usual = (await this.about(table, TABLE))[0]?.[0];
     const json = (await this.checks(table)).map(jsonColumnOf);
-    return columns.map(([name, type, nullable, value, extra, collation, comment]) => ({
-      name: name!,
-      type: json.includes(name!) ? 'json' : type!,
-      null: nullable === 'YES',
-      default: this.defaultSql(value, type!, extra!),
-      autoIncrement: /auto_increment/i.test(extra!),
-      generated: /(VIRTUAL|STORED) GENERATED/i.test(extra!),
-      collation: collation === usual || !usual || json.includes(name!) ? null : collation,
-      comment: comment || null,
-    }));
+    const parsed = await this.parse(table);
+    return columns.map(([name, type, nullable, extra, collation, comment]) => {
+      const { default: value = 'NULL', onUpdate, generation, extras: all = [] } = parsed.columns.get(name!) ?? {};
+      const isJson = json.includes(name!);
+      const extras = all.filter((words) => !(isJson && words.startsWith('CHECK (json_valid(')));
+      return {
+        name: name!,
+        type: isJson ? 'json' : type!,
+        null: nullable === 'YES',
+        default: value === 'NULL' ? null : this.defaultSql(value, type!),
+        autoIncrement: /auto_increment/i.test(extra!),
+        generated: /(VIRTUAL|STORED) GENERATED/i.test(extra!),
+        collation: collation === usual || !usual || isJson ? null : collation,
+        comment: comment || null,
+        ...(generation && { generation }),
+        ...(onUpdate && { onUpdate }),
+        ...(type!.startsWith('enum(') && { enum: { name: null, values: membersOf(type!) } }),
+        ...(extras.length > 0 && { extras }),
+      };
+    });
   }
 
   override async getConstraints(table: string): Promise<ConstraintInfo[]> {
+    const parsed = await this.parse(table);
     const foreignKeys = byName(await this.about(table, FOREIGN_KEYS)).map(([name, rows]): ConstraintInfo => {
       const [, , target, , schema] = rows[0];
       const references = {
         table: schema ? `${schema}.${target}` : target!,
         columns: rows.map((row) => row[3]!),
       };
-      return { name, kind: 'foreignKey', columns: rows.map((row) => row[1]!), unique: false, references };
-    });
-    const indexes = byName(await this.about(table, INDEXES)).map(([name, rows]): ConstraintInfo => {
-      const unique = rows[0][1] === '0';
-      const onExpressions = rows.some(([, , column]) => column === null);
-      const columns = onExpressions ? [] : rows.map((row) => row[2]!);
-      if (unique && !onExpressions)
-        return { name, kind: name === 'PRIMARY' ? 'primaryKey' : 'unique', columns, unique };
-      const special =
-        onExpressions || rows.some(([, , , , method, prefix]) => method !== 'BTREE' || prefix !== null);
+      const written = parsed.constraints.get(name);
+      const [onDelete, onUpdate] = [ruleOf(written, 'DELETE'), ruleOf(written, 'UPDATE')];
       return {
         name,
-        kind: 'index',
-        columns,
-        unique,
-        orders: rows.map((row) => (row[3] === 'D' ? 'desc' : 'asc')),
-        special,
+        kind: 'foreignKey',
+        columns: rows.map((row) => row[1]!),
+        unique: false,
+        references,
+        ...(onDelete && { onDelete }),
+        ...(onUpdate && { onUpdate }),
+        ...(written && { definition: String(written) }),
       };
     });
+    const indexes = byName(await this.about(table, INDEXES)).map(([name, rows]) =>
+      describeIndex(name, rows, parsed.indexes.get(name)),
+    );
     const checks = (await this.checks(table))
       .filter((check) => jsonColumnOf(check) === undefined)
-      .map(([name, clause]): ConstraintInfo => ({
-        name,
-        kind: 'check',
-        columns: namesIn(clause!),
-        unique: false,
-      }));
+      .map(([name, clause]): ConstraintInfo => {
+        const written = parsed.constraints.get(name!);
+        return {
+          name,
+          kind: 'check',
+          columns: namesIn(clause!),
+          unique: false,
+          condition: String((written?.contents() ?? readSql(clause!)).unwrapped()),
+          ...(written ? { definition: String(written) } : { inColumn: true }),
+        };
+      });
     return [...indexes, ...foreignKeys, ...checks];
+  }
+
+  override async getDependents(table: string): Promise<DependentInfo[]> {
+    const { schema = null, name: own } = base.parseTableName(table);
+    const columns = (await this.about(table, COLUMNS)).map(([name]) => name!);
+    const views = (await this.rows(VIEWS, [schema])).flatMap(([name, text]): DependentInfo[] => {
+      const read = columnsInView(text ?? '', own, columns);
+      return read ? [{ kind: 'view', name: name!, columns: read }] : [];
+    });
+    const triggers = (await this.about(table, TRIGGERS)).map(([name, body]): DependentInfo => {
+      const read = [...body!.matchAll(/\b(?:NEW|OLD)`?\.(`[^`]+`|[\w$]+)/gi)].map((match) => match[1]);
+      return { kind: 'trigger', name: name!, columns: columns.filter((column) => readSql(read.join()).mentions(column)) };
+    });
+    const keys = byName(await this.about(table, REFERRING_KEYS)).map(([, rows]): DependentInfo => {
+      const [, name, otherSchema, referrer] = rows[0];
+      const from = { table: otherSchema ? `${otherSchema}.${referrer}` : referrer!, columns: rows.map((row) => row[4]!) };
+      return { kind: 'foreignKey', name: name!, from, columns: rows.map((row) => row[5]!) };
+    });
+    return [...keys, ...triggers, ...views];
+  }
+
+  override async getTableRemarks(table: string): Promise<string[]> {
+    const [[, engine, type, options] = []] = await this.about(table, TABLE);
+    return [
+      ...(engine && engine !== 'InnoDB' ? [`the engine ${engine}`] : []),
+      ...(type === 'SYSTEM VERSIONED' ? ['system versioning'] : []),
+      ...(options?.includes('partitioned') ? ['partitions'] : []),
+      ...(await super.getTableRemarks(table)),
+    ];
   }
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
@@ -118,11 +213,16 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     return super.getFieldType({ ...column, type: column.type.replace(/ zerofill$/, '') });
   }
 
-  /** MariaDB gives a default as SQL, and MySQL gives a constant as its bare value. */
-  private defaultSql(value: string | null, type: string, extra: string): string | null {
-    if (isMariaDb(this.db)) return value === 'NULL' ? null : value;
-    const isSql = /DEFAULT_GENERATED/.test(extra) || /^(\w*int|decimal|double|float|bit)/.test(type);
-    return value === null || isSql ? value : this.db.operations.literal(value);
+  /** MySQL puts a number in quotes. */
+  private defaultSql(value: string, type: string): string {
+    return /^(\w*int|decimal|double|float)/.test(type) ? value.replace(/^'([-\d.e]+)'$/, '$1') : value;
+  }
+
+  private async parse(table: string): Promise<ParsedTable> {
+    const [[, , type] = []] = await this.about(table, TABLE);
+    if (type === undefined || type!.includes('VIEW')) return parseTable('');
+    const [[, text]] = await this.rows(`SHOW CREATE TABLE ${this.db.operations.quoteTable(table)}`, []);
+    return parseTable(text!);
   }
 
   private async checks(table: string): Promise<Row[]> {

@@ -1,69 +1,35 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnInfo, ConstraintInfo, FieldGuess, SequenceInfo, TableInfo } from '@plectrum/core/backend';
-
-const TABLES = `
-  SELECT c.relname::text AS name,
-    CASE WHEN c.relkind IN ('v', 'm') THEN 'view' ELSE 'table' END AS type,
-    obj_description(c.oid, 'pg_class') AS comment
-  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-  WHERE c.relkind IN ('r', 'p', 'f', 'v', 'm') AND NOT c.relispartition
-    AND n.nspname NOT IN ('pg_catalog', 'pg_toast') AND pg_table_is_visible(c.oid)
-  ORDER BY c.relname`;
-
-const COLUMNS = `
-  SELECT a.attname::text AS name, format_type(a.atttypid, a.atttypmod) AS type, NOT a.attnotnull AS "null",
-    CASE WHEN a.attgenerated = '' THEN pg_get_expr(d.adbin, d.adrelid) END AS "default",
-    a.attidentity <> '' OR coalesce(pg_get_expr(d.adbin, d.adrelid) ~ '^nextval\\(', false) AS "autoIncrement",
-    a.attgenerated <> '' AS generated,
-    (SELECT collname::text FROM pg_collation WHERE oid = a.attcollation AND oid <> t.typcollation) AS collation,
-    col_description(a.attrelid, a.attnum) AS comment
-  FROM pg_attribute a
-    JOIN pg_type t ON t.oid = a.atttypid
-    LEFT JOIN pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
-  WHERE a.attrelid = to_regclass(%s) AND a.attnum > 0 AND NOT a.attisdropped
-  ORDER BY a.attnum`;
-
-/** The names behind a list of column numbers, as JSON text. */
-const namesOf = (numbers: string, table: string): string => `
-  (SELECT coalesce(json_agg(a.attname ORDER BY k.position), '[]')::text
-   FROM unnest(${numbers}) WITH ORDINALITY k (number, position)
-     JOIN pg_attribute a ON a.attrelid = ${table} AND a.attnum = k.number)`;
-
-const CONSTRAINTS = `
-  SELECT c.conname::text AS name, c.contype::text AS type, ${namesOf('c.conkey', 'c.conrelid')} AS columns,
-    (SELECT CASE WHEN pg_table_is_visible(oid) THEN relname::text ELSE oid::regclass::text END
-     FROM pg_class WHERE oid = c.confrelid) AS target,
-    ${namesOf('c.confkey', 'c.confrelid')} AS "targetColumns"
-  FROM pg_constraint c
-  WHERE c.conrelid = to_regclass(%s) AND c.contype IN ('p', 'u', 'c', 'f', 'x')
-    AND NOT (c.contype = 'f' AND c.conparentid <> 0)
-  ORDER BY c.conname`;
-
-const INDEXES = `
-  SELECT c.relname::text AS name, i.indisunique AS "unique", i.indoption::text AS options,
-    ${namesOf('(i.indkey::int2[])[0:i.indnkeyatts - 1]', 'i.indrelid')} AS columns,
-    i.indexprs IS NOT NULL AS "onExpressions", i.indpred IS NOT NULL OR m.amname <> 'btree' AS special
-  FROM pg_index i JOIN pg_class c ON c.oid = i.indexrelid JOIN pg_am m ON m.oid = c.relam
-  WHERE i.indrelid = to_regclass(%s)
-    AND NOT EXISTS (SELECT FROM pg_constraint WHERE conindid = i.indexrelid AND contype IN ('p', 'u', 'x'))
-  ORDER BY c.relname`;
-
-const SEQUENCES = `
-  SELECT s.relname::text AS name, a.attname::text AS "column"
-  FROM pg_depend d
-    JOIN pg_class s ON s.oid = d.objid AND s.relkind = 'S'
-    JOIN pg_attribute a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
-  WHERE d.classid = 'pg_class'::regclass AND d.refclassid = 'pg_class'::regclass AND d.refobjid = to_regclass(%s)
-  ORDER BY a.attnum`;
+import { SqlText, type ColumnInfo, type ConstraintInfo, type DependentInfo, type FieldGuess, type IndexKeyInfo, type KeyRule, type SequenceInfo, type TableInfo } from '@plectrum/core/backend';
+import { COLUMNS, CONSTRAINTS, DEPENDENTS, INDEXES, LENDING_SCHEMA, REMARKS, SEQUENCES, TABLES, TYPE_LAYERS } from './catalogue.js';
 
 const KINDS = { p: 'primaryKey', u: 'unique', c: 'check', f: 'foreignKey', x: 'other' } as const;
+const RULES: Partial<Record<string, KeyRule>> = { c: 'CASCADE', n: 'SET NULL', d: 'SET DEFAULT', r: 'RESTRICT' };
 const OWN_TYPES: Record<string, string> = {
   bytea: 'BinaryField',
   inet: 'GenericIPAddressField',
   citext: 'TextField',
 };
-/** The bit of `pg_index.indoption` for a descending column. */
+/** The bits of `pg_index.indoption`. */
 const DESCENDING = 1;
+const NULLS_FIRST = 2;
+
+interface ColumnRow extends Pick<ColumnInfo, 'name' | 'type' | 'null' | 'collation' | 'comment'> {
+  /** The default, or what a generated column computes. */
+  expression: string | null;
+  identity: '' | 'a' | 'd';
+  generated: '' | 's' | 'v';
+  userType: string | null;
+}
+
+interface TypeRow {
+  kind: string;
+  name: string;
+  base: string;
+  null: boolean;
+  default: string | null;
+  checks: string;
+  labels: string | null;
+}
 
 interface ConstraintRow {
   name: string;
@@ -71,15 +37,111 @@ interface ConstraintRow {
   columns: string;
   target: string | null;
   targetColumns: string;
+  onDelete: string;
+  onUpdate: string;
+  valid: boolean;
+  deferrable: 'deferred' | 'immediate' | null;
+  condition: string | null;
+  definition: string;
 }
 
 interface IndexRow {
   name: string;
   unique: boolean;
-  options: string;
+  valid: boolean;
+  method: string;
+  keys: string;
+  include: string;
+  condition: string | null;
+  definition: string;
+  parameters: string;
+  nullsAreEqual: boolean;
+  /** The constraint that it enforces. */
+  serves: string | null;
+}
+
+type KeyRow = Record<'column' | 'expression' | 'opclass' | 'collation', string | null> & { options: number };
+
+interface DependentRow extends Pick<DependentInfo, 'kind' | 'name'> {
   columns: string;
-  onExpressions: boolean;
-  special: boolean;
+  table: string | null;
+  ownColumns: string;
+}
+
+const bare = (expression: string): string => String(SqlText.read(expression).unwrapped());
+
+function describeKey({ column, expression, options, opclass, collation }: KeyRow): IndexKeyInfo {
+  const [descending, nullsFirst] = [(options & DESCENDING) !== 0, (options & NULLS_FIRST) !== 0];
+  return {
+    ...(column === null ? { expression: bare(expression!) } : { column }),
+    ...(descending && { descending }),
+    ...(descending !== nullsFirst && { nulls: nullsFirst ? 'first' : 'last' }),
+    ...(opclass !== null && { opclass }),
+    ...(collation !== null && { collation }),
+  };
+}
+
+/** What an index and the constraint that it serves have in common. */
+function indexDetails(row: IndexRow): Partial<ConstraintInfo> & { keys: IndexKeyInfo[] } {
+  const include: string[] = JSON.parse(row.include);
+  const parameters = (JSON.parse(row.parameters) as string[]).map((pair) => pair.split(/=(.*)/s, 2));
+  return {
+    keys: (JSON.parse(row.keys) as KeyRow[]).map(describeKey),
+    ...(include.length > 0 && { include }),
+    ...(parameters.length > 0 && { parameters: Object.fromEntries(parameters) }),
+    ...(row.condition !== null && { condition: bare(row.condition) }),
+    ...(row.method !== 'btree' && { method: row.method }),
+    ...(row.nullsAreEqual && { nullsDistinct: false }),
+  };
+}
+
+function describeIndex(row: IndexRow): ConstraintInfo {
+  const details = indexDetails(row);
+  const onExpressions = details.keys.some(({ column }) => column === undefined);
+  return {
+    name: row.name,
+    kind: 'index',
+    columns: onExpressions ? [] : details.keys.map(({ column }) => column!),
+    unique: row.unique,
+    orders: details.keys.map(({ descending }) => (descending ? 'desc' : 'asc')),
+    special: onExpressions || row.condition !== null || row.method !== 'btree',
+    ...details,
+    ...(!row.valid && { valid: false }),
+    definition: row.definition,
+  };
+}
+
+function describeConstraint(row: ConstraintRow, index: IndexRow | undefined): ConstraintInfo {
+  return {
+    name: row.name,
+    kind: KINDS[row.type],
+    columns: JSON.parse(row.columns),
+    unique: row.type === 'p' || row.type === 'u',
+    ...(row.target !== null && { references: { table: row.target, columns: JSON.parse(row.targetColumns) } }),
+    ...(RULES[row.onDelete] && { onDelete: RULES[row.onDelete] }),
+    ...(RULES[row.onUpdate] && { onUpdate: RULES[row.onUpdate] }),
+    ...(row.deferrable && { deferrable: row.deferrable }),
+    ...(row.condition !== null && { condition: bare(row.condition) }),
+    ...(!row.valid && { valid: false }),
+    ...(index && indexDetails(index)),
+    definition: row.definition,
+  };
+}
+
+function describeUserType(layers: readonly TypeRow[]): Pick<ColumnInfo, 'domain' | 'enum'> {
+  const domains = layers.slice(0, layers.findIndex(({ kind }) => kind !== 'd'));
+  const innermost = layers.at(-1)!;
+  return {
+    ...(innermost.kind === 'e' && { enum: { name: innermost.name, values: JSON.parse(innermost.labels ?? '[]') } }),
+    ...(domains.length > 0 && {
+      domain: {
+        type: domains.at(-1)!.base,
+        null: domains.every((domain) => domain.null),
+        default: domains[0].default,
+        checks: domains.flatMap(({ checks }) => (JSON.parse(checks) as string[]).map(bare)),
+      },
+    }),
+  };
 }
 
 /** Reads PostgreSQL's catalogue. A table is found along the search path unless its name has a schema. */
@@ -88,29 +150,48 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     return this.db.query<TableInfo>(TABLES);
   }
 
-  override getTableDescription(table: string): Promise<ColumnInfo[]> {
-    return this.about(table, COLUMNS);
+  override async getTableDescription(table: string): Promise<ColumnInfo[]> {
+    const columns: ColumnInfo[] = [];
+    for (const row of await this.about<ColumnRow>(table, COLUMNS)) {
+      const { expression, identity, generated, userType, ...plain } = row;
+      columns.push({
+        ...plain,
+        default: generated ? null : expression,
+        autoIncrement: identity !== '' || (expression ?? '').startsWith('nextval('),
+        generated: generated !== '',
+        ...(identity && { identity: identity === 'a' ? 'always' : 'byDefault' }),
+        ...(generated && { generation: { expression: bare(expression!), stored: generated === 's' } }),
+        ...(userType && describeUserType(await this.db.query<TypeRow>(TYPE_LAYERS, [userType]))),
+      });
+    }
+    return columns;
   }
 
   override async getConstraints(table: string): Promise<ConstraintInfo[]> {
-    const constraints = (await this.about<ConstraintRow>(table, CONSTRAINTS)).map((row): ConstraintInfo => ({
+    const indexes = await this.about<IndexRow>(table, INDEXES);
+    const constraints = (await this.about<ConstraintRow>(table, CONSTRAINTS)).map((row) =>
+      describeConstraint(row, indexes.find(({ serves }) => serves === row.name)),
+    );
+    return [...constraints, ...indexes.filter(({ serves }) => serves === null).map(describeIndex)];
+  }
+
+  override async getDependents(table: string): Promise<DependentInfo[]> {
+    return (await this.about<DependentRow>(table, DEPENDENTS)).map((row) => ({
+      kind: row.kind,
       name: row.name,
-      kind: KINDS[row.type],
       columns: JSON.parse(row.columns),
-      unique: row.type === 'p' || row.type === 'u',
-      ...(row.target !== null && {
-        references: { table: row.target, columns: JSON.parse(row.targetColumns) },
-      }),
+      ...(row.table !== null && { from: { table: row.table, columns: JSON.parse(row.ownColumns) } }),
     }));
-    const indexes = (await this.about<IndexRow>(table, INDEXES)).map((row): ConstraintInfo => ({
-      name: row.name,
-      kind: 'index',
-      columns: row.onExpressions ? [] : JSON.parse(row.columns),
-      unique: row.unique,
-      orders: row.options.split(' ').map((option) => (Number(option) & DESCENDING ? 'desc' : 'asc')),
-      special: row.special || row.onExpressions,
-    }));
-    return [...constraints, ...indexes];
+  }
+
+  override async getTableRemarks(table: string): Promise<string[]> {
+    const rows = await this.about<{ remark: string }>(table, REMARKS);
+    return [...rows.map(({ remark }) => remark), ...(await super.getTableRemarks(table))];
+  }
+
+  override async getLendingSchema(table: string): Promise<string | undefined> {
+    if (base.parseTableName(table).schema !== undefined) return undefined;
+    return (await this.about<{ name: string }>(table, LENDING_SCHEMA))[0]?.name;
   }
 
   override async getSequences(table: string): Promise<SequenceInfo[]> {

@@ -1,6 +1,6 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnInfo, ConstraintInfo, FieldGuess, TableInfo } from '@plectrum/core/backend';
-import { parseTable, type ParsedTable } from './table-sql.js';
+import type { ColumnInfo, ConstraintInfo, DependentInfo, FieldGuess, KeyRule, TableInfo } from '@plectrum/core/backend';
+import { describePart, parseTable, readKey, readSql, sameName, type ParsedTable } from './table-sql.js';
 
 interface ColumnRow {
   name: string;
@@ -18,9 +18,11 @@ interface ForeignKeyRow {
   table: string;
   from: string;
   to: string | null;
+  on_delete: KeyRule | 'NO ACTION';
+  on_update: KeyRule | 'NO ACTION';
 }
 
-const sameName = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+const asTable = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 /** Reads SQLite's pragmas, and the text of its tables for what they leave out. */
 export class DatabaseIntrospection extends base.DatabaseIntrospection {
@@ -33,11 +35,16 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
 
   override async getTableDescription(table: string): Promise<ColumnInfo[]> {
     const columns = await this.columnRows(table);
-    const { collations } = await this.parse(table);
+    const { clauses, options } = await this.parse(table);
     const keys = columns.filter(({ pk }) => pk > 0);
     return columns.map((column) => {
       // A lone integer key is the row id, which SQLite fills in with or without AUTOINCREMENT.
-      const isRowId = keys.length === 1 && column.pk > 0 && sameName(column.type, 'integer');
+      const isRowId =
+        keys.length === 1 && column.pk > 0 && sameName(column.type, 'integer') && !/ROWID/i.test(options);
+      const parts = clauses.find((clause) => clause.column?.name === column.name)?.parts ?? [];
+      const [collation, generation] = ['collation', 'generated'].map(
+        (wanted) => parts.findLast(({ kind }) => kind === wanted)?.body,
+      );
       return {
         name: column.name,
         type: column.type.toLowerCase(),
@@ -45,27 +52,62 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         default: column.dflt_value,
         autoIncrement: isRowId,
         generated: column.hidden > 1,
-        collation: collations.get(column.name) ?? null,
+        collation: collation?.name(1) ?? null,
         comment: null,
+        ...(generation && {
+          generation: { expression: String(generation.contents().unwrapped()), stored: column.hidden === 3 },
+        }),
       };
     });
   }
 
   override async getConstraints(table: string): Promise<ConstraintInfo[]> {
-    const names = (await this.columnRows(table)).map(({ name }) => name);
-    const declared = (await this.parse(table)).constraints.map(({ kind, name, columns }) => ({
-      name,
-      kind,
-      columns: [...new Set(columns.flatMap((column) => names.filter((known) => sameName(known, column))))],
-      unique: kind === 'primaryKey' || kind === 'unique',
+    const parsed = await this.parse(table);
+    const declared = parsed.clauses.flatMap((clause) =>
+      clause.parts.flatMap((part) => describePart(parsed, clause, part) ?? []),
+    );
+    // The pragma lists the keys in the order of the text.
+    const written = declared.filter(({ kind }) => kind === 'foreignKey');
+    const keys = (await this.foreignKeys(table)).map((key, position) => ({
+      ...written[position],
+      ...key,
+      name: written[position]?.name ?? null,
     }));
-    const keys = (await this.foreignKeys(table)).map((key) => {
-      const named = declared.find(
-        ({ kind, columns }) => kind === key.kind && columns.join() === key.columns.join(),
-      );
-      return { ...key, name: named?.name ?? null };
-    });
     return [...declared.filter(({ kind }) => kind !== 'foreignKey'), ...keys, ...(await this.indexes(table))];
+  }
+
+  override async getDependents(table: string): Promise<DependentInfo[]> {
+    const { name: own } = base.parseTableName(table);
+    const columns = (await this.columnRows(table)).map(({ name }) => name);
+    const entries = await this.db.query<{ type: string; name: string; tbl_name: string; sql: string }>(
+      "SELECT * FROM sqlite_master WHERE type <> 'index' AND instr(lower(sql), lower(%s)) ORDER BY type, name",
+      [own.split('"')[0]],
+    );
+    const dependents: DependentInfo[] = [];
+    for (const { type, name, tbl_name: owner, sql } of entries) {
+      const text = readSql(sql);
+      if (type === 'view' ? text.mentions(own) && !sameName(name, own) : type === 'trigger' && sameName(owner, own)) {
+        const read = columns.filter((column) => text.mentions(column));
+        dependents.push({ kind: type as 'view' | 'trigger', name, columns: read });
+      }
+      for (const key of type === 'table' ? await this.getConstraints(asTable(name)) : []) {
+        if (!key.references || !sameName(key.references.table, own)) continue;
+        const from = { table: name, columns: key.columns };
+        dependents.push({ kind: 'foreignKey', name: key.name ?? '', from, columns: key.references.columns });
+      }
+    }
+    return dependents;
+  }
+
+  override async getTableRemarks(table: string): Promise<string[]> {
+    const { clauses, options, isVirtual } = await this.parse(table);
+    const parts = clauses.flatMap((clause) => clause.parts);
+    return [
+      ...(isVirtual ? ['a module behind it, as a virtual table'] : []),
+      ...readSql(options).items().map((option) => String(option).toUpperCase()),
+      ...parts.filter(({ body }) => body.indexOf('CONFLICT') > 0).map(({ body }) => String(body)),
+      ...(await super.getTableRemarks(table)),
+    ];
   }
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
@@ -99,7 +141,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const keys: ConstraintInfo[] = [];
     for (const id of new Set(rows.map((row) => row.id))) {
       const parts = rows.filter((row) => row.id === id);
-      const targets = await this.columnRows(`"${parts[0].table.replaceAll('"', '""')}"`);
+      const targets = await this.columnRows(asTable(parts[0].table));
       const columns = parts.map(({ to }, position) => {
         const target = targets.find(({ name, pk }) =>
           to === null ? pk === position + 1 : sameName(name, to),
@@ -113,33 +155,34 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         columns: parts.map(({ from }) => from),
         unique: false,
         references,
+        ...(parts[0].on_delete !== 'NO ACTION' && { onDelete: parts[0].on_delete }),
+        ...(parts[0].on_update !== 'NO ACTION' && { onUpdate: parts[0].on_update }),
       });
     }
     return keys;
   }
 
   private async indexes(table: string): Promise<ConstraintInfo[]> {
-    const rows = await this.db.query<{
-      name: string;
-      unique: number;
-      partial: number;
-      column: string | null;
-      desc: number;
-    }>(
-      `SELECT i.name, i."unique", i.partial, c.name AS "column", c."desc"
-       FROM pragma_index_list(%s) i, pragma_index_xinfo(i.name) c WHERE i.origin = 'c' AND c.key ORDER BY i.name, c.seqno`,
+    const names = (await this.columnRows(table)).map(({ name }) => name);
+    const rows = await this.db.query<{ name: string; sql: string }>(
+      "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = %s COLLATE NOCASE AND sql IS NOT NULL ORDER BY name",
       [base.parseTableName(table).name],
     );
-    return [...new Set(rows.map(({ name }) => name))].map((name) => {
-      const parts = rows.filter((row) => row.name === name);
-      const onExpressions = parts.some(({ column }) => column === null);
+    return rows.map(({ name, sql }) => {
+      const text = readSql(sql);
+      const keys = text.contents().items().map((key) => readKey(key, names));
+      const condition = String(text.slice(text.indexOf('(') + 2).unwrapped());
+      const onExpressions = keys.some(({ column }) => column === undefined);
       return {
         name,
         kind: 'index',
-        columns: onExpressions ? [] : parts.map(({ column }) => column!),
-        unique: parts[0].unique === 1,
-        orders: parts.map(({ desc }) => (desc ? 'desc' : 'asc')),
-        special: onExpressions || parts[0].partial === 1,
+        columns: onExpressions ? [] : keys.map(({ column }) => column!),
+        unique: text.word(1) === 'UNIQUE',
+        orders: keys.map(({ descending }) => (descending ? 'desc' : 'asc')),
+        special: onExpressions || condition !== '',
+        keys,
+        ...(condition && { condition }),
+        definition: sql,
       };
     });
   }

@@ -1,9 +1,9 @@
+import * as base from '@plectrum/core/backend';
+import Database from 'better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataError, IntegrityError, NotSupportedError, TransactionManagementError } from '@plectrum/core';
-import * as base from '@plectrum/core/backend';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
-import Database from 'better-sqlite3';
-import { mentions } from './table-sql.js';
+import { readSql } from './table-sql.js';
 
 /** A value's new form, for the changes of type that SQLite would otherwise copy unchanged. */
 const CONVERSIONS: readonly [from: RegExp, to: RegExp, convert: (column: string) => string][] = [
@@ -200,7 +200,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     );
     const gone = droppedColumns.filter(({ name }) => !table.columns.some((column) => column.name === name));
     const needsGoneColumn = (sql: string): boolean =>
-      gone.some(({ name }) => mentions(sql.slice(sql.indexOf('(')), name));
+      gone.some(({ name }) => readSql(sql.slice(sql.indexOf('('))).mentions(name));
     return rows.filter(({ type, sql }) => type === 'trigger' || !needsGoneColumn(sql)).map(({ sql }) => sql);
   }
 

@@ -95,7 +95,7 @@ export class DatabaseSchemaEditor extends TableEditor {
     await this.runDeferred();
     const tables: TableDefinition[] = [];
     for (const table of this.managedTables(models, false).reverse()) {
-      if (!ifExists || (await this.db.introspection.hasTable(table.name))) tables.push(table);
+      if (!ifExists || (await this.hasOwnTable(table.name))) tables.push(table);
     }
     await this.asOneChange(() => this.dropTables(tables));
   }
@@ -177,6 +177,11 @@ export class DatabaseSchemaEditor extends TableEditor {
     } finally {
       this.#inTransaction = false;
     }
+  }
+
+  private async hasOwnTable(table: string): Promise<boolean> {
+    const { introspection } = this.db;
+    return (await introspection.hasTable(table)) && !(await introspection.getLendingSchema(table));
   }
 
   private managedTables(models: readonly ModelOrMeta[], declared: boolean): TableDefinition[] {

@@ -21,6 +21,33 @@ export interface ColumnInfo {
   /** Only a collation that differs from the one the column would have had anyway. */
   collation: string | null;
   comment: string | null;
+  /** Of an identity column: whether it refuses a number that is given to it. */
+  identity?: 'always' | 'byDefault';
+  /** Of a generated column: its expression as SQL, and whether the values are stored. */
+  generation?: { expression: string; stored: boolean };
+  /** The SQL for the value that the database sets whenever the row changes. */
+  onUpdate?: string;
+  /** Where the type, or that of an array's items, is an enum. `name` is null if it is written out in the column. */
+  enum?: { name: string | null; values: string[] };
+  /** Where the type is a domain: the type beneath it, and what it adds. A check calls the value `VALUE`. */
+  domain?: { type: string; null: boolean; default: string | null; checks: string[] };
+  /** Whatever else the column's definition says, as SQL, on a database that restates a column to alter it. */
+  extras?: string[];
+}
+
+/** What a foreign key does to its row when the target goes or changes. */
+export type KeyRule = 'CASCADE' | 'SET NULL' | 'SET DEFAULT' | 'RESTRICT';
+
+/** One key of an index. It has a `column` or an `expression`, and the rest only where that is not the usual. */
+export interface IndexKeyInfo {
+  column?: string;
+  expression?: string;
+  descending?: boolean;
+  nulls?: 'first' | 'last';
+  opclass?: string;
+  collation?: string;
+  /** How much of the start of each value is indexed. */
+  length?: number;
 }
 
 /** A constraint or an index as the database has it. An index that only serves a constraint is not listed. */
@@ -38,6 +65,39 @@ export interface ConstraintInfo {
   orders?: ('asc' | 'desc')[];
   /** Of an index: whether it has a condition, an expression, or a method other than the usual tree. */
   special?: boolean;
+  /** Of an index or a unique constraint. */
+  keys?: IndexKeyInfo[];
+  /** The SQL that a check tests, or that chooses the rows of a partial index. */
+  condition?: string;
+  /** The columns that an index holds besides its keys. */
+  include?: string[];
+  /** An index's method in lower case, unless it is the usual tree. */
+  method?: string;
+  /** An index's storage parameters. */
+  parameters?: Record<string, string>;
+  /** `false` if two NULLs count as duplicates. */
+  nullsDistinct?: false;
+  /** Of a foreign key. Both are missing where the database does what it does unasked: it refuses. */
+  onDelete?: KeyRule;
+  onUpdate?: KeyRule;
+  /** When a deferrable constraint is checked unless a transaction says otherwise. */
+  deferrable?: 'deferred' | 'immediate';
+  /** `false` if the rows that were there before it have not been checked, or its build failed. */
+  valid?: false;
+  /** Whether it is part of its column's definition, on a database that can drop it only by restating that. */
+  inColumn?: boolean;
+  /** The SQL after `CONSTRAINT name`, or an index's whole statement, where the database gives it. */
+  definition?: string;
+}
+
+/** Something outside a table's own definition that relies on the table. */
+export interface DependentInfo {
+  kind: 'view' | 'trigger' | 'policy' | 'foreignKey';
+  name: string;
+  /** Of a foreign key: the table that has it, and its columns there. */
+  from?: { table: string; columns: string[] };
+  /** The columns that it relies on. */
+  columns: string[];
 }
 
 /** A counter that numbers the rows of a table. */
@@ -93,6 +153,22 @@ export class DatabaseIntrospection {
   /** The keys, constraints and indexes of a table, or none if it does not exist. */
   async getConstraints(_table: string): Promise<ConstraintInfo[]> {
     throw this.unsupported('getConstraints');
+  }
+
+  /** The views, triggers, policies and foreign keys that rely on a table, as far as the backend can tell. */
+  async getDependents(_table: string): Promise<DependentInfo[]> {
+    return [];
+  }
+
+  /** What else sets a table apart that no model can say, each a phrase such as `the trigger audit`. */
+  async getTableRemarks(table: string): Promise<string[]> {
+    const own = (await this.getDependents(table)).filter(({ kind }) => kind === 'trigger' || kind === 'policy');
+    return own.map(({ kind, name }) => `the ${kind} ${name}`);
+  }
+
+  /** The schema in which a name without one finds its table, if that is not the schema where new tables go. */
+  async getLendingSchema(_table: string): Promise<string | undefined> {
+    return undefined;
   }
 
   /** A name from a model as this class reports it, for a database that changes the case or length of names. */

@@ -1,48 +1,36 @@
 import type { Field, Registry, TableConstraint, TableIndex } from '@plectrum/core/backend';
 import { AddField, AlterField, RemoveField, RenameField } from '../operations/fields.js';
-import {
-  AlterModelBases,
-  AlterModelOptions,
-  AlterModelTable,
-  AlterUniqueTogether,
-  RenameModel,
-} from '../operations/models.js';
-import {
-  AddConstraint,
-  AddIndex,
-  RemoveConstraint,
-  RemoveIndex,
-  RenameIndex,
-  withObjectOptions,
-} from '../operations/table-objects.js';
+import { AlterModelBases, AlterModelOptions, AlterModelTable, AlterUniqueTogether, RenameModel } from '../operations/models.js';
+import { AddConstraint, AddIndex, RemoveConstraint, RemoveIndex, RenameIndex, withObjectOptions } from '../operations/table-objects.js';
+import { areAlike, needsField } from '../state/compare.js';
 import { stateOf } from '../state/current.js';
 import { appOf, isManyToMany, nameOf, withOptions } from '../state/fields.js';
 import type { ModelState, ProjectState } from '../state/project.js';
-import { fingerprint } from '../write/code.js';
 import { ChangeList, type Change } from './changes.js';
 import { createModels, deleteModels } from './lifecycle.js';
 import type { Questioner } from './questions.js';
 import { findRenamedFields, findRenamedModels, missingFrom } from './renames.js';
 import { risksOfAdding, risksOfAltering, risksOfRemoving } from './risks.js';
 
-const differ = (a: unknown, b: unknown): boolean => a !== b && fingerprint(a) !== fingerprint(b);
+const differ = (a: unknown, b: unknown): boolean => !areAlike(a, b);
 
 /** Those of `these` that have no equal among `those`. */
 function without<T>(these: readonly T[], those: readonly T[]): T[] {
   return these.filter((item) => those.every((other) => differ(item, other)));
 }
 
-/** A generated field holds nothing of its own, so one whose expression may name a field that is going is made anew. */
+/** A generated field holds nothing of its own, so one that goes, or reads a field that does, is dropped first. */
 function staleGeneratedFields(
   old: ModelState,
   next: ModelState,
   renames: ReadonlyMap<string, string>,
 ): string[] {
-  const losesNames = missingFrom(next.fields, old.fields).length > 0;
+  const lost = missingFrom(next.fields, old.fields);
   return Object.keys(old.fields).filter((name) => {
-    const [{ generated }, successor] = [old.fields[name], next.fields[name]];
-    if (!generated || renames.has(name)) return false;
-    return !successor || (losesNames && successor.generated && differ(generated, successor.generated));
+    const [field, successor] = [old.fields[name], next.fields[name]];
+    if (!field.generated || renames.has(name)) return false;
+    if (!successor) return true;
+    return successor.generated && lost.some((other) => needsField(field, other, old.fields[other]));
   });
 }
 
@@ -143,13 +131,8 @@ class Detector {
     const renamed = preview.get(label);
 
     const generated = staleGeneratedFields(old, next, renames);
-    const surviving = <T>(objects: readonly T[]): T[] =>
-      objects.filter(
-        (object) =>
-          !fingerprint(object)
-            .match(/[\p{L}\p{N}$]+(_[\p{L}\p{N}$]+)*/gu)
-            ?.some((word) => generated.includes(word)),
-      );
+    const surviving = <T extends Parameters<typeof needsField>[0]>(objects: readonly T[]): T[] =>
+      objects.filter((object) => !generated.some((key) => needsField(object, key, old.fields[key])));
 
     const newIndexes = without(surviving(next.indexes), renamed.indexes);
     for (const stale of without(renamed.indexes, surviving(next.indexes))) {
@@ -178,7 +161,8 @@ class Detector {
       );
       this.list.add(label, AlterUniqueTogether(name, kept));
     }
-    for (const key of generated) this.list.add(label, RemoveField(name, key));
+    // One that reads another goes before it.
+    for (const key of generated.toReversed()) this.list.add(label, RemoveField(name, key));
   }
 
   private renameFields({ label, fields }: ModelState, renames: ReadonlyMap<string, string>): void {

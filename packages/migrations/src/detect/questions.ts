@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Now } from '@plectrum/core';
 import type { Field } from '@plectrum/core/backend';
 import { bullets, messageOf, MigrationError } from '../errors.js';
-import { fingerprint } from '../write/code.js';
+import { areAlike } from '../state/compare.js';
 
 /** Puts to a person what `makeMigrations` must not guess. */
 export interface Prompt {
@@ -50,7 +50,7 @@ function standInFor(field: Field, makeDefault: () => unknown): unknown {
   const [first, second] = [makeDefault(), makeDefault()];
   if (first instanceof Date && Math.abs(Date.now() - first.getTime()) < NOW_TOLERANCE) return Now();
   if (field.kind === 'uuid' && first !== second) return randomUUID;
-  return fingerprint(field.clean(first)) === fingerprint(field.clean(second))
+  return areAlike(field.clean(first), field.clean(second))
     ? field.clean(first)
     : undefined;
 }

@@ -1,6 +1,6 @@
 import { suggest, type TableConstraint, type TableIndex } from '@plectrum/core/backend';
 import { MigrationError } from '../errors.js';
-import { fingerprint } from '../write/code.js';
+import { areAlike } from '../state/compare.js';
 import { call, modelOperation, type Operation } from './operation.js';
 
 type TableObject = TableIndex | TableConstraint;
@@ -18,7 +18,7 @@ function title(object: string | TableObject): string {
 /** Finds an object by its name, or one without a name by its definition. */
 function find<T extends TableObject>(objects: readonly T[], wanted: string | T, label: string): T {
   const found = objects.find((object) =>
-    typeof wanted === 'string' ? object.name === wanted : fingerprint(object) === fingerprint(wanted),
+    typeof wanted === 'string' ? object.name === wanted : areAlike(object, wanted),
   );
   if (found) return found;
   const hint = suggest(title(wanted), objects.map(title));

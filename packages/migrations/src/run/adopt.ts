@@ -4,6 +4,7 @@ import { replay } from '../graph/graph.js';
 import { affectedModels, linkTables } from '../state/link.js';
 import type { ProjectState } from '../state/project.js';
 import type { Run } from './execute.js';
+import { otherOwnerOf } from './schemas.js';
 
 function columnsByTable(
   db: DatabaseWrapper,
@@ -29,7 +30,8 @@ export async function alreadyHasTables({ db, migration, before }: Run): Promise<
   let found = 0;
   for (const [table, columns] of columnsByTable(db, after, labels)) {
     const wanted = columns.filter((column) => !old.get(table)?.includes(column));
-    const actual = (await db.introspection.getTableDescription(table)).map(({ name }) => normalize(name));
+    const present = (await otherOwnerOf(db, table)) ? [] : await db.introspection.getTableDescription(table);
+    const actual = present.map(({ name }) => normalize(name));
     const absent = wanted.filter((column) => !actual.includes(normalize(column)));
     found += wanted.length - absent.length;
     missing.push(

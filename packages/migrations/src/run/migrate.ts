@@ -8,6 +8,7 @@ import { alreadyHasTables } from './adopt.js';
 import { collectSql, execute } from './execute.js';
 import { makePlan, statesBefore, type Plan, type Target } from './plan.js';
 import { Recorder } from './recorder.js';
+import { requireOwnTables } from './schemas.js';
 
 /** Which migrations, and which database. */
 export interface DatabaseOptions extends SourceOptions {
@@ -109,6 +110,7 @@ async function migrateAlone(
     const resumed = history.partial.get(migration.key);
     const mayAdopt = options.fakeInitial && migration.initial && !backwards && !resumed;
     const fake = options.fake || (mayAdopt && (await alreadyHasTables(run)));
+    if (!fake) await requireOwnTables(run);
     options.onProgress?.(described[position], 'started');
     await (fake ? recorder.finish(migration, backwards) : execute(run, recorder, resumed));
     options.onProgress?.(described[position], fake ? 'faked' : 'done');

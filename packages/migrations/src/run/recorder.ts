@@ -47,14 +47,20 @@ export class Recorder {
     this.#model = historicalModels(state, db.alias)('plectrum.Migration');
   }
 
+  /** Each schema has a history of its own, so a table further along the search path does not count. */
+  private async hasTable(): Promise<boolean> {
+    const { introspection } = this.db;
+    return (await introspection.hasTable(MIGRATIONS_TABLE)) && !(await introspection.getLendingSchema(MIGRATIONS_TABLE));
+  }
+
   async createTable(): Promise<void> {
-    if (await this.db.introspection.hasTable(MIGRATIONS_TABLE)) return;
+    if (await this.hasTable()) return;
     await this.db.schemaEditor((editor) => editor.createModel(this.#model));
   }
 
   async read(): Promise<History> {
     const history: History = { applied: new Set(), partial: new Map() };
-    if (!(await this.db.introspection.hasTable(MIGRATIONS_TABLE))) return history;
+    if (!(await this.hasTable())) return history;
     for (const row of await this.#model.objects.values('app', 'name', 'progress')) {
       const key = `${row.app}.${row.name}`;
       const progress: Progress | undefined = row.progress ? JSON.parse(row.progress as string) : undefined;

@@ -1,5 +1,5 @@
 // Questions about fields that are not linked, as those in migration files are.
-import { ForeignKeyField, ManyToManyRelation, type Field } from '@plectrum/core/backend';
+import { ForeignKeyField, ManyToManyRelation, snakeCase, type Field } from '@plectrum/core/backend';
 
 type FieldClass = new (type: Field['type'], given: Field['given']) => Field;
 
@@ -37,3 +37,7 @@ export function withFullLabels(field: Field, owner: string): Field {
     symmetrical: symmetrical ?? (to === 'self' && isManyToMany(field) ? true : undefined),
   });
 }
+
+/** The column of a field that a model has under `name`. */
+export const columnOf = (name: string, field: Field): string =>
+  field.options.dbColumn ?? snakeCase(isRelation(field) ? `${name}Id` : name);

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { formatInstant, microsecondsOf, OnDelete, Sql, type Origin } from '@plectrum/core/backend';
 import { MigrationError } from '../errors.js';
+import { isPlain } from '../state/compare.js';
 
 const WIDTH = 100;
 const IDENTIFIER = /^[\p{L}_$][\p{L}\p{N}\p{M}_$]*$/u;
@@ -53,10 +54,7 @@ function layOut(code: Code, indent: string): string {
 }
 
 class Translator {
-  constructor(
-    private readonly use: Importer,
-    private readonly sortKeys: boolean,
-  ) {}
+  constructor(private readonly use: Importer) {}
 
   value(value: unknown, broken = false): Code {
     if (typeof value === 'string') return quote(value);
@@ -77,11 +75,10 @@ class Translator {
     }
     if (Array.isArray(value)) return this.list('[', value, ']');
     const { origin } = value as { origin?: Origin };
-    const isPlain = [Object.prototype, null].includes(Object.getPrototypeOf(value));
     // Operations are plain objects too, but a JSON value with an `origin` has no function in it.
-    if (origin && (!isPlain || typeof (value as { forwards?: unknown }).forwards === 'function'))
+    if (origin && (!isPlain(value) || typeof (value as { forwards?: unknown }).forwards === 'function'))
       return this.call(origin);
-    if (isPlain) return this.object(value, broken);
+    if (isPlain(value)) return this.object(value, broken);
     const what = typeof value === 'function' ? 'A function' : `An instance of ${value.constructor.name}`;
     throw new MigrationError(`${what} cannot be written into a migration. Use a plain value.`);
   }
@@ -100,7 +97,6 @@ class Translator {
 
   private object(value: object, broken: boolean): Code {
     const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-    if (this.sortKeys) entries.sort(([a], [b]) => (a < b ? -1 : 1));
     const items = entries.map(([key, item]) => {
       const written = key === '__proto__' ? `[${quote(key)}]` : IDENTIFIER.test(key) ? key : quote(key);
       // A model's fields read best one to a line.
@@ -122,10 +118,5 @@ class Translator {
 
 /** The source code of a value, laid out for a line that starts with `indent`. */
 export function toSource(value: unknown, use: Importer, indent = ''): string {
-  return layOut(new Translator(use, false).value(value), indent);
-}
-
-/** Text that is equal for two values exactly when they were declared alike. */
-export function fingerprint(value: unknown): string {
-  return flat(new Translator((name, module) => `${module ?? ''}#${name}`, true).value(value));
+  return layOut(new Translator(use).value(value), indent);
 }
