@@ -87,9 +87,12 @@ test('a column that a view needs is not dropped', async () => {
   expect(await rows('SELECT * FROM names')).toEqual([['north']]);
 });
 
-test('a column that the model lacks stops the rebuild', async () => {
-  await rows('ALTER TABLE zoo_pen ADD COLUMN extra text');
-  await expect(alter(FIELDS, NEW_DEFAULT)).rejects.toThrow(/would lose the column 'extra'/);
+test('a column that the model lacks is copied with its values', async () => {
+  await rows("ALTER TABLE zoo_pen ADD COLUMN extra text /* kept */ CHECK (extra <> '')");
+  await rows("UPDATE zoo_pen SET extra = 'x'");
+  await alter(FIELDS, NEW_DEFAULT);
+  expect(await rows('SELECT extra FROM zoo_pen')).toEqual([['x']]);
+  await expect(rows("UPDATE zoo_pen SET extra = ''")).rejects.toThrow(IntegrityError);
 });
 
 test('inside a transaction, where foreign keys cannot be turned off, a rebuild is refused', async () => {

@@ -103,12 +103,14 @@ export type {
 export { isAltered } from './schema/definitions.js';
 export type {
   ColumnDefinition,
+  FoundTable,
   TableChange,
   TableDefinition,
   TableObject,
   Versions,
 } from './schema/definitions.js';
 export { DatabaseSchemaEditor, type ModelChanges } from './schema/editor.js';
+export type { Effect } from './schema/obstacles.js';
 export { SchemaFeatures } from './schema/features.js';
 export { SqlText } from './schema/sql-text.js';
 export { parseTableName } from './schema/names.js';

@@ -35,7 +35,9 @@ test('defaults, generated columns, checks and the rules of keys', async () => {
   expect(unquoted(constraints.few.condition)).toBe('eggs < 100');
   expect(constraints.home).toMatchObject({ onDelete: 'SET NULL', onUpdate: 'CASCADE', columns: ['pen_id'] });
   expect(constraints.by_eggs.keys).toEqual([{ column: 'eggs', descending: true }, { column: 'name' }]);
-  expect(await introspection.getDependents('hen')).toEqual([{ kind: 'view', name: 'names', columns: ['name'] }]);
+  expect(await introspection.getDependents('hen')).toEqual([
+    { kind: 'view', name: 'names', columns: ['name'] },
+  ]);
   expect(await introspection.getDependents('pen')).toEqual([
     { kind: 'foreignKey', name: 'home', columns: ['id'], from: { table: 'hen', columns: ['pen_id'] } },
   ]);
@@ -63,7 +65,12 @@ test.runIf(backend === 'postgres')('identities, enums, domains and the details o
   );
   expect(columns.id).toMatchObject({ identity: 'always', autoIncrement: true });
   expect(columns.moods).toMatchObject({ type: 'mood[]', enum: { name: 'mood', values: ['calm', 'loud'] } });
-  expect(columns.cost.domain).toEqual({ type: 'numeric(5,2)', null: false, default: '1', checks: ['VALUE >= (0)::numeric'] });
+  expect(columns.cost.domain).toEqual({
+    type: 'numeric(5,2)',
+    null: false,
+    default: '1',
+    checks: ['VALUE >= (0)::numeric'],
+  });
   expect(constraints.named).toMatchObject({
     keys: [{ column: 'name', collation: 'C', opclass: 'text_pattern_ops', nulls: 'first' }],
     include: ['id'],
@@ -83,7 +90,9 @@ test.runIf(backend === 'mysql')('enums, ON UPDATE, invisible columns, prefixes a
   expect(columns.seen.onUpdate.toLowerCase()).toBe('current_timestamp(3)');
   expect(columns.note.extras.join()).toContain('INVISIBLE');
   expect(constraints.brief.keys).toEqual([{ column: 'note', length: 5 }]);
-  expect(await introspection.getDependents('hen')).toEqual([{ kind: 'trigger', name: 'sized', columns: ['size'] }]);
+  expect(await introspection.getDependents('hen')).toEqual([
+    { kind: 'trigger', name: 'sized', columns: ['size'] },
+  ]);
 });
 
 test.runIf(backend === 'sqlite')('a key without a row id is not numbered', async () => {
@@ -91,5 +100,9 @@ test.runIf(backend === 'sqlite')('a key without a row id is not numbered', async
     'create table hen (id integer primary key, [a b] text collate nocase unique on conflict ignore) strict, without rowid',
   );
   expect([columns.id.autoIncrement, columns['a b'].collation]).toEqual([false, 'nocase']);
-  expect(await introspection.getTableRemarks('hen')).toEqual(['STRICT', 'WITHOUT ROWID', 'unique on conflict ignore']);
+  expect(await introspection.getTableRemarks('hen')).toEqual([
+    'STRICT',
+    'WITHOUT ROWID',
+    'unique on conflict ignore',
+  ]);
 });

@@ -11,7 +11,13 @@ import { isModelOperation, type ModelOperation, type Operation } from './operati
 import { qualify, targetsOf, withFullLabels } from './state/fields.js';
 import { needsOf, ProjectState } from './state/project.js';
 import { toSource } from './write/code.js';
-import { renderFile, saveFiles, type DraftStep, type MigrationFile, type WriteOptions } from './write/file.js';
+import {
+  renderFile,
+  saveFiles,
+  type DraftStep,
+  type MigrationFile,
+  type WriteOptions,
+} from './write/file.js';
 
 /** The options of `squashMigrations`. */
 export interface SquashOptions extends WriteOptions {

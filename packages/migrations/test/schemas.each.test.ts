@@ -7,7 +7,10 @@ import { newProject } from './support.js';
 const first = { 'zoo.0001': { operations: [CreateModel('Pen', { fields: { size: IntegerField() } })] } };
 const both = {
   ...first,
-  'zoo.0002': { dependencies: ['zoo.0001'], operations: [AddField('Pen', 'age', IntegerField({ null: true }))] },
+  'zoo.0002': {
+    dependencies: ['zoo.0001'],
+    operations: [AddField('Pen', 'age', IntegerField({ null: true }))],
+  },
 };
 const width = async (table: string) => (await connection().introspection.getTableDescription(table)).length;
 

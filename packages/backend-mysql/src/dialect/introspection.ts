@@ -1,7 +1,16 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnInfo, ConstraintInfo, DependentInfo, FieldGuess, IndexKeyInfo, KeyRule, SqlText, TableInfo } from '@plectrum/core/backend';
+import type {
+  ColumnInfo,
+  ConstraintInfo,
+  DependentInfo,
+  FieldGuess,
+  IndexKeyInfo,
+  KeyRule,
+  SqlText,
+  TableInfo,
+} from '@plectrum/core/backend';
 import { isMariaDb, isSince } from './server.js';
-import { membersOf, parseTable, readSql, type ParsedTable } from './table-sql.js';
+import { membersOf, parseTable, readSql, withBackticks, type ParsedTable } from './table-sql.js';
 
 /** Each query takes the schema, or NULL for the current one, and the table. Joins of these views are slow. */
 const OF_TABLE = 'table_schema = COALESCE(?, DATABASE()) AND table_name = ?';
@@ -68,7 +77,9 @@ function ruleOf(key: SqlText | undefined, event: 'DELETE' | 'UPDATE'): KeyRule |
 
 function describeIndex(name: string, rows: readonly Row[], written: SqlText | undefined): ConstraintInfo {
   const keys = rows.map(([, , column, order, method, length], position): IndexKeyInfo => ({
-    ...(column === null ? { expression: String(written?.items()[position].contents().unwrapped()) } : { column }),
+    ...(column === null
+      ? { expression: String(written?.items()[position].contents().unwrapped()) }
+      : { column }),
     ...(order === 'D' && { descending: true }),
     ...(length !== null && method !== 'SPATIAL' && { length: Number(length) }),
   }));
@@ -92,7 +103,10 @@ function describeIndex(name: string, rows: readonly Row[], written: SqlText | un
 /** The columns of a table that a view's text reads, under the table's name or an alias. Missing if it has no such table. */
 function columnsInView(view: string, table: string, columns: readonly string[]): string[] | undefined {
   const quote = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
-  const uses = view.split(`.${quote(table)}`).slice(1).filter((rest) => !rest.startsWith(' AS '));
+  const uses = view
+    .split(`.${quote(table)}`)
+    .slice(1)
+    .filter((rest) => !rest.startsWith(' AS '));
   if (uses.length === 0) return undefined;
   const names = [quote(table), ...uses.flatMap((rest) => /^ (`(?:[^`]|``)+`)/.exec(rest)?.[1] ?? [])];
   return columns.filter((column) => names.some((name) => view.includes(`${name}.${quote(column)}`)));
@@ -116,7 +130,12 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const json = (await this.checks(table)).map(jsonColumnOf);
     const parsed = await this.parse(table);
     return columns.map(([name, type, nullable, extra, collation, comment]) => {
-      const { default: value = 'NULL', onUpdate, generation, extras: all = [] } = parsed.columns.get(name!) ?? {};
+      const {
+        default: value = 'NULL',
+        onUpdate,
+        generation,
+        extras: all = [],
+      } = parsed.columns.get(name!) ?? {};
       const isJson = json.includes(name!);
       const extras = all.filter((words) => !(isJson && words.startsWith('CHECK (json_valid(')));
       return {
@@ -180,16 +199,23 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const { schema = null, name: own } = base.parseTableName(table);
     const columns = (await this.about(table, COLUMNS)).map(([name]) => name!);
     const views = (await this.rows(VIEWS, [schema])).flatMap(([name, text]): DependentInfo[] => {
-      const read = columnsInView(text ?? '', own, columns);
+      const read = columnsInView(withBackticks(text ?? ''), own, columns);
       return read ? [{ kind: 'view', name: name!, columns: read }] : [];
     });
     const triggers = (await this.about(table, TRIGGERS)).map(([name, body]): DependentInfo => {
       const read = [...body!.matchAll(/\b(?:NEW|OLD)`?\.(`[^`]+`|[\w$]+)/gi)].map((match) => match[1]);
-      return { kind: 'trigger', name: name!, columns: columns.filter((column) => readSql(read.join()).mentions(column)) };
+      return {
+        kind: 'trigger',
+        name: name!,
+        columns: columns.filter((column) => readSql(read.join()).mentions(column)),
+      };
     });
     const keys = byName(await this.about(table, REFERRING_KEYS)).map(([, rows]): DependentInfo => {
       const [, name, otherSchema, referrer] = rows[0];
-      const from = { table: otherSchema ? `${otherSchema}.${referrer}` : referrer!, columns: rows.map((row) => row[4]!) };
+      const from = {
+        table: otherSchema ? `${otherSchema}.${referrer}` : referrer!,
+        columns: rows.map((row) => row[4]!),
+      };
       return { kind: 'foreignKey', name: name!, from, columns: rows.map((row) => row[5]!) };
     });
     return [...keys, ...triggers, ...views];
@@ -227,8 +253,9 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
 
   private async checks(table: string): Promise<Row[]> {
     await this.db.ready();
-    if (isMariaDb(this.db)) return this.about(table, MARIADB_CHECKS);
-    return isSince(this.db, { mysql: '8.0.16' }) ? this.about(table, MYSQL_CHECKS) : [];
+    if (!isSince(this.db, { mysql: '8.0.16', mariadb: '10.2' })) return [];
+    const rows = await this.about(table, isMariaDb(this.db) ? MARIADB_CHECKS : MYSQL_CHECKS);
+    return rows.map(([name, clause]) => [name, withBackticks(clause!)]);
   }
 
   private about(table: string, query: string): Promise<Row[]> {

@@ -1,5 +1,14 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnDefinition, TableDefinition, TableObject, Versions } from '@plectrum/core/backend';
+import type {
+  ColumnDefinition,
+  ColumnInfo,
+  DependentInfo,
+  Effect,
+  TableChange,
+  TableDefinition,
+  TableObject,
+  Versions,
+} from '@plectrum/core/backend';
 import { SET_CHECKS } from './session.js';
 import { isMariaDb, isSince } from './server.js';
 
@@ -8,6 +17,30 @@ const MIGRATION_LOCK = "CONCAT('plectrum.', LEFT(DATABASE(), 55))";
 const TABLES_IN_DEFAULT_CHARSET = `
   SELECT 1 FROM information_schema.tables
   WHERE table_schema = DATABASE() AND table_collation = @@collation_database LIMIT 1`;
+
+/** The catalogue's names for types that have others. A display width says nothing about the values. */
+const TYPE_NAMES: readonly [RegExp, string][] = [
+  [/^bool(ean)?$/, 'tinyint(1)'],
+  [/^integer/, 'int'],
+  [/^((small|medium|big)?int|year)\(\d+\)/, '$1'],
+  [/^tinyint\((?!1\))\d+\)/, 'tinyint'],
+  [/^(double precision|real)/, 'double'],
+  [/^numeric/, 'decimal'],
+  [/^decimal\((\d+)\)/, 'decimal($1,0)'],
+];
+
+/** `MODIFY` converts as a cast does, except for these. They need an `UPDATE` before it or after it. */
+function extraStep(
+  { before, after }: Versions<ColumnDefinition>,
+  timeZone: string,
+): 'before' | 'after' | undefined {
+  const [from, to] = [before.field.kind, after.field.kind];
+  if (to === 'text' || to === 'json')
+    return ['boolean', 'uuid', 'datetime', 'time'].includes(from) ? 'after' : undefined;
+  if (from === 'date') return timeZone === 'UTC' ? undefined : 'after';
+  if (from === 'datetime') return timeZone === 'UTC' ? undefined : 'before';
+  return ['boolean', 'datetime', 'uuid'].includes(to) ? 'before' : undefined;
+}
 
 const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
 
@@ -26,6 +59,8 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     foreignKeysHoldIndexes: true,
   });
   #charset: string | undefined;
+  /** The changes under way, for the statements that must restate or spare what else a table has. */
+  #changes: readonly TableChange[] = [];
   #flushed: readonly TableDefinition[] = [];
 
   override withMigrationLock<T>(fn: () => Promise<T>): Promise<T> {
@@ -88,7 +123,57 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return words(
       super.columnSql(column, isKey),
       !!column.comment && `COMMENT ${this.textLiteral(column.comment)}`,
+      ...(column.extras ?? []),
     );
+  }
+
+  protected override canonicalType(type: string): string {
+    return TYPE_NAMES.reduce((name, [alias, usual]) => name.replace(alias, usual), super.canonicalType(type));
+  }
+
+  /** A wider integer stays unsigned. */
+  protected override adaptedType(column: Versions<ColumnDefinition>, found: ColumnInfo): string {
+    const type = super.adaptedType(column, found);
+    const isSignedInteger = (each: string): boolean => /^\w*int(eger)?$/i.test(each);
+    const staysUnsigned = / unsigned/.test(found.type) && [column.before.type, type].every(isSignedInteger);
+    return staysUnsigned ? `${type} UNSIGNED` : type;
+  }
+
+  /** Views and triggers are kept as text, which no rename reaches. */
+  protected override isBlockedBy({ kind }: DependentInfo, effect: Effect): boolean {
+    return effect !== (kind === 'foreignKey' ? 'rename' : 'retype');
+  }
+
+  protected override async alterTables(
+    changes: readonly TableChange[],
+    replaceTables: () => Promise<void>,
+  ): Promise<void> {
+    this.#changes = changes.map((change) => this.#withColumnChecks(change));
+    await super.alterTables(this.#changes, replaceTables);
+  }
+
+  /** A column with `ON UPDATE` keeps its value only if it is assigned. */
+  protected override updateSql(table: string, column: string, value: string, condition?: string): string {
+    const change = this.#changes.find(({ after }) => after.name === table);
+    const stamps = (change?.found?.columns ?? [])
+      .filter(
+        ({ name, onUpdate }) => onUpdate && !change!.droppedColumns.some((dropped) => dropped.name === name),
+      )
+      .map(({ name }) => change!.keptColumns.find(({ before }) => before.name === name)?.after.name ?? name)
+      .filter((name) => name !== column)
+      .map((name) => `${this.quote(name)} = ${this.quote(name)}`);
+    return super.updateSql(table, column, [value, ...stamps].join(', '), condition);
+  }
+
+  protected override convertedSql(column: Versions<ColumnDefinition>): string | undefined {
+    const instant = this.#instantText(column);
+    return instant ? `CAST(${instant} AS DATETIME(6))` : super.convertedSql(column);
+  }
+
+  protected override dropExpressionSql(table: string, column: ColumnDefinition): string[] | undefined {
+    return column.generated?.stored
+      ? [this.modifySql(table, { ...column, generated: undefined, null: true })]
+      : undefined;
   }
 
   /** A database's default may be latin1, which cannot hold most text. One in utf8mb4 keeps its own collation. */
@@ -114,8 +199,13 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return [`RENAME TABLE ${this.quoteTable(from)} TO ${this.quoteTable(to)}`];
   }
 
-  protected override alterColumnSql(table: string, { after }: Versions<ColumnDefinition>): string[] {
-    return [this.modifySql(table, after)];
+  protected override alterColumnSql(table: string, column: Versions<ColumnDefinition>): string[] {
+    const modify = this.modifySql(table, column.after);
+    const converted = this.#instantText(column) ?? this.convertedSql(column);
+    const step = converted && extraStep(column, this.db.timeZone);
+    if (!step) return [modify];
+    const update = this.updateSql(table, column.after.name, converted);
+    return step === 'before' ? [update, modify] : [modify, update];
   }
 
   protected override addObjectSql(table: string, object: TableObject): string {
@@ -148,6 +238,37 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   private modifySql(table: string, column: ColumnDefinition): string {
     return this.alterTableSql(table, `MODIFY ${this.columnSql(column, false)}`);
+  }
+
+  /** Text that is to become an instant, without the mark for UTC, which the server does not take. */
+  #instantText({ before, after }: Versions<ColumnDefinition>): string | undefined {
+    if (before.field.kind !== 'text' || after.field.kind !== 'datetime') return undefined;
+    return `REPLACE(REPLACE(${this.quote(after.name)}, 'Z', ''), '+00:00', '')`;
+  }
+
+  /** MariaDB keeps a check that was written beside a column as a part of it, which only `MODIFY` drops or restates. */
+  #withColumnChecks(change: TableChange): TableChange {
+    const dropped = change.droppedObjects.filter(({ found }) => found?.inColumn);
+    const newNames = new Map(
+      change.keptColumns.map(({ before, after }) => [this.quote(before.name), this.quote(after.name)]),
+    );
+    const restate = (sql: string): string =>
+      sql.replace(/'(?:\\.|[^'\\])*'|`(?:[^`]|``)+`/gs, (token) => newNames.get(token) ?? token);
+    const keptColumns = change.keptColumns.map(({ before, after }) => {
+      const losesCheck = dropped.some(({ found }) => found!.name === before.name);
+      const extras = after.extras?.filter((sql) => !(losesCheck && sql.startsWith('CHECK'))).map(restate);
+      const generated = after.generated &&
+        before.generated && { ...after.generated, expression: restate(before.generated.expression) };
+      return {
+        before: { ...before, extras: before.extras?.map(restate) },
+        after: { ...after, extras, generated },
+      };
+    });
+    return {
+      ...change,
+      keptColumns,
+      droppedObjects: change.droppedObjects.filter((object) => !dropped.includes(object)),
+    };
   }
 
   async #charsetClause(): Promise<string> {

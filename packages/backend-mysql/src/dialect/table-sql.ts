@@ -25,16 +25,28 @@ export interface ParsedTable {
 
 export const readSql = (sql: string): SqlText => SqlText.read(sql, TOKEN);
 
+/** Under ANSI_QUOTES the server writes names in double quotes. Its strings always have single ones. */
+export function withBackticks(sql: string): string {
+  return sql.replace(TOKEN, (token) =>
+    /^".*"$/s.test(token) ? `\`${token.slice(1, -1).replaceAll('""', '"').replaceAll('`', '``')}\`` : token,
+  );
+}
+
 /** The members in the type `enum('a','b')`. */
 export function membersOf(type: string): string[] {
   const unescape = (escape: string): string => (escape === "''" ? "'" : (ESCAPES[escape[1]] ?? escape[1]));
   const members = readSql(type).contents().items();
-  return members.map((member) => String(member).slice(1, -1).replace(/''|\\./gs, unescape));
+  return members.map((member) =>
+    String(member)
+      .slice(1, -1)
+      .replace(/''|\\./gs, unescape),
+  );
 }
 
 function readColumn(clause: SqlText): ParsedColumn {
   const parts = clause.splitBefore(
-    (position) => STARTS_PART.test(clause.word(position)) && !['DEFAULT', 'NOT'].includes(clause.word(position - 1)),
+    (position) =>
+      STARTS_PART.test(clause.word(position)) && !['DEFAULT', 'NOT'].includes(clause.word(position - 1)),
   );
   const [value, onUpdate, generated] = ['DEFAULT', 'ON', 'GENERATED'].map((word) =>
     parts.slice(1).find((part) => part.word(0) === word),
@@ -46,13 +58,16 @@ function readColumn(clause: SqlText): ParsedColumn {
     generation: isComputed
       ? { expression: String(generated.contents().unwrapped()), stored: generated.indexOf('STORED') > 0 }
       : undefined,
-    extras: parts.slice(1).filter((part) => STARTS_EXTRA.test(part.word(0))).map(String),
+    extras: parts
+      .slice(1)
+      .filter((part) => STARTS_EXTRA.test(part.word(0)))
+      .map(String),
   };
 }
 
 export function parseTable(createTable: string): ParsedTable {
   const table: ParsedTable = { columns: new Map(), constraints: new Map(), indexes: new Map() };
-  for (const clause of readSql(createTable).contents().items()) {
+  for (const clause of readSql(withBackticks(createTable)).contents().items()) {
     const first = clause.word(0);
     if (first === 'CONSTRAINT') table.constraints.set(clause.name(1), clause.slice(2));
     else if (/^(KEY|UNIQUE|FULLTEXT|SPATIAL|VECTOR)$/.test(first))

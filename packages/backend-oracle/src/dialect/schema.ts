@@ -1,5 +1,5 @@
-import { onCommit } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
+import { onCommit } from '@plectrum/core';
 import type {
   ColumnDefinition,
   TableChange,
@@ -16,7 +16,9 @@ const words = (...parts: (string | false | undefined)[]): string => parts.filter
 
 /** A column that has values can only grow. Any other change of type goes through a new column. */
 function needsCopy({ before, after }: Versions<ColumnDefinition>): boolean {
-  const [old, next] = [before, after].map(({ type }) => /^(\w+)(?:\((\d+)(?:, (\d+))?\))?/.exec(type)!);
+  const [old, next] = [before, after].map(({ type }) =>
+    /^(\w+)(?:\((\d+)(?:, ?(\d+))?\))?/.exec(type.toUpperCase())!,
+  );
   if (before.type === after.type) return false;
   if (old[1] !== next[1]) return true;
   const [oldPlaces, places] = [Number(old[3] ?? 0), Number(next[3] ?? 0)];
@@ -73,6 +75,20 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
       tablespace: table.tablespace ?? defaultTablespace,
       objects: table.objects.map(placed),
     };
+  }
+
+  /** The dictionary spells out the precisions that a definition may leave unsaid. */
+  protected override canonicalType(type: string): string {
+    return super
+      .canonicalType(type)
+      .replace(/^timestamp$/, 'timestamp(6)')
+      .replace(/,0\)$/, ')')
+      .replace(/^double precision$/, 'float');
+  }
+
+  /** Only a column that is copied has its values converted. */
+  protected override convertedSql(column: Versions<ColumnDefinition>): string | undefined {
+    return needsCopy(column) ? super.convertedSql(column) : undefined;
   }
 
   protected override identitySql(): string {
@@ -171,7 +187,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
         : this.quote(after.name);
     return [
       this.addColumnSql(table, bare, false),
-      `UPDATE ${this.quoteTable(table)} SET ${this.quote(bare.name)} = ${source}`,
+      `UPDATE ${this.quoteTable(table)} SET ${this.quote(bare.name)} = ${this.convertedSql({ before, after }) ?? source}`,
       this.dropColumnSql(table, after.name),
       this.renameColumnSql(table, { before: bare, after }),
       ...this.alterColumnSql(table, { before: bare, after }),

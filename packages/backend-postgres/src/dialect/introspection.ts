@@ -1,9 +1,34 @@
 import * as base from '@plectrum/core/backend';
-import { SqlText, type ColumnInfo, type ConstraintInfo, type DependentInfo, type FieldGuess, type IndexKeyInfo, type KeyRule, type SequenceInfo, type TableInfo } from '@plectrum/core/backend';
-import { COLUMNS, CONSTRAINTS, DEPENDENTS, INDEXES, LENDING_SCHEMA, REMARKS, SEQUENCES, TABLES, TYPE_LAYERS } from './catalogue.js';
+import {
+  SqlText,
+  type ColumnInfo,
+  type ConstraintInfo,
+  type DependentInfo,
+  type FieldGuess,
+  type IndexKeyInfo,
+  type KeyRule,
+  type SequenceInfo,
+  type TableInfo,
+} from '@plectrum/core/backend';
+import {
+  COLUMNS,
+  CONSTRAINTS,
+  DEPENDENTS,
+  INDEXES,
+  LENDING_SCHEMA,
+  REMARKS,
+  SEQUENCES,
+  TABLES,
+  TYPE_LAYERS,
+} from './catalogue.js';
 
 const KINDS = { p: 'primaryKey', u: 'unique', c: 'check', f: 'foreignKey', x: 'other' } as const;
-const RULES: Partial<Record<string, KeyRule>> = { c: 'CASCADE', n: 'SET NULL', d: 'SET DEFAULT', r: 'RESTRICT' };
+const RULES: Partial<Record<string, KeyRule>> = {
+  c: 'CASCADE',
+  n: 'SET NULL',
+  d: 'SET DEFAULT',
+  r: 'RESTRICT',
+};
 const OWN_TYPES: Record<string, string> = {
   bytea: 'BinaryField',
   inet: 'GenericIPAddressField',
@@ -129,10 +154,15 @@ function describeConstraint(row: ConstraintRow, index: IndexRow | undefined): Co
 }
 
 function describeUserType(layers: readonly TypeRow[]): Pick<ColumnInfo, 'domain' | 'enum'> {
-  const domains = layers.slice(0, layers.findIndex(({ kind }) => kind !== 'd'));
+  const domains = layers.slice(
+    0,
+    layers.findIndex(({ kind }) => kind !== 'd'),
+  );
   const innermost = layers.at(-1)!;
   return {
-    ...(innermost.kind === 'e' && { enum: { name: innermost.name, values: JSON.parse(innermost.labels ?? '[]') } }),
+    ...(innermost.kind === 'e' && {
+      enum: { name: innermost.name, values: JSON.parse(innermost.labels ?? '[]') },
+    }),
     ...(domains.length > 0 && {
       domain: {
         type: domains.at(-1)!.base,
@@ -170,7 +200,10 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   override async getConstraints(table: string): Promise<ConstraintInfo[]> {
     const indexes = await this.about<IndexRow>(table, INDEXES);
     const constraints = (await this.about<ConstraintRow>(table, CONSTRAINTS)).map((row) =>
-      describeConstraint(row, indexes.find(({ serves }) => serves === row.name)),
+      describeConstraint(
+        row,
+        indexes.find(({ serves }) => serves === row.name),
+      ),
     );
     return [...constraints, ...indexes.filter(({ serves }) => serves === null).map(describeIndex)];
   }

@@ -1,6 +1,13 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import * as base from '@plectrum/core/backend';
-import type { ColumnDefinition, TableDefinition, TableObject, Versions } from '@plectrum/core/backend';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type {
+  ColumnDefinition,
+  DependentInfo,
+  Effect,
+  TableDefinition,
+  TableObject,
+  Versions,
+} from '@plectrum/core/backend';
 
 /** The key of the advisory lock that a migration run holds: the bytes of 'plectrum'. */
 const MIGRATION_LOCK = 0x706c65637472756dn;
@@ -10,6 +17,31 @@ const NAME_ENDINGS: Partial<Record<TableObject['kind'], string>> = {
   check: 'check',
 };
 const LONGEST_NAME = 63;
+
+/** The catalogue's names for types that have others. */
+const TYPE_NAMES: readonly [RegExp, string][] = [
+  [/^varchar\b/, 'character varying'],
+  [/^(char|character)(?=$|\[)/, 'character(1)'],
+  [/^(char|bpchar)(?=\()/, 'character'],
+  [/^(int|int4)\b/, 'integer'],
+  [/^int2\b/, 'smallint'],
+  [/^int8\b/, 'bigint'],
+  [/^float4\b/, 'real'],
+  [/^(float8|float)\b/, 'double precision'],
+  [/^bool\b/, 'boolean'],
+  [/^decimal\b/, 'numeric'],
+  [/^numeric\((\d+)\)/, 'numeric($1,0)'],
+  [/^(time|timestamp)tz(\(\d\))?/, '$1$2 with time zone'],
+  [/^(time|timestamp)(\(\d\))?(?=$|\[)/, '$1$2 without time zone'],
+  [/(\[\d*\])+$/, '[]'],
+];
+
+/** Families of types that have casts to each other. */
+const DIRECT_CASTS = [
+  /^(smallint|integer|bigint|numeric|real|double precision)(\[\])?$/,
+  /^(text|character)/,
+  /^(date|timestamp)\b/,
+];
 
 const withoutLength = (type: string): string => type.replace(/\s*\([\d, ]+\)/, '');
 
@@ -54,20 +86,52 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const family = /^(varchar|text)(\(\d+\))?$/.exec(column.type)?.[1];
     // A collation may be nondeterministic, which these operator classes refuse.
     if (!family || column.collation) return [];
-    const body = `(${this.quote(column.name)} ${family}_pattern_ops)${tablespace && ` ${tablespace}`}`;
+    const opclass = `${family}_pattern_ops`;
+    const body = `(${this.quote(column.name)} ${opclass})${tablespace && ` ${tablespace}`}`;
     return [
-      { kind: 'index', name: this.impliedName(table, [column.name], '_like'), columns: [column.name], body },
+      {
+        kind: 'index',
+        name: this.impliedName(table, [column.name], '_like'),
+        columns: [column.name],
+        body,
+        opclass,
+      },
     ];
   }
 
-  protected override setTypeSql({ before, after }: Versions<ColumnDefinition>): string {
+  protected override canonicalType(type: string): string {
+    const plain = super.canonicalType(type).replaceAll('"', '');
+    return TYPE_NAMES.reduce((name, [alias, usual]) => name.replace(alias, usual), plain);
+  }
+
+  protected override isBlockedBy({ kind }: DependentInfo, effect: Effect): boolean {
+    return effect === 'drop' || (effect === 'retype' && kind !== 'foreignKey');
+  }
+
+  protected override convertedSql(column: Versions<ColumnDefinition>): string | undefined {
+    const { before, after } = column;
+    const [from, to] = [before, after].map(({ type }) => withoutLength(this.canonicalType(type)));
+    const standard = super.convertedSql(column);
+    if (from === to) return standard;
     // A cast to a type with a length would cut text short without a word. Assignment refuses instead.
     const target = withoutLength(after.type).replace(/^char(acter)?\b(?! varying)/, 'text');
-    const cast =
-      withoutLength(before.type) === withoutLength(after.type)
-        ? ''
-        : ` USING ${this.quote(after.name)}::${target}`;
-    return `TYPE ${this.typeSql(after)}${cast}`;
+    if (standard !== undefined) return `(${standard})::${target}`;
+    // Every type has a cast to and from text, also where there is no direct one.
+    const isDirect = DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
+    return `${this.quote(after.name)}${isDirect ? '' : '::text'}::${target}`;
+  }
+
+  protected override setTypeSql(column: Versions<ColumnDefinition>): string {
+    const converted = this.convertedSql(column);
+    return `TYPE ${this.typeSql(column.after)}${converted === undefined ? '' : ` USING ${converted}`}`;
+  }
+
+  protected override dropExpressionSql(
+    table: string,
+    { name, generated }: ColumnDefinition,
+  ): string[] | undefined {
+    if (!generated?.stored || (this.db.serverVersion?.[0] ?? 0) < 13) return undefined;
+    return [this.alterTableSql(table, `ALTER COLUMN ${this.quote(name)} DROP EXPRESSION`)];
   }
 
   protected override alterColumnSql(table: string, column: Versions<ColumnDefinition>): string[] {

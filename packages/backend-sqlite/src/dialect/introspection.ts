@@ -1,5 +1,12 @@
 import * as base from '@plectrum/core/backend';
-import type { ColumnInfo, ConstraintInfo, DependentInfo, FieldGuess, KeyRule, TableInfo } from '@plectrum/core/backend';
+import type {
+  ColumnInfo,
+  ConstraintInfo,
+  DependentInfo,
+  FieldGuess,
+  KeyRule,
+  TableInfo,
+} from '@plectrum/core/backend';
 import { describePart, parseTable, readKey, readSql, sameName, type ParsedTable } from './table-sql.js';
 
 interface ColumnRow {
@@ -86,7 +93,11 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const dependents: DependentInfo[] = [];
     for (const { type, name, tbl_name: owner, sql } of entries) {
       const text = readSql(sql);
-      if (type === 'view' ? text.mentions(own) && !sameName(name, own) : type === 'trigger' && sameName(owner, own)) {
+      if (
+        type === 'view'
+          ? text.mentions(own) && !sameName(name, own)
+          : type === 'trigger' && sameName(owner, own)
+      ) {
         const read = columns.filter((column) => text.mentions(column));
         dependents.push({ kind: type as 'view' | 'trigger', name, columns: read });
       }
@@ -104,7 +115,9 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const parts = clauses.flatMap((clause) => clause.parts);
     return [
       ...(isVirtual ? ['a module behind it, as a virtual table'] : []),
-      ...readSql(options).items().map((option) => String(option).toUpperCase()),
+      ...readSql(options)
+        .items()
+        .map((option) => String(option).toUpperCase()),
       ...parts.filter(({ body }) => body.indexOf('CONFLICT') > 0).map(({ body }) => String(body)),
       ...(await super.getTableRemarks(table)),
     ];
@@ -134,7 +147,8 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   private async foreignKeys(table: string): Promise<ConstraintInfo[]> {
     const rows = await this.db.query<ForeignKeyRow>(
       // A key may spell its target in another case than the table does.
-      `SELECT k.id, coalesce(t.name, k."table") AS "table", k."from", k."to" FROM pragma_foreign_key_list(%s) k
+      `SELECT k.id, coalesce(t.name, k."table") AS "table", k."from", k."to", k.on_delete, k.on_update
+       FROM pragma_foreign_key_list(%s) k
        LEFT JOIN sqlite_master t ON t.type = 'table' AND t.name = k."table" COLLATE NOCASE ORDER BY k.id DESC, k.seq`,
       [base.parseTableName(table).name],
     );
@@ -170,7 +184,10 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     );
     return rows.map(({ name, sql }) => {
       const text = readSql(sql);
-      const keys = text.contents().items().map((key) => readKey(key, names));
+      const keys = text
+        .contents()
+        .items()
+        .map((key) => readKey(key, names));
       const condition = String(text.slice(text.indexOf('(') + 2).unwrapped());
       const onExpressions = keys.some(({ column }) => column === undefined);
       return {

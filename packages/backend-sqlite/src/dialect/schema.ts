@@ -1,26 +1,13 @@
 import * as base from '@plectrum/core/backend';
 import Database from 'better-sqlite3';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DataError, IntegrityError, NotSupportedError, TransactionManagementError } from '@plectrum/core';
+import { IntegrityError, ProgrammingError, TransactionManagementError } from '@plectrum/core';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
-import { readSql } from './table-sql.js';
+import { strictType, TableEdit } from './table-edit.js';
+import { readSql, sameName } from './table-sql.js';
 
-/** A value's new form, for the changes of type that SQLite would otherwise copy unchanged. */
-const CONVERSIONS: readonly [from: RegExp, to: RegExp, convert: (column: string) => string][] = [
-  [/^datetime$/, /^date$/, (column) => `substr(${column}, 1, 10)`],
-  [/^datetime$/, /^time$/, (column) => `substr(${column}, 12)`],
-  [/^date$/, /^datetime$/, (column) => `${column} || ' 00:00:00'`],
-  [/^(varchar|text)/, /^char\(32\)$/, (column) => `lower(replace(${column}, '-', ''))`],
-  [/^(real|decimal)$/, /int/, (column) => `round(${column})`],
-  [/int/, /^bool$/, (column) => `${column} <> 0`],
-];
-
-/** A condition that holds for a value that a type cannot hold. SQLite itself would store anything. */
-const MISFITS: readonly [type: RegExp, test: (column: string, size: string) => string][] = [
-  [/int|^(real|decimal|bool)$/, (column) => `typeof(${column}) IN ('text', 'blob')`],
-  [/^(date|datetime|time)$/, (column) => `${column} IS NOT NULL AND julianday(${column}) IS NULL`],
-  [/char\((\d+)\)/, (column, size) => `length(${column}) > ${size}`],
-];
+/** The names of the row id. A column may have taken any of them. */
+const ROW_ID = ['rowid', '_rowid_', 'oid'];
 
 /** Changes a SQLite schema. What `ALTER TABLE` cannot do is done by copying the table. */
 export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
@@ -103,21 +90,49 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return [...super.renameTableSql(from, between), ...super.renameTableSql(between, to)];
   }
 
+  protected override canonicalType(type: string): string {
+    return super.canonicalType(type).replace(/^boolean$/, 'bool');
+  }
+
+  /** The copy sees to it. */
+  protected override dropExpressionSql(): string[] {
+    return [];
+  }
+
   protected override async alterColumns(change: TableChange): Promise<void> {
+    const isRewritten = (column: Versions<ColumnDefinition>): boolean =>
+      !column.before.generated !== !column.after.generated || this.convertedSql(column) !== undefined;
+    const isRequiredOrFilled = (column: ColumnDefinition): boolean =>
+      !column.null || !!column.default || !!column.generated || change.fills.has(column.name);
     const needsRebuild =
       [...change.droppedObjects, ...change.addedObjects].some(({ kind }) => kind !== 'index') ||
       change.keptObjects.some(
-        ({ before, after }) => after.declared && after.kind !== 'index' && before.name !== after.name,
+        ({ before, after }) => after.declared && before.kind !== 'index' && before.name !== after.name,
       ) ||
-      change.keptColumns.some(base.isAltered) ||
+      change.keptColumns.some((column) => base.isAltered(column) || isRewritten(column)) ||
       change.droppedColumns.length > 0 ||
-      change.addedColumns.some(
-        (column) => !column.null || column.default || column.generated || change.fills.has(column.name),
+      change.addedColumns.some(isRequiredOrFilled);
+    if (!needsRebuild && !change.found) return super.alterColumns(change);
+    if (!needsRebuild) {
+      const isStrict = (await this.db.introspection.getTableRemarks(change.after.name)).includes('STRICT');
+      const addedColumns = change.addedColumns.map((column) =>
+        isStrict ? { ...column, type: strictType(column) } : column,
       );
-    if (!needsRebuild) return super.alterColumns(change);
+      return super.alterColumns({ ...change, addedColumns });
+    }
+    // A column that goes makes way for one that takes its name, unless that is its own successor.
+    const dropped = change.droppedColumns.map((before) => {
+      const isWanted = change.after.columns.some(
+        ({ name, key }) => sameName(name, before.name) && key !== before.key,
+      );
+      return { before, after: isWanted ? { ...before, name: `old__${before.name}` } : before };
+    });
     // Renaming in place also updates the views, triggers and foreign keys that name the column.
-    await this.renameColumns(change);
-    await this.rebuild(change);
+    await this.renameColumns({ ...change, keptColumns: [...dropped, ...change.keptColumns] });
+    await this.rebuild(
+      change,
+      dropped.map(({ after }) => after),
+    );
   }
 
   protected override flushSql(tables: readonly TableDefinition[]): string[] {
@@ -130,33 +145,24 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   }
 
   /** The procedure of https://www.sqlite.org/lang_altertable.html#otheralter. */
-  private async rebuild(change: TableChange): Promise<void> {
+  private async rebuild(change: TableChange, dropped: readonly ColumnDefinition[]): Promise<void> {
     const name = base.parseTableName(change.after.name).name;
     const copy = `new__${name}`;
-    if (!this.collecting) await this.assertCanRebuild(change);
-    const dependents = await this.indexesAndTriggers(change);
-    const values = new Map([
-      ...change.fills,
-      ...change.keptColumns
-        .filter(({ after }) => !after.generated)
-        .map(
-          (column) =>
-            [column.after.name, this.copiedValue(column, change.fills.get(column.after.name))] as const,
-        ),
-    ]);
     const [from, to] = [this.quoteTable(change.after.name), this.quote(copy)];
-    if (values.size === 0) values.set('rowid', 'rowid');
+    const edit = change.found && (await this.editText(change, dropped));
+    const dependents = await this.indexesAndTriggers(change, dropped);
 
-    await this.execute(this.createTableSql({ ...(await this.withExistingActions(change.after)), name: to }));
-    if (change.after.columns.some(({ identity }) => identity)) {
+    await this.execute(edit?.toSql(to) ?? this.createTableSql({ ...change.after, name: to }));
+    if (edit?.hasCounter ?? change.after.columns.some(({ identity }) => identity)) {
       // Without the old counter, the keys of deleted rows would be used again.
       const counter = `SELECT ${this.textLiteral(copy)}, seq FROM sqlite_sequence WHERE name = ${this.textLiteral(name)}`;
       await this.execute(`INSERT INTO sqlite_sequence (name, seq) ${counter}`);
     }
+    const values = await this.copiedValues(change, edit, to);
+    // OR ABORT overrules an ON CONFLICT in the table, which would drop or replace rows.
     await this.execute(
-      `INSERT INTO ${to} (${this.quoteAll([...values.keys()])}) SELECT ${[...values.values()].join(', ')} FROM ${from}`,
+      `INSERT OR ABORT INTO ${to} (${this.quoteAll([...values.keys()])}) SELECT ${[...values.values()].join(', ')} FROM ${from}`,
     );
-    if (!this.collecting) await this.assertValuesFit(change, to);
     await this.execute(`DROP TABLE ${from}`);
     try {
       // The modern rename refuses to run while a view names the table that has just been dropped.
@@ -176,18 +182,74 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     }
   }
 
-  private copiedValue({ before, after }: Versions<ColumnDefinition>, fill = after.default): string {
-    const convert = CONVERSIONS.find(([from, to]) => from.test(before.type) && to.test(after.type))?.[2];
-    const value = convert?.(this.quote(after.name)) ?? this.quote(after.name);
+  private async editText(change: TableChange, dropped: readonly ColumnDefinition[]): Promise<TableEdit> {
+    const table = change.after.name;
+    if (await this.firstValue('PRAGMA foreign_keys')) {
+      throw new TransactionManagementError(
+        `SQLite must copy '${table}' to change it, with foreign keys off, and they cannot be turned off ` +
+          'inside a transaction. Change the schema outside atomic().',
+      );
+    }
+    const lacking = change.droppedObjects.find(({ kind, found }) => kind !== 'index' && !found);
+    if (lacking)
+      throw new ProgrammingError(
+        `The table '${table}' has no constraint '${lacking.name}', nor one like it.`,
+      );
+    const [row] = await this.db.query<{ sql: string }>(
+      "SELECT sql FROM sqlite_master WHERE type = 'table' AND name = %s COLLATE NOCASE",
+      [base.parseTableName(table).name],
+    );
+    const edit =
+      row &&
+      new TableEdit(row.sql, {
+        column: (column) => this.columnSql(column, false),
+        constraint: (object) => this.constraintSql(object),
+        quote: (each) => this.quote(each),
+      });
+    if (!edit || edit.isVirtual)
+      throw this.db.operations.notSupported(`changing '${table}', which is no ordinary table`);
+    edit.apply(change, dropped);
+    return edit;
+  }
+
+  /** What each column of the copy is filled with, by its name. */
+  private async copiedValues(
+    change: TableChange,
+    edit: TableEdit | undefined,
+    copy: string,
+  ): Promise<Map<string, string>> {
+    const stored =
+      edit?.storedColumns ??
+      change.after.columns.filter(({ generated }) => !generated).map(({ name }) => name);
+    const values = new Map<string, string>();
+    for (const name of stored) {
+      const kept = change.keptColumns.find(({ after }) => sameName(after.name, name));
+      const isNew = change.addedColumns.some((added) => added.name === name);
+      const value = kept
+        ? this.copiedValue(kept, change.fills.get(kept.after.name))
+        : isNew
+          ? change.fills.get(name)
+          : this.quote(name);
+      if (value !== undefined) values.set(name, value);
+    }
+    const columns = edit ? await this.db.introspection.getTableDescription(copy) : [];
+    const rowId = ROW_ID.find((alias) => !columns.some(({ name }) => sameName(name, alias)));
+    const keyIsRowId = columns.some(({ name, autoIncrement }) => autoIncrement && values.has(name));
+    if (rowId && (edit ? edit.hasRowIds && !keyIsRowId : values.size === 0)) values.set(rowId, rowId);
+    return values;
+  }
+
+  private copiedValue(column: Versions<ColumnDefinition>, fill = column.after.default): string {
+    const { before, after } = column;
+    const value = this.convertedSql(column) ?? this.quote(after.name);
     return before.null && !after.null && fill !== undefined ? `coalesce(${value}, ${fill})` : value;
   }
 
   /** The statements that restore what goes with the table, including what no model declares. */
-  private async indexesAndTriggers({
-    after: table,
-    keptObjects,
-    droppedColumns,
-  }: TableChange): Promise<string[]> {
+  private async indexesAndTriggers(
+    { after: table, keptObjects }: TableChange,
+    droppedColumns: readonly ColumnDefinition[],
+  ): Promise<string[]> {
     if (this.collecting) {
       const indexes = keptObjects.filter(({ after }) => after.kind === 'index');
       return indexes.map(({ before, after }) =>
@@ -202,54 +264,6 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const needsGoneColumn = (sql: string): boolean =>
       gone.some(({ name }) => readSql(sql.slice(sql.indexOf('('))).mentions(name));
     return rows.filter(({ type, sql }) => type === 'trigger' || !needsGoneColumn(sql)).map(({ sql }) => sql);
-  }
-
-  /** Models declare no `ON DELETE` or `ON UPDATE`, but a table that came from elsewhere may rely on them. */
-  private async withExistingActions(table: TableDefinition): Promise<TableDefinition> {
-    if (this.collecting) return table;
-    const keys = await this.db.query<{ from: string; on_update: string; on_delete: string }>(
-      "SELECT * FROM pragma_foreign_key_list(%s) WHERE on_update <> 'NO ACTION' OR on_delete <> 'NO ACTION'",
-      [base.parseTableName(table.name).name],
-    );
-    const objects = table.objects.map((object) => {
-      const key = object.references && keys.find(({ from }) => from === object.columns[0]);
-      if (!key) return object;
-      const actions = ` ON UPDATE ${key.on_update} ON DELETE ${key.on_delete}`;
-      return { ...object, body: object.body.replace(/( DEFERRABLE INITIALLY DEFERRED)?$/, `${actions}$&`) };
-    });
-    return { ...table, objects };
-  }
-
-  private async assertCanRebuild({ after: table, droppedColumns }: TableChange): Promise<void> {
-    if (await this.firstValue('PRAGMA foreign_keys')) {
-      throw new TransactionManagementError(
-        `SQLite must copy '${table.name}' to change it, with foreign keys off, and they cannot be turned off ` +
-          'inside a transaction. Change the schema outside atomic().',
-      );
-    }
-    const known = [...table.columns, ...droppedColumns].map(({ name }) => name.toLowerCase());
-    const columns = await this.db.introspection.getTableDescription(table.name);
-    const stranger = columns.find(({ name }) => !known.includes(name.toLowerCase()));
-    if (!stranger) return;
-    throw new NotSupportedError(
-      `SQLite must copy '${table.name}' to change it, and would lose the column '${stranger.name}', ` +
-        'which the model lacks. Add a field for it first, or drop it.',
-    );
-  }
-
-  private async assertValuesFit({ after: table, keptColumns }: TableChange, copy: string): Promise<void> {
-    for (const { after: column } of keptColumns.filter(({ before, after }) => before.type !== after.type)) {
-      const [pattern, test] = MISFITS.find(([type]) => type.test(column.type)) ?? [];
-      if (!pattern || !test) continue;
-      const name = this.quote(column.name);
-      const misfit = await this.firstValue(
-        `SELECT quote(${name}) FROM ${copy} WHERE ${test(name, pattern.exec(column.type)![1])} LIMIT 1`,
-      );
-      if (misfit === undefined) continue;
-      throw new DataError(
-        `${table.name}.${column.name} holds ${String(misfit).slice(0, 80)}, which does not fit ${column.type}. Change such rows first.`,
-      );
-    }
   }
 
   private async checkForeignKeys(): Promise<void> {

@@ -119,7 +119,12 @@ export function describePart(table: ParsedTable, { column }: Clause, part: Part)
     return { name, kind, columns: [...new Set(read)], unique: false, condition: String(condition) };
   }
   if (kind !== 'primaryKey' && kind !== 'unique' && kind !== 'foreignKey') return undefined;
-  const keys = column ? [{ column: column.name }] : body.contents().items().map((key) => readKey(key, names));
+  const keys = column
+    ? [{ column: column.name }]
+    : body
+        .contents()
+        .items()
+        .map((key) => readKey(key, names));
   const columns = keys.flatMap((key) => key.column ?? []);
   if (kind !== 'foreignKey') return { name, kind, columns, unique: true, keys };
   const at = body.indexOf('DEFERRABLE');

@@ -1,10 +1,12 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
+import { writeSchemaExpression } from '../writer/index.js';
+import { conversionOf } from './conversions.js';
 import type { ColumnDefinition, TableDefinition, TableObject, Versions } from './definitions.js';
 import { SchemaFeatures } from './features.js';
+import type { ColumnInfo } from './introspection.js';
 import { bareName } from './names.js';
-
-/** Joins the parts of a statement that are present. */
-export const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
+import { withNewSize } from './reconcile.js';
+import { words } from './sql-text.js';
 
 /**
  * The text of each schema change, in standard SQL. A backend's editor overrides the methods whose SQL differs.
@@ -58,6 +60,7 @@ export abstract class DdlWriter {
       this.quote(column.name),
       this.typeSql(column),
       column.default !== undefined && `DEFAULT ${column.default}`,
+      column.onUpdate && `ON UPDATE ${column.onUpdate}`,
       column.generated ? this.generatedSql(column.generated) : column.null ? 'NULL' : 'NOT NULL',
       isKey && 'PRIMARY KEY',
       column.identity,
@@ -151,13 +154,45 @@ export abstract class DdlWriter {
     return actions.filter(Boolean).map((action) => this.alterTableSql(table, `${target} ${action}`));
   }
 
+  /** Makes a generated column a plain one that keeps its values. Where that cannot be done, the default, it is copied. */
+  protected dropExpressionSql(_table: string, _column: ColumnDefinition): string[] | undefined {
+    return undefined;
+  }
+
+  /** A column's values in their new type, unless they stay as they are. The column already has its new name. */
+  protected convertedSql({ before, after }: Versions<ColumnDefinition>): string | undefined {
+    const conversion = conversionOf(this.quote(after.name), before.field, after.field, this.db.timeZone);
+    return conversion && writeSchemaExpression(this.db, after.field.model, conversion, 'value');
+  }
+
+  /** A type in one spelling, whether a model or the catalogue wrote it. */
+  protected canonicalType(type: string): string {
+    return type
+      .toLowerCase()
+      .replace(/\s*([(,])\s*/g, '$1')
+      .replace(/\s+/g, ' ');
+  }
+
+  /** The new type of a column that the database has as another type than its model said. */
+  protected adaptedType(column: Versions<ColumnDefinition>, found: ColumnInfo): string {
+    return withNewSize(column, found);
+  }
+
   /** What follows `ALTER COLUMN name` to change its type. */
   protected setTypeSql({ after }: Versions<ColumnDefinition>): string {
     return `SET DATA TYPE ${this.typeSql(after)}`;
   }
 
+  /** Sets a column in every row, or in those that meet a condition. */
+  protected updateSql(table: string, column: string, value: string, condition?: string): string {
+    return words(
+      `UPDATE ${this.quoteTable(table)} SET ${this.quote(column)} = ${value}`,
+      condition && `WHERE ${condition}`,
+    );
+  }
+
   protected fillNullsSql(table: string, column: string, value: string): string {
-    return `UPDATE ${this.quoteTable(table)} SET ${this.quote(column)} = ${value} WHERE ${this.quote(column)} IS NULL`;
+    return this.updateSql(table, column, value, `${this.quote(column)} IS NULL`);
   }
 
   protected addObjectSql(table: string, object: TableObject): string {

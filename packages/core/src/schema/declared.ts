@@ -2,18 +2,12 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { Expression, F, forVendor } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import type {
-  ModelMeta,
-  SchemaContext,
-  TableConstraint,
-  TableIndex,
-  TableObjectOptions,
-} from '../meta/index.js';
+import type { ModelMeta, SchemaContext, TableConstraint, TableIndex, TableObjectOptions } from '../meta/index.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
-import { words } from './ddl.js';
 import type { TableObject } from './definitions.js';
 import type { SchemaFeatures } from './features.js';
 import { defaultIndexName } from './names.js';
+import { words } from './sql-text.js';
 
 /** One model's declarations on one database. */
 class Declarations {

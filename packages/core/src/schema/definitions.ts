@@ -1,4 +1,5 @@
 import type { Field } from '../fields/index.js';
+import type { ColumnInfo, ConstraintInfo, DependentInfo, KeyRule } from './introspection.js';
 
 /** A column as the database should have it. Types, defaults and expressions are already SQL. */
 export interface ColumnDefinition {
@@ -14,6 +15,10 @@ export interface ColumnDefinition {
   readonly generated?: { readonly expression: string; readonly stored: boolean };
   readonly collation?: string;
   readonly comment?: string;
+  /** The value that the database sets whenever the row changes. */
+  readonly onUpdate?: string;
+  /** What else the database has in the column's definition, and must be told again. */
+  readonly extras?: readonly string[];
 }
 
 /** A constraint or an index of a table. A unique constraint that only an index can enforce is an `'index'`. */
@@ -31,6 +36,19 @@ export interface TableObject {
   /** The whole statement, for a plugin's index that writes its own. */
   readonly statement?: string;
   readonly references?: { readonly table: string; readonly column: string };
+  /** The database's own rule in a foreign key's `body`. */
+  readonly onDelete?: KeyRule;
+  /** The operator class in the `body` of an index that a field implies. */
+  readonly opclass?: string;
+  /** How the database has it, once it has been looked up. */
+  readonly found?: ConstraintInfo;
+}
+
+/** A table as the database has it. */
+export interface FoundTable {
+  readonly columns: readonly ColumnInfo[];
+  readonly constraints: readonly ConstraintInfo[];
+  readonly dependents: readonly DependentInfo[];
 }
 
 /** A table as the database should have it. */
@@ -60,11 +78,24 @@ export interface TableChange extends Versions<TableDefinition> {
   readonly keptObjects: readonly Versions<TableObject>[];
   /** SQL for the value that existing rows get in a new or newly required column, by the column's new name. */
   readonly fills: ReadonlyMap<string, string>;
+  /** What the database had before the change. Missing where statements are only collected. */
+  readonly found?: FoundTable;
 }
 
 /** Whether a column differs in anything but its name and comment. */
 export function isAltered({ before, after }: Versions<ColumnDefinition>): boolean {
-  return (['type', 'null', 'identity', 'default', 'collation'] as const).some(
+  if (String(before.extras ?? []) !== String(after.extras ?? [])) return true;
+  return (['type', 'null', 'identity', 'default', 'collation', 'onUpdate'] as const).some(
     (part) => before[part] !== after[part],
   );
+}
+
+/** Whether a column's values must be stored or compared in another way. */
+export function isRetyped({ before, after }: Versions<ColumnDefinition>): boolean {
+  return before.type !== after.type || before.collation !== after.collation;
+}
+
+/** Whether an object forbids duplicates, other than as the primary key. */
+export function isUnique({ kind, modifier }: TableObject): boolean {
+  return kind === 'unique' || modifier === 'UNIQUE';
 }

@@ -2,10 +2,11 @@ import { Expression } from '../expressions/index.js';
 import { ForeignKeyField, JSON_NULL, type Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
-import { DdlWriter, words } from './ddl.js';
+import { DdlWriter } from './ddl.js';
 import { declaredObjects } from './declared.js';
 import type { ColumnDefinition, TableDefinition, TableObject } from './definitions.js';
 import { bareName, impliedName } from './names.js';
+import { words } from './sql-text.js';
 
 /** The limit that Django assumes for the names that it makes, where the database has none. */
 const USUAL_NAME_LIMIT = 200;

@@ -1,5 +1,12 @@
 // Works out, without a database, what must happen to turn tables into their next versions.
-import type { ColumnDefinition, TableChange, TableDefinition, TableObject, Versions } from './definitions.js';
+import {
+  isRetyped,
+  type ColumnDefinition,
+  type TableChange,
+  type TableDefinition,
+  type TableObject,
+  type Versions,
+} from './definitions.js';
 import type { SchemaFeatures } from './features.js';
 
 /** A table that stays, with what the caller knows and the two definitions cannot tell. */
@@ -12,21 +19,25 @@ export interface TableVersions extends Versions<TableDefinition> {
 /** What the comparison needs to know of the database. */
 export interface DiffRules extends SchemaFeatures {
   quote(name: string): string;
+  /** Whether a generated column can become a plain one in place. */
+  canDropExpression(column: ColumnDefinition): boolean;
 }
 
 type ColumnChanges = Pick<TableChange, 'droppedColumns' | 'addedColumns' | 'keptColumns'>;
 type ObjectChanges = Pick<TableChange, 'droppedObjects' | 'addedObjects' | 'keptObjects'>;
 
-const isRetyped = ({ before, after }: Versions<ColumnDefinition>): boolean =>
-  before.type !== after.type || before.collation !== after.collation;
-
 /** `sql` as it reads after the columns have been renamed. */
 function withNewNames(sql: string, columns: readonly Versions<ColumnDefinition>[], rules: DiffRules): string {
   const renamed = columns.filter(({ before, after }) => before.name !== after.name);
-  return renamed.reduce(
-    (text, { before, after }) => text.split(rules.quote(before.name)).join(rules.quote(after.name)),
-    sql,
-  );
+  // One pass, so that a name that is both an old and a new one is replaced once.
+  const replace = (text: string, [column, ...others]: typeof renamed): string =>
+    column
+      ? text
+          .split(rules.quote(column.before.name))
+          .map((piece) => replace(piece, others))
+          .join(rules.quote(column.after.name))
+      : text;
+  return replace(sql, renamed);
 }
 
 function compareColumns({ before, after, renamedKeys }: TableVersions, rules: DiffRules): ColumnChanges {
@@ -38,7 +49,8 @@ function compareColumns({ before, after, renamedKeys }: TableVersions, rules: Di
   // column whose type changes, which databases refuse while it is there.
   const keptColumns = paired.filter((column) => {
     const [old, next] = [column.before.generated, column.after.generated];
-    if (!old || !next) return old === next;
+    if (!old) return !next;
+    if (!next) return rules.canDropExpression(column.before);
     const expression = rules.renamesInExpressions
       ? withNewNames(old.expression, paired, rules)
       : old.expression;
@@ -107,6 +119,7 @@ function compareForeignKeys(
     (old, next) => {
       const column = columnOf(change, old.columns[0]);
       if (column?.after.name !== next.columns[0] || isRetyped(column)) return false;
+      if (old.onDelete !== next.onDelete) return false;
       const losesIndex = change.droppedObjects.some(({ columns }) => columns[0] === old.columns[0]);
       if (losesIndex && rules.foreignKeysHoldIndexes) return false;
 

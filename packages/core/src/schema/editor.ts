@@ -1,6 +1,7 @@
 import { ImproperlyConfigured } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
+import { nowFor } from './conversions.js';
 import type { TableDefinition, Versions } from './definitions.js';
 import { compareTables, type TableVersions } from './diff.js';
 import { TableEditor } from './tables.js';
@@ -40,14 +41,12 @@ function identify(meta: ModelMeta, { renamedModels = {}, renamedFields = {} }: M
 }
 
 /** What a new instance would have in a field, unless the column's own default covers it. */
-function startingValue({ options, kind, null: nullable }: Field): unknown {
+function startingValue(field: Field, timeZone: string): unknown {
+  const { options, kind, null: nullable } = field;
   if (options.dbDefault !== undefined) return undefined;
   if (options.default !== undefined)
     return typeof options.default === 'function' ? options.default() : options.default;
-  if (options.autoNow || options.autoNowAdd) {
-    const now = new Date().toISOString();
-    return kind === 'date' ? now.slice(0, 10) : kind === 'time' ? now.slice(11, -1) : now;
-  }
+  if (options.autoNow || options.autoNowAdd) return nowFor(field, timeZone);
   if (!options.blank || nullable) return undefined;
   return kind === 'text' ? '' : kind === 'binary' ? new Uint8Array() : undefined;
 }
@@ -119,12 +118,17 @@ export class DatabaseSchemaEditor extends TableEditor {
     const versions = kept.map(([key, meta]) =>
       this.versionsOf({ before: meta, after: next.get(key)! }, changes),
     );
-    const tableChanges = compareTables(versions, { ...this.supports, quote: (name) => this.quote(name) });
+    const tableChanges = compareTables(versions, {
+      ...this.supports,
+      quote: (name) => this.quote(name),
+      canDropExpression: (column) => this.dropExpressionSql('table', column) !== undefined,
+    });
     const dropped = onlyIn(old, next).map((meta) => this.describeTable(meta, { declared: false }));
     const created = onlyIn(next, old).map((meta) => this.describeTable(meta));
     await this.asOneChange(async () => {
       await this.runDeferred();
-      await this.alterTables(tableChanges, async () => {
+      const surveyed = this.collecting ? tableChanges : await this.survey(tableChanges, dropped);
+      await this.alterTables(surveyed, async () => {
         await this.dropTables(dropped.reverse());
         for (const table of created) await this.createTable(table);
       });
@@ -201,9 +205,9 @@ export class DatabaseSchemaEditor extends TableEditor {
     const values = new Map<string, string>();
     for (const { key, name, field, generated, null: nullable } of after.columns) {
       const old = before.columns.find((column) => renamedKeys.get(column.key) === key);
-      if (generated || (old && !old.generated && (nullable || !old.null))) continue;
+      if (generated || (old && (nullable || !(old.null || old.generated)))) continue;
       const given = fills[`${models.after.label}.${key}`];
-      const value = given === undefined ? startingValue(field) : given;
+      const value = given === undefined ? startingValue(field, this.db.timeZone) : given;
       if (value !== undefined && !(value === null && field.null))
         values.set(name, this.valueSql(field, value));
     }

@@ -162,7 +162,9 @@ export class DatabaseIntrospection {
 
   /** What else sets a table apart that no model can say, each a phrase such as `the trigger audit`. */
   async getTableRemarks(table: string): Promise<string[]> {
-    const own = (await this.getDependents(table)).filter(({ kind }) => kind === 'trigger' || kind === 'policy');
+    const own = (await this.getDependents(table)).filter(
+      ({ kind }) => kind === 'trigger' || kind === 'policy',
+    );
     return own.map(({ kind, name }) => `the ${kind} ${name}`);
   }
 

@@ -121,3 +121,6 @@ export class SqlText {
     return this.source.slice(this.tokens[0]?.start ?? 0, this.tokens.at(-1)?.end ?? 0);
   }
 }
+
+/** Joins the parts of a statement that are present. */
+export const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');

@@ -1,16 +1,22 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import { IntegrityError } from '../errors/index.js';
+import { digestNames } from '../dialect/index.js';
+import { NotSupportedError } from '../errors/index.js';
+import type { Field } from '../fields/index.js';
 import {
   isAltered,
   type ColumnDefinition,
+  type FoundTable,
   type TableChange,
   type TableDefinition,
   type TableObject,
   type Versions,
 } from './definitions.js';
 import { TableDescriber } from './describe.js';
-import type { ConstraintInfo } from './introspection.js';
-import { bareName } from './names.js';
+import type { ColumnInfo, DependentInfo } from './introspection.js';
+import { matchObjects } from './matching.js';
+import { requireNoObstacles, type Effect } from './obstacles.js';
+import { changesAnything, reconcile } from './reconcile.js';
+import { RowChecks } from './row-checks.js';
 
 /** How a schema editor runs its statements. */
 export interface SchemaEditorOptions {
@@ -22,6 +28,30 @@ export interface SchemaEditorOptions {
   concurrently?: boolean;
   /** Wraps the running of each statement, to log it or to pass over one that has already run. */
   aroundStatement?(sql: string, execute: () => Promise<void>): Promise<void>;
+  /**
+   * Wraps the look at the database that comes before a change. A run that goes on from an unfinished one must give
+   * what that one saw, since its statements have changed the tables. The result is plain JSON.
+   */
+  aroundSurvey?<T>(survey: () => Promise<T>): Promise<T>;
+}
+
+/** The name of a column or a table while its own is taken. */
+const spareName = (name: string): string => `moved_${digestNames([name], 8)}`;
+
+/** Renames in an order that works: a name that another one wants is given up first. */
+function inSafeOrder(
+  renames: readonly Versions<string>[],
+  spare: (name: string) => string,
+): Versions<string>[] {
+  const isWanted = (rename: Versions<string>): boolean =>
+    renames.some((other) => other !== rename && other.after.toLowerCase() === rename.before.toLowerCase());
+  const inTheWay = renames.filter(isWanted);
+  return [
+    ...inTheWay.map(({ before }) => ({ before, after: spare(before) })),
+    ...renames.map((rename) =>
+      inTheWay.includes(rename) ? { ...rename, before: spare(rename.before) } : rename,
+    ),
+  ];
 }
 
 const isForeignKey = (object: TableObject): boolean => object.kind === 'foreignKey';
@@ -99,23 +129,26 @@ export abstract class TableEditor extends TableDescriber {
           isForeignKey(object) === foreignKeys && (this.supports.alterConstraints || object.kind === 'index'),
       );
 
-    for (const change of this.collecting ? [] : changes) {
-      await this.requireFills(change);
-      await this.requireKeysKeepMeaning(change, changes);
-    }
     for (const change of changes) await this.dropObjects(change.before, handled(change.droppedObjects, true));
     await replaceTables();
     for (const { before, droppedObjects, droppedColumns } of changes) {
       // A key goes with its column. Some databases refuse to drop it first if the column numbers the rows.
       const goesAnyway = (object: TableObject): boolean =>
-        object === this.inlineKey(before) && droppedColumns.some(({ name }) => name === object.columns[0]);
+        object.kind === 'primaryKey' &&
+        droppedColumns.some(({ name }) => name === this.inlineKey(before)?.columns[0]);
       await this.dropObjects(
         before,
         handled(droppedObjects, false).filter((object) => !goesAnyway(object)),
       );
     }
+    const tableNames = changes.map(({ before, after }) => ({ before: before.name, after: after.name }));
+    const spareTable = (table: string): string => table.replace(/(["`]?)$/, '_moved$1');
+    for (const { before, after } of inSafeOrder(
+      tableNames.filter((name) => name.before !== name.after),
+      spareTable,
+    ))
+      await this.execute(this.renameTableSql(before, after));
     for (const { before, after } of changes) {
-      if (before.name !== after.name) await this.execute(this.renameTableSql(before.name, after.name));
       if (before.tablespace !== after.tablespace) await this.execute(this.moveTableSql(after));
       if (before.comment !== after.comment) await this.execute(this.tableCommentSql(after));
     }
@@ -140,13 +173,18 @@ export abstract class TableEditor extends TableDescriber {
     // Generated columns go first and come last, since they read the others.
     const byGenerated = (columns: readonly ColumnDefinition[]): ColumnDefinition[] =>
       columns.toSorted((a, b) => Number(!!a.generated) - Number(!!b.generated));
+    const copies = await this.copyGeneratedColumns(change);
+    for (const { before, after } of change.keptColumns) {
+      if (before.generated && !after.generated) await this.execute(this.dropExpressionSql(table, before)!);
+    }
     for (const { name } of byGenerated(change.droppedColumns).reverse())
       await this.execute(this.dropColumnSql(table, name));
-    await this.renameColumns(change);
-    for (const column of change.keptColumns) {
+    const keptColumns = [...change.keptColumns, ...copies];
+    await this.renameColumns({ ...change, keptColumns });
+    for (const column of keptColumns)
       await this.alterColumn(table, column, change.fills.get(column.after.name));
-    }
     for (const column of byGenerated(change.addedColumns)) {
+      if (copies.some(({ after }) => after === column)) continue;
       const isKey = this.addedKey(change)?.columns[0] === column.name;
       await this.addColumn(table, column, isKey, change.fills.get(column.name));
     }
@@ -154,7 +192,34 @@ export abstract class TableEditor extends TableDescriber {
 
   protected async renameColumns({ after: table, keptColumns }: TableChange): Promise<void> {
     const renamed = keptColumns.filter(({ before, after }) => before.name !== after.name);
-    await this.execute(renamed.map((column) => this.renameColumnSql(table.name, column)));
+    const names = renamed.map(({ before, after }) => ({ before: before.name, after: after.name }));
+    for (const step of inSafeOrder(names, spareName)) {
+      const { before, after } = renamed.find((column) =>
+        [column.before.name, spareName(column.before.name)].includes(step.before),
+      )!;
+      const column = { before: { ...before, name: step.before }, after: { ...after, name: step.after } };
+      await this.execute(this.renameColumnSql(table.name, column));
+    }
+  }
+
+  /** Saves the values of generated columns that become plain, where that cannot be done in place. */
+  private async copyGeneratedColumns(change: TableChange): Promise<Versions<ColumnDefinition>[]> {
+    const table = change.after.name;
+    const copies: Versions<ColumnDefinition>[] = [];
+    for (const { key, name, field, type, collation } of change.droppedColumns.filter(
+      ({ generated }) => generated,
+    )) {
+      const after = change.addedColumns.find((added) => added.key === key && !added.generated);
+      if (!after) continue;
+      const copy = { key, name: spareName(name), field, type, collation, null: true };
+      await this.execute([
+        this.addColumnSql(table, copy, false),
+        this.updateSql(table, copy.name, this.quote(name)),
+      ]);
+      await this.settleConstraints();
+      copies.push({ before: copy, after });
+    }
+    return copies;
   }
 
   protected async addColumn(
@@ -197,116 +262,116 @@ export abstract class TableEditor extends TableDescriber {
   /** Drops those of the objects that the table has. */
   protected async dropObjects(table: TableDefinition, objects: readonly TableObject[]): Promise<void> {
     for (const object of objects) {
-      const name = await this.findName(table, object, object.name ?? this.predictName(table.name, object));
+      const name = await this.findName(table, object);
       if (name !== undefined) await this.execute(this.dropObjectSql(table.name, object, name));
     }
   }
 
-  /** Keeps names in step with their tables and columns, so that the old names are free to be implied again. */
-  private async renameObjects({ before: oldTable, after: table, keptObjects }: TableChange): Promise<void> {
-    for (const { before, after } of keptObjects) {
-      const expected = before.name ?? this.predictName(oldTable.name, before);
-      const wanted = after.name ?? this.predictName(table.name, after);
-      if (
-        wanted === undefined ||
-        wanted === expected ||
-        !(this.supports.alterConstraints || after.kind === 'index')
-      )
-        continue;
-      const found = await this.findName(table, { ...after, declared: before.declared }, expected);
-      const converted = (name?: string): string | undefined =>
-        name && this.db.introspection.identifierConverter(name);
-      if (found === undefined || converted(found) === converted(wanted)) continue;
-      const rename = this.renameObjectSql(table.name, after, found, wanted);
-      if (after.name === undefined) {
-        if (rename && converted(found) === converted(expected)) await this.execute(rename);
-      } else {
-        await this.execute(
-          rename ?? [this.dropObjectSql(table.name, after, found), this.addObjectSql(table.name, after)],
-        );
+  /** Whether the database would refuse, or leave broken, something that relies on a column or on the table's name. */
+  protected isBlockedBy(_dependent: DependentInfo, _effect: Effect): boolean {
+    return false;
+  }
+
+  /**
+   * Restates changes in terms of what the database has, and throws before anything is changed if they would lose
+   * something. A backend whose introspection reads no constraints gets them as they are.
+   */
+  protected async survey(
+    changes: readonly TableChange[],
+    dropped: readonly TableDefinition[],
+  ): Promise<TableChange[]> {
+    const { introspection } = this.db;
+    const rules = {
+      convert: (name: string) => introspection.identifierConverter(name),
+      identitySql: (field: Field) => this.identitySql(field),
+      canonicalType: (type: string) => this.canonicalType(type),
+      adaptedType: (column: Versions<ColumnDefinition>, found: ColumnInfo) => this.adaptedType(column, found),
+      isBlockedBy: (dependent: DependentInfo, effect: Effect) => this.isBlockedBy(dependent, effect),
+      dropsWithColumn: this.supports.alterConstraints,
+      droppedTables: dropped.map(({ name }) => name),
+    };
+    const reconciled = (tables: Readonly<Record<string, FoundTable>>): TableChange[] =>
+      changes.map((change) =>
+        Object.hasOwn(tables, change.before.name)
+          ? reconcile(change, tables[change.before.name], rules)
+          : change,
+      );
+    const look = async (): Promise<Record<string, FoundTable>> => {
+      const entries: [string, FoundTable][] = [];
+      for (const { before } of changes.filter(changesAnything)) {
+        const table = await this.readTable(before.name);
+        if (table) entries.push([before.name, table]);
       }
+      const tables = Object.fromEntries(entries);
+      const all = reconciled(tables);
+      requireNoObstacles(all, rules);
+      for (const change of all.filter(({ found }) => found))
+        await new RowChecks(this.db, change, (column) => this.convertedSql(column)).run(all);
+      return tables;
+    };
+    return reconciled(await (this.options.aroundSurvey?.(look) ?? look()));
+  }
+
+  /** All that the database says of a table. Missing if there is no such table, or the backend cannot say. */
+  protected async readTable(table: string): Promise<FoundTable | undefined> {
+    const { introspection } = this.db;
+    try {
+      const columns = await introspection.getTableDescription(table);
+      if (columns.length === 0) return undefined;
+      const constraints = await introspection.getConstraints(table);
+      return { columns, constraints, dependents: await introspection.getDependents(table) };
+    } catch (error) {
+      if (error instanceof NotSupportedError) return undefined;
+      throw error;
     }
   }
 
-  /** The name under which the database has an object. One that a model only implies is found by its columns. */
-  private async findName(
-    table: TableDefinition,
-    object: TableObject,
-    expected?: string,
-  ): Promise<string | undefined> {
-    if (object.declared) return expected;
-    if (this.collecting) return expected ?? `<name of the ${object.kind} on ${object.columns.join(', ')}>`;
+  /** Keeps our names in step with their tables and columns, so that the old names are free to be implied again. */
+  private async renameObjects({ before: oldTable, after: table, keptObjects }: TableChange): Promise<void> {
     const convert = (name: string): string => this.db.introspection.identifierConverter(name);
-    const others = table.objects
-      .filter(({ name }) => name && name !== object.name)
-      .map(({ name }) => convert(name!));
-    const isUnique = object.kind === 'unique' || object.modifier === 'UNIQUE';
-    // Some databases cannot tell a unique constraint from a unique index.
-    const isOfKind = (found: ConstraintInfo): boolean =>
-      isUnique
-        ? found.unique && found.kind !== 'primaryKey'
-        : found.kind === object.kind && (found.kind !== 'index' || !found.unique);
-    const candidates = (await this.db.introspection.getConstraints(table.name))
-      .filter(
-        (found) =>
-          isOfKind(found) && !found.special && found.columns.join() === object.columns.map(convert).join(),
-      )
-      .flatMap(({ name }) => (name === null || others.includes(name) ? [] : [name]));
-    // Two indexes on one column differ in what follows the hash.
-    const ending = (name = ''): string | undefined => /_[\da-f]{8}(\w*)$/i.exec(name)?.[1].toLowerCase();
-    return (
-      candidates.find((name) => expected !== undefined && name === convert(expected)) ??
-      candidates.find((name) => ending(name) === ending(expected)) ??
-      candidates[0]
+    for (const { before, after } of keptObjects) {
+      const expected = before.name ?? this.predictName(oldTable.name, before);
+      const wanted = after.name ?? this.predictName(table.name, after);
+      const current = before.found ? before.found.name : expected;
+      if (!current || !expected || !wanted || wanted === expected || convert(current) === convert(wanted))
+        continue;
+      if (!this.supports.alterConstraints && before.kind !== 'index') continue;
+      // A name that someone else chose stays, unless the model now gives one.
+      if (!after.declared && convert(current) !== convert(expected)) continue;
+      const rename = this.renameObjectSql(table.name, before, current, wanted);
+      if (rename) await this.execute(rename);
+      else if (after.name !== undefined) await this.remakeObject(table.name, { before, after }, current);
+    }
+  }
+
+  /** Gives an object its new name, where the database has no statement for that. */
+  protected async remakeObject(
+    table: string,
+    { before, after }: Versions<TableObject>,
+    name: string,
+  ): Promise<void> {
+    await this.execute([this.dropObjectSql(table, before, name), this.addObjectSql(table, after)]);
+  }
+
+  /** The name under which the database has an object. */
+  private async findName(table: TableDefinition, object: TableObject): Promise<string | undefined> {
+    if (object.found) return object.found.name ?? undefined;
+    if (object.declared) return object.name;
+    if (this.collecting) {
+      const expected = object.name ?? this.predictName(table.name, object);
+      return expected ?? `<name of the ${object.kind} on ${object.columns.join(', ')}>`;
+    }
+    const { introspection } = this.db;
+    const constraints = await introspection.getConstraints(table.name);
+    const matches = matchObjects(table.objects, constraints, (name) =>
+      introspection.identifierConverter(name),
     );
+    return matches.get(object)?.name ?? undefined;
   }
 
   /** The primary key, if it arrives together with its column. */
   private addedKey({ after, addedColumns }: TableChange): TableObject | undefined {
     const key = this.inlineKey(after);
     return addedColumns.some(({ name }) => name === key?.columns[0]) ? key : undefined;
-  }
-
-  /** Some databases would make up a value for the existing rows, and the others' errors name no cure. */
-  private async requireFills({ before, addedColumns, fills }: TableChange): Promise<void> {
-    const unfilled = addedColumns.find(
-      (column) =>
-        !column.null && !column.identity && !column.generated && !column.default && !fills.has(column.name),
-    );
-    if (!unfilled) return;
-    const columns = await this.db.introspection.getTableDescription(before.name);
-    if (columns.some(({ name }) => name === this.db.introspection.identifierConverter(unfilled.name))) return;
-    if (!(await this.holds(before.name))) return;
-    throw new IntegrityError(
-      `The column '${unfilled.name}' is required, but the rows already in '${bareName(before.name)}' have no value for it. ` +
-        "Give the operation a 'fill', or the field a default or null: true.",
-    );
-  }
-
-  /** The stored values of a key that moved to another column of its target would lead to other rows. */
-  private async requireKeysKeepMeaning(change: TableChange, all: readonly TableChange[]): Promise<void> {
-    const newName = (table: TableChange, name: string): string | undefined =>
-      table.keptColumns.find(({ before }) => before.name === name)?.after.name;
-    for (const { columns, references: from } of change.droppedObjects) {
-      const target = all.find(({ before }) => before.name === from?.table);
-      if (!from || !target) continue;
-      const to = change.addedObjects.find(
-        (key) => isForeignKey(key) && key.columns[0] === newName(change, columns[0]),
-      )?.references;
-      if (to?.table !== target.after.name || to.column === newName(target, from.column)) continue;
-      if (!(await this.holds(change.before.name, columns[0]))) continue;
-      throw new IntegrityError(
-        `${change.before.name}.${columns[0]} holds values of ${from.table}.${from.column}, and would be read as values of ` +
-          `'${to.column}'. Add a second key with toField, fill it in, and remove this one.`,
-      );
-    }
-  }
-
-  /** Whether a table has any row, or any value in one column. */
-  private async holds(table: string, column?: string): Promise<boolean> {
-    const { rows } = await this.db.execute(
-      `SELECT COUNT(${column ? this.quote(column) : '*'}) FROM ${this.quoteTable(table)}`,
-    );
-    return Number(rows[0][0]) > 0;
   }
 }

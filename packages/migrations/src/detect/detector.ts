@@ -1,7 +1,20 @@
 import type { Field, Registry, TableConstraint, TableIndex } from '@plectrum/core/backend';
 import { AddField, AlterField, RemoveField, RenameField } from '../operations/fields.js';
-import { AlterModelBases, AlterModelOptions, AlterModelTable, AlterUniqueTogether, RenameModel } from '../operations/models.js';
-import { AddConstraint, AddIndex, RemoveConstraint, RemoveIndex, RenameIndex, withObjectOptions } from '../operations/table-objects.js';
+import {
+  AlterModelBases,
+  AlterModelOptions,
+  AlterModelTable,
+  AlterUniqueTogether,
+  RenameModel,
+} from '../operations/models.js';
+import {
+  AddConstraint,
+  AddIndex,
+  RemoveConstraint,
+  RemoveIndex,
+  RenameIndex,
+  withObjectOptions,
+} from '../operations/table-objects.js';
 import { areAlike, needsField } from '../state/compare.js';
 import { stateOf } from '../state/current.js';
 import { appOf, isManyToMany, nameOf, withOptions } from '../state/fields.js';

@@ -50,9 +50,7 @@ function standInFor(field: Field, makeDefault: () => unknown): unknown {
   const [first, second] = [makeDefault(), makeDefault()];
   if (first instanceof Date && Math.abs(Date.now() - first.getTime()) < NOW_TOLERANCE) return Now();
   if (field.kind === 'uuid' && first !== second) return randomUUID;
-  return areAlike(field.clean(first), field.clean(second))
-    ? field.clean(first)
-    : undefined;
+  return areAlike(field.clean(first), field.clean(second)) ? field.clean(first) : undefined;
 }
 
 /** Settles questions from the answers given, or by asking, and gathers those that stay open. */

@@ -13,6 +13,10 @@ export interface Progress {
   operations: string[];
   /** The statements of the next one that have run. */
   statements: string[];
+  /** What the next one saw of the tables, each time that it looked before changing them. */
+  surveys?: unknown[];
+  /** What had been started and is not known to have ended: a statement, or code that runs outside a transaction. */
+  running?: string;
 }
 
 /** What a database remembers. One that is partly reversed is still applied; one partly applied is not yet. */
@@ -50,7 +54,10 @@ export class Recorder {
   /** Each schema has a history of its own, so a table further along the search path does not count. */
   private async hasTable(): Promise<boolean> {
     const { introspection } = this.db;
-    return (await introspection.hasTable(MIGRATIONS_TABLE)) && !(await introspection.getLendingSchema(MIGRATIONS_TABLE));
+    return (
+      (await introspection.hasTable(MIGRATIONS_TABLE)) &&
+      !(await introspection.getLendingSchema(MIGRATIONS_TABLE))
+    );
   }
 
   async createTable(): Promise<void> {

@@ -19,7 +19,9 @@ export async function otherOwnerOf(db: DatabaseWrapper, table: string): Promise<
 export async function requireOwnTables({ db, migration, before, backwards }: Run): Promise<void> {
   const after = replay([migration], before.clone());
   const present = backwards ? after : before;
-  const changed = [...present.models.keys()].filter((label) => before.models.get(label) !== after.models.get(label));
+  const changed = [...present.models.keys()].filter(
+    (label) => before.models.get(label) !== after.models.get(label),
+  );
   for (const meta of linkTables(present, new Set(changed))) {
     if (meta.proxy || !meta.managed || !allowMigrate(db.alias, meta.appLabel, meta)) continue;
     const table = db.operations.tableName(meta);

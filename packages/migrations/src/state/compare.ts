@@ -1,4 +1,15 @@
-import { Expression, Field, formatInstant, microsecondsOf, OnDelete, Sql, SqlText, type Origin, type TableConstraint, type TableIndex } from '@plectrum/core/backend';
+import {
+  Expression,
+  Field,
+  formatInstant,
+  microsecondsOf,
+  OnDelete,
+  Sql,
+  SqlText,
+  type Origin,
+  type TableConstraint,
+  type TableIndex,
+} from '@plectrum/core/backend';
 import { columnOf, isRelation } from './fields.js';
 
 // Compares declarations, and finds the fields that they read, by their structure.
@@ -8,7 +19,8 @@ function originOf(value: object): Origin | undefined {
   return isPlain(value) ? undefined : (value as { origin?: Origin }).origin;
 }
 
-export const isPlain = (value: object): boolean => [Object.prototype, null].includes(Object.getPrototypeOf(value));
+export const isPlain = (value: object): boolean =>
+  [Object.prototype, null].includes(Object.getPrototypeOf(value));
 
 const isReference = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null);
