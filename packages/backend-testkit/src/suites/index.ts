@@ -29,3 +29,5 @@ export { schemaTables } from './schema-tables.js';
 export { dialectEdges } from './dialect-edges.js';
 export { subqueries } from './subqueries.js';
 export { modelEdges } from './model-edges.js';
+export { storedQueries } from './stored-queries.js';
+export { givenArguments } from './arguments.js';

@@ -30,7 +30,7 @@ import type { ConnectionHooks, QueryWrapper, SessionHost } from '../session/host
 import { run } from '../session/run.js';
 import { ambientScope, blockOf, withScope } from '../session/scope.js';
 import { currentTransaction, transact, type TransactionOptions } from '../session/transaction.js';
-import { snapshot } from '../support/snapshot.js';
+import { copyValue } from '../values/index.js';
 import { applicationOf, installedApplication, type Application } from './application.js';
 import { DatabaseCreation } from './creation.js';
 
@@ -86,7 +86,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   /** Checks the settings. It opens no connection. */
   constructor(settings: Settings) {
     this.settings = resolveSettings(settings, this.#class.settingsRules);
-    this.#given = snapshot({ ...settings });
+    this.#given = copyValue({ ...settings });
     const { serverVersion, password, pool } = this.settings;
     this.serverVersion = serverVersion === undefined ? undefined : parseVersion(serverVersion);
     const failover = new Failover(
@@ -226,7 +226,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
     params?: Parameters<typeof compileRaw>[2],
   ): Promise<Row[]> {
     const compiled = compileRaw(this.operations, sql, params);
-    const { rows, columns = [] } = await run(this, compiled.statement, compiled.params.map(snapshot));
+    const { rows, columns = [] } = await run(this, compiled.statement, copyValue(compiled.params));
     const decoders = columns.map((column) => this.operations.rawDecoder(column));
     const decode = (value: unknown, at: number): unknown =>
       value === null || !decoders[at] ? value : decoders[at](value);
@@ -237,7 +237,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
 
   /** Sends SQL as it is, with the driver's own placeholders, and resolves to the undecoded result. */
   async execute(sql: string, params: readonly unknown[] = []): Promise<Result> {
-    return await run(this, verbatim(sql), snapshot(params));
+    return await run(this, verbatim(sql), copyValue(params));
   }
 
   /** Runs `fn` in a transaction on this database, as `atomic(fn, { using })` does. */

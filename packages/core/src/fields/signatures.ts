@@ -163,7 +163,8 @@ export interface BigAutoFieldType {
   (options: AutoOptions & { bigint?: false }): TypedField<number, IntegerLookups, 'primary' | 'optional'>;
 }
 
-type JsonOptions<Value> = CommonFieldOptions<NoInfer<Value>>;
+// Keeps `Value` from being inferred. `NoInfer` would too, but under it the compiler refuses an object as a default.
+type JsonOptions<Value> = CommonFieldOptions<[Value][Value extends unknown ? 0 : never]>;
 
 /** The type of `JSONField`. It has overloads, because writing `<Value>` turns off the inference of options. */
 export interface JsonFieldType {

@@ -1,3 +1,4 @@
+export { withOwnValues } from './plugin-values.js';
 export * from './query.js';
 export * from './shape-cache.js';
 export * from './shape.js';

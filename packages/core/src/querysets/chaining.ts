@@ -24,6 +24,7 @@ import {
   sliceStep,
   STEP,
   valuesStep,
+  withOwnValues,
 } from '../query/index.js';
 import type { TimePart } from '../signatures/columns.js';
 import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
@@ -71,6 +72,11 @@ export class ChainingQuerySet {
     return this[DERIVE](extend(this[SELECTION], step));
   }
 
+  #narrow(step: Step<'filter' | 'exclude'>): this {
+    const selection = this[SELECTION];
+    return this[DERIVE](extend(selection, withOwnValues(step, selection.source.meta)));
+  }
+
   #set(changes: Settings): this {
     return this[DERIVE](configure(this[SELECTION], changes));
   }
@@ -85,11 +91,11 @@ export class ChainingQuerySet {
   }
 
   filter(...conditions: unknown[]): this {
-    return this.#add(filterStep('filter', conditions));
+    return this.#narrow(filterStep('filter', conditions));
   }
 
   exclude(...conditions: unknown[]): this {
-    return this.#add(filterStep('exclude', conditions));
+    return this.#narrow(filterStep('exclude', conditions));
   }
 
   orderBy(...orderings: unknown[]): this {

@@ -6,6 +6,7 @@ import { bulkCreate, bulkUpdate, type BulkCreateOptions } from '../saving/bulk.j
 import { updateRows } from '../saving/update.js';
 import { SELECTION, writeDatabase } from '../statements/selection.js';
 import { promiseOf, settle } from '../support/maybe.js';
+import { copyValue } from '../values/index.js';
 import { DERIVE } from './chaining.js';
 import { getOrCreate, updateOrCreate, type CreationOptions } from './get-or-create.js';
 import { declareManager, type Narrow } from './managers.js';
@@ -78,8 +79,8 @@ export class QuerySet extends ReadingQuerySet {
     const [[params], { translations = {} }] = trailingOptions('raw()', rest, ['translations']);
     const query = {
       text,
-      params: params as unknown[] | undefined,
-      translations: translations as Record<string, string>,
+      params: copyValue(params) as unknown[] | undefined,
+      translations: copyValue(translations) as Record<string, string>,
     };
     return new RawQuerySet(this[SELECTION], query);
   }

@@ -1,4 +1,5 @@
 import type { Field } from '../fields/index.js';
+import { copyValue } from '../values/index.js';
 
 /**
  * Where a parameter stands. Beside a column (`stored`, `compared`) a database can infer its type; a `free`
@@ -36,7 +37,7 @@ export class Sql {
   constructor(readonly parts: readonly SqlPart[]) {}
 }
 
-const toPart = (value: unknown): SqlPart => (value instanceof Sql ? value : new BoundValue(value));
+const toPart = (value: unknown): SqlPart => (value instanceof Sql ? value : new BoundValue(copyValue(value)));
 
 /** Writes SQL in which every interpolated value is bound. Another `sql` fragment is spliced in. */
 export function sql(strings: TemplateStringsArray, ...values: unknown[]): Sql {

@@ -69,6 +69,11 @@ export function parseJson(text: string): unknown {
   return parseWithSpellings(text, rounded);
 }
 
+/** Whether an object or an array holds numbers whose digits `JSON.stringify` would not keep. */
+export function remembersDigits(container: object): boolean {
+  return anySpellings && spellingsOf.has(container);
+}
+
 /** Lets a copy of an object or an array be written with the digits of its original. */
 export function shareSpellings(original: object, copy: object): void {
   const spellings = anySpellings ? spellingsOf.get(original) : undefined;

@@ -41,6 +41,9 @@ export function unify(what: string, terms: readonly Term[], wanted?: Field): { a
   const model =
     wanted ?? (terms.find((term) => isKnown(term) && !untypedSlot(term)) ?? terms.find(isKnown))?.field;
   if (!model) return { args: [...terms], field: COMPUTED.unknown };
+  // A plugin's values may be stored as numbers, but only its own field reads them back.
+  if (model.type.fromDatabase && terms.every((term) => untypedSlot(term) || term.field.type === model.type))
+    return { args: terms.map((term) => coerce(term, model)), field: model };
   const typedByModel = !terms.every(untypedSlot) || wanted !== undefined;
   const args = terms.map((term) => {
     const valueClass = untypedSlot(term)?.valueClass;

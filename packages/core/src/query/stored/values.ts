@@ -1,11 +1,18 @@
 // Values as JSON. Every object is wrapped in one that says its type, so no data can be mistaken for a tag.
-import { isDeepStrictEqual } from 'node:util';
 import { describe, FieldError } from '../../errors/index.js';
 import { Field, fieldOfType, findFieldType, isNamesake } from '../../fields/index.js';
 import { findDefinition, qualifiedName } from '../../functions/index.js';
 import { hasUniqueRule, META, metaOf, type ModelMeta, type Registry } from '../../meta/index.js';
 import { Definition, type Options } from '../../sql/index.js';
-import { instantToIso, isPlainObject, parseInstant } from '../../values/index.js';
+import {
+  remembersDigits,
+  instantToIso,
+  isPlainObject,
+  parseInstant,
+  parseJson,
+  stringifyJson,
+} from '../../values/index.js';
+import { heldBy } from '../plugin-values.js';
 import { damaged, expected, isInteger, isList, isText, loaded, optional } from './format.js';
 
 /** Gives the fields that a value might be for, the likeliest first. It is asked only about a class's instance. */
@@ -40,20 +47,6 @@ function storeInstance(instance: object, meta: ModelMeta): object {
   return { instance: meta.label, keys: storeMembers(Object.fromEntries(keys), () => meta.fields) };
 }
 
-/** What `field` stores for a value, if that is read back as the same value. */
-function heldBy(field: Field, value: object): unknown {
-  const { valueField } = field;
-  const { type } = valueField;
-  if (!type.toDatabase || !type.fromDatabase) return undefined;
-  try {
-    const held = type.toDatabase(type.parse(value, valueField) as never, valueField);
-    return isDeepStrictEqual(type.fromDatabase(held as never, valueField), value) ? held : undefined;
-  } catch {
-    // The field is only a guess, and a plugin may refuse another's value in any way.
-    return undefined;
-  }
-}
-
 /** An instance of a plugin's class is stored as its field would store it, with the field that can read it back. */
 function storeThroughField(value: object, likely: LikelyFields): object {
   for (const field of likely()) {
@@ -78,6 +71,7 @@ export function storeValue(value: unknown, likely: LikelyFields = NO_FIELDS): un
   if (typeof value === 'number' && !Number.isFinite(value)) return { number: String(value) };
   if (typeof value === 'function' || typeof value === 'symbol') throw cannotStore(value);
   if (typeof value !== 'object' || value === null) return value;
+  if (remembersDigits(value)) return { json: stringifyJson(value) };
   if (Array.isArray(value)) return value.map((item) => storeValue(item, likely));
   if (value instanceof Date) return { instant: instantToIso(value) };
   if (value instanceof Uint8Array) return { bytes: Buffer.from(value).toString('base64') };
@@ -126,12 +120,21 @@ export class StoredValues {
     if ('number' in tagged) return Number(text('number', /^(NaN|-?Infinity)$/));
     if ('bytes' in tagged) return new Uint8Array(Buffer.from(text('bytes', /^[\w+/]*={0,2}$/), 'base64'));
     if ('instant' in tagged) return this.#instant(text('instant'));
+    if ('json' in tagged) return this.#json(text('json'));
     if ('definition' in tagged) return loaded(findDefinition(text('definition')), text('definition'));
     if ('field' in tagged) return this.#type(tagged);
     if ('instance' in tagged) return { ...this.members(tagged.keys), [META]: this.model(tagged.instance) };
     if ('held' in tagged) return this.#throughField(tagged);
     const members = Object.entries(expected(tagged.object, isPlainObject, 'a value'));
     return Object.fromEntries(members.map(([key, item]) => [key, this.read(item)]));
+  }
+
+  #json(text: string): unknown {
+    try {
+      return parseJson(text);
+    } catch (cause) {
+      throw damaged(`${describe(text)} is not JSON`, cause);
+    }
   }
 
   #instant(text: string): Date {

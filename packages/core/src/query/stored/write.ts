@@ -9,8 +9,9 @@ import {
 } from '../../expressions/index.js';
 import { Field } from '../../fields/index.js';
 import { builtInName } from '../../functions/index.js';
-import type { ModelMeta, ReverseRelation } from '../../meta/index.js';
+import type { ModelMeta } from '../../meta/index.js';
 import type { Definition } from '../../sql/index.js';
+import { fieldAt, withInnerFields } from '../plugin-values.js';
 import { metaOfQuery, stepsOf } from '../query.js';
 import type { StoredNode, StoredQuery } from './format.js';
 import { storeValue } from './values.js';
@@ -22,25 +23,6 @@ interface Head {
   readonly options?: object;
   /** In place of its own arguments. */
   readonly args?: StoredNode[];
-}
-
-/** The field at the end of a path, before its transforms and its lookup. */
-function fieldAt(meta: ModelMeta, path: string): Field | undefined {
-  let field: Field | undefined;
-  let at: ModelMeta | undefined = meta;
-  for (const name of path.split('__')) {
-    const named: Field | ReverseRelation | undefined = at?.names.get(name);
-    if (!named) break;
-    field = named instanceof Field ? named : undefined;
-    at = 'target' in named ? (named.target as ModelMeta) : undefined;
-  }
-  return field;
-}
-
-/** A field, and those that it is made of, such as the items of an array. */
-function withInnerFields(field: Field): Field[] {
-  const inner = Object.values(field.valueField.options).filter((option) => option instanceof Field);
-  return [field, ...inner.flatMap(withInnerFields)];
 }
 
 /** Turns the nodes of one query into JSON. */
