@@ -97,6 +97,22 @@ export default defineConfig(
     files: ['packages/backend-testkit/src/suites/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
   },
+  {
+    files: ['packages/backend-*/src/dialect.ts', 'packages/backend-*/src/dialect/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^(pg|mysql2|better-sqlite3|oracledb)(/|$)|/driver/|/wrapper\\.js$',
+              message: 'A dialect works with any driver, so it imports none.',
+            },
+          ],
+        },
+      ],
+    },
+  },
   { files: ['packages/core/src/**'], rules: { 'plectrum/no-vendor-names': 'error' } },
   { files: ['**/test/**'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
   oneWayImports,

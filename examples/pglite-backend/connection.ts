@@ -1,22 +1,10 @@
-import type { PGlite, QueryOptions, Results } from '@electric-sql/pglite';
-import { OperationalError } from '@plectrum/core';
+import type { PGlite, QueryOptions } from '@electric-sql/pglite';
+import { checkCommit, rawType, resultColumns, toWire } from '@plectrum/backend-postgres/dialect';
 import { DriverConnection, type Result, type Statement } from '@plectrum/core/backend';
-
-/** A parameter as PostgreSQL reads it from text. */
-function toText(value: unknown): string {
-  if (value instanceof Uint8Array) return `\\x${Buffer.from(value).toString('hex')}`;
-  if (Array.isArray(value)) return `{${value.map(toArrayItem).join(',')}}`;
-  if (value instanceof Date) return value.toISOString();
-  return typeof value === 'object' ? JSON.stringify(value) : String(value);
-}
-
-function toArrayItem(value: unknown): string {
-  if (value === null) return 'NULL';
-  return Array.isArray(value) ? toText(value) : `"${toText(value).replace(/["\\]/g, '\\$&')}"`;
-}
 
 /** The one session that a PGlite instance has. */
 export class PgliteConnection extends DriverConnection {
+  override holdsDatabase = true;
   readonly #options: QueryOptions;
 
   constructor(
@@ -24,7 +12,7 @@ export class PgliteConnection extends DriverConnection {
     private readonly ownsClient: boolean,
   ) {
     super();
-    // The PostgreSQL operations encode and decode values themselves, so PGlite must hand them on as text.
+    // The dialect encodes and decodes values itself, so PGlite must hand them on as text.
     const untouched = (byType: object): Record<number, (text: string) => string> =>
       Object.fromEntries(Object.keys(byType).map((type) => [type, (text: string) => text]));
     this.#options = {
@@ -39,27 +27,26 @@ export class PgliteConnection extends DriverConnection {
   }
 
   async execute({ sql, kind }: Statement, params: readonly unknown[]): Promise<Result> {
-    const values = params.map((value) => (value === null ? null : toText(value)));
+    // PGlite sends every parameter as text, bytes too.
+    const values = toWire(params).map((value) =>
+      Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value,
+    );
+    const paramTypes = kind === 'raw' ? params.map(rawType) : undefined;
     // Only `exec` takes several statements, which raw SQL without parameters may have.
-    const result: Results<unknown> | undefined =
+    const result =
       kind === 'raw' && values.length === 0
         ? (await this.client.exec(sql, this.#options)).at(-1)
-        : await this.client.query(sql, values, this.#options);
+        : await this.client.query(sql, values, { ...this.#options, paramTypes });
     return {
       rows: (result?.rows ?? []) as unknown[][],
       rowCount: result?.rowCount ?? 0,
-      columns: result?.fields.map(({ name, dataTypeID }) => ({
-        name,
-        type: { oid: dataTypeID, declared: false },
-      })),
+      columns: result && resultColumns(result.fields),
     };
   }
 
-  /** PostgreSQL answers COMMIT with a silent rollback if the transaction has failed. */
   override async commit(): Promise<void> {
     const [{ command }] = await this.client.exec('COMMIT');
-    if (command !== 'COMMIT')
-      throw new OperationalError('PGlite rolled the transaction back after an error.');
+    checkCommit(command);
   }
 
   async close(): Promise<void> {

@@ -14,6 +14,5 @@ testBackend({
   caseNames: contrib,
   expectedFailures: {
     "PGlite's C library upper-cases ß to ẞ": ['edges of the dialect > text'],
-    'SHA1 needs pgcrypto, which this PGlite does not load': [/SHA1 gives the digest/],
   },
 });

@@ -6,10 +6,3 @@ export { DatabaseSchemaEditor } from './dialect/schema.js';
 export type { MysqlSettings } from './settings.js';
 export { DatabaseWrapper } from './wrapper.js';
 export { FullTextIndex } from './dialect/full-text.js';
-
-declare module '@plectrum/core' {
-  interface TextLookups {
-    /** Full-text search. On MySQL the field needs a `FullTextIndex`, and the operand is in boolean mode. */
-    search: string;
-  }
-}

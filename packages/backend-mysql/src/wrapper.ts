@@ -11,7 +11,7 @@ import { isSince } from './dialect/server.js';
 import { openConnection } from './driver/connect.js';
 import { readInsertedRows } from './driver/inserted-rows.js';
 import { addressesOf, warnOfCharset } from './driver/parameters.js';
-import { setUpSession } from './driver/session.js';
+import { prepareConnection } from './driver/session.js';
 import { mysqlCommand } from './driver/shell.js';
 import { FIXED_OPTIONS, RULES, type MysqlSettings } from './settings.js';
 
@@ -25,6 +25,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
   static override settingsRules = RULES;
 
   readonly vendor: string = 'mysql';
+  override readonly driverFeatures: base.DriverFeatures = { hasLastInsertId: true };
   /** Known with `serverVersion`. In that setting, MariaDB is a version that says so, or one from 10 to 12. */
   isMariaDb: boolean;
   #hasWarned = false;
@@ -58,7 +59,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
   protected async connect(address: base.Address): Promise<base.DriverConnection> {
     const { zones } = this.operations as DatabaseOperations;
     return await openConnection(this.settings, address, zones, async (opened) =>
-      this.#learnVersion(await setUpSession(opened, this.settings, this.addresses().length)),
+      this.#learnVersion(await prepareConnection(opened, this.settings, this.addresses().length)),
     );
   }
 

@@ -1,14 +1,14 @@
 import { DatabaseWrapper } from '@plectrum/backend-mysql';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
-import { setUpSession } from '../src/driver/session.js';
+import { prepareConnection } from '../src/driver/session.js';
 
 vi.mock('../src/driver/session.js', { spy: true });
 
 const database = await scratchDatabase();
 
 function claiming(version) {
-  vi.mocked(setUpSession).mockResolvedValue(version);
+  vi.mocked(prepareConnection).mockResolvedValue(version);
   const db = new DatabaseWrapper(database.settings);
   onTestFinished(() => db.close());
   return db;

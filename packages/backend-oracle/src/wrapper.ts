@@ -42,8 +42,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
   protected async connect(address: base.Address): Promise<base.DriverConnection> {
     const attributes = await attributesFor(this.settings, address, this.#nameIsService);
     const client = (await this.openSession(attributes)) as oracledb.Connection;
-    const operations = this.operations as DatabaseOperations;
-    const connection = new OracleConnection(client, this.settings, (insert) => operations.keyQuery(insert));
+    const connection = new OracleConnection(client, this.settings, this.features.hasLastInsertId);
     try {
       const version = client.oracleServerVersionString.split('.').map(Number);
       if (version[0] < OLDEST_MAJOR) {

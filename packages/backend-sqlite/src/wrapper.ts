@@ -5,7 +5,7 @@ import { isBusy, translateError } from './dialect/errors.js';
 import { DatabaseFeatures } from './dialect/features.js';
 import { DatabaseIntrospection } from './dialect/introspection.js';
 import { DatabaseOperations } from './dialect/operations.js';
-import { DatabaseSchemaEditor } from './dialect/schema.js';
+import { DatabaseSchemaEditor } from './driver/schema-editor.js';
 import { SqliteConnection } from './driver/connection.js';
 import { RULES, type SqliteSettings } from './settings.js';
 
@@ -20,6 +20,11 @@ export class DatabaseWrapper extends base.DatabaseWrapper<SqliteSettings> {
 
   readonly vendor: string = 'sqlite';
   readonly displayName: string = 'SQLite';
+  override readonly driverFeatures: base.DriverFeatures = {
+    hasLastInsertId: true,
+    executesManyAtomically: true,
+    hasRoundTrips: false,
+  };
   #connection: SqliteConnection | undefined;
 
   constructor(settings: SqliteSettings) {

@@ -86,6 +86,8 @@ export type {
   TestSettings,
 } from './driver/settings.js';
 export type { ShellCommand } from './driver/shell.js';
+export type { DriverFeatures } from './dialect/features.js';
+export type { InsertIntent } from './dialect/statement.js';
 export { StatementCache } from './driver/statement-cache.js';
 export type { Address } from './driver/url.js';
 export { DatabaseWrapper } from './database/wrapper.js';

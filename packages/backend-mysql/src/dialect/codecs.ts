@@ -6,7 +6,16 @@ import {
   type Field,
   type ResultColumn,
 } from '@plectrum/core/backend';
-import type { FieldPacket } from 'mysql2';
+
+/** A column as the protocol describes it, under the names that mysql2 gives its parts. */
+export interface ColumnType {
+  readonly name: string;
+  readonly orgName?: string;
+  readonly columnType?: number;
+  readonly columnLength?: number;
+  readonly decimals: number;
+  readonly extendedFormat?: string;
+}
 
 /** MariaDB compares the keys and strings in JSON as they are written, so they are written as Django writes them. */
 export function escapeJson(text: string): string {
@@ -45,12 +54,12 @@ const integer: Converter = (raw: number | string) =>
   Number.isSafeInteger(Number(raw)) ? Number(raw) : BigInt(raw);
 
 /** The driver's columns, each of which is its own type for `decoderForColumn`. */
-export function columnsOf(fields: FieldPacket[] | undefined): ResultColumn[] | undefined {
+export function columnsOf(fields: ColumnType[] | undefined): ResultColumn[] | undefined {
   return fields?.map((field) => ({ name: field.name, type: field }));
 }
 
 /** Decodes a column of raw SQL. */
-export function decoderForColumn(column: FieldPacket): Converter {
+export function decoderForColumn(column: ColumnType): Converter {
   if (column.extendedFormat === 'json' || column.columnType === TYPE.json)
     return (raw) => JSON.parse(text(raw) as string);
   switch (column.columnType) {

@@ -51,11 +51,13 @@ export function errorNumber(error: unknown): number {
   return sqlState === undefined ? 0 : (errno ?? 0);
 }
 
+/** Whether an error is a deadlock, or a conflict with a snapshot. */
 export const isRetryable = (error: unknown): boolean => RETRYABLE.includes(errorNumber(error));
 export const isReadOnly = (error: unknown): boolean => READ_ONLY.includes(errorNumber(error));
 export const endsSession = (error: unknown): boolean =>
   (error as { fatal?: boolean } | undefined)?.fatal === true || ENDS_SESSION.includes(errorNumber(error));
 
+/** The `DatabaseError` for an error that has the server's `errno` and `sqlState`. */
 export function translateError(cause: unknown): DatabaseError {
   const message = cause instanceof Error ? cause.message : String(cause);
   const number = errorNumber(cause);

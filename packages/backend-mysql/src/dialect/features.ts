@@ -26,7 +26,6 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasCaseSensitiveExact = false;
   override hasSelectForUpdate = true;
   override hasSelectForUpdateNowait = true;
-  override hasLastInsertId = true;
   override supportsUpdateConflictsWithTarget = false;
   override canDeferConstraintChecks = false;
   /** Whether a long list can be bound as one JSON array. */
@@ -38,6 +37,8 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
 
   constructor(connection: base.DialectHost) {
     super(connection);
+    // The protocol reports the key, and MySQL has no RETURNING to fall back on.
+    this.hasLastInsertId = connection.driverFeatures?.hasLastInsertId ?? true;
     // The version may be learnt later, so these are looked up on use. A subclass can still set them.
     for (const [name, since] of Object.entries(BY_VERSION)) {
       const set = (value: boolean): unknown => Object.defineProperty(this, name, { value, writable: true });

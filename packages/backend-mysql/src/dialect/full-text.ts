@@ -33,3 +33,10 @@ export const FullTextIndex: (options: { fields: readonly string[]; name?: string
       },
     },
   });
+
+declare module '@plectrum/core' {
+  interface TextLookups {
+    /** Full-text search. On MySQL the field needs a `FullTextIndex`, and the operand is in boolean mode. */
+    search: string;
+  }
+}

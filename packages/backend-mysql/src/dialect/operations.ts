@@ -1,8 +1,7 @@
 import { FieldError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
-import type { FieldPacket } from 'mysql2';
-import { codecFor, decoderForColumn } from './codecs.js';
+import { codecFor, decoderForColumn, type ColumnType } from './codecs.js';
 import { lockDuplicate } from './contested.js';
 import type { DatabaseFeatures } from './features.js';
 import { search } from './full-text.js';
@@ -105,7 +104,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {
-    return decoderForColumn(column.type as FieldPacket);
+    return decoderForColumn(column.type as ColumnType);
   }
 
   /** Every session has backslash escapes on. */

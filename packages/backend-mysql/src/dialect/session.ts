@@ -1,7 +1,8 @@
 // What a session must have for this dialect's SQL to mean what it should, whatever the server's defaults.
+import type { DatabaseSettings } from '@plectrum/core/backend';
 
 /** Set ahead of `initCommand`, which may change them. */
-export const SESSION_DEFAULTS = [
+const SESSION_DEFAULTS = [
   "time_zone = '+00:00'",
   'default_storage_engine = InnoDB',
   // A quotient would otherwise have only four more places than its dividend.
@@ -13,7 +14,7 @@ export const SESSION_DEFAULTS = [
 ];
 
 /** The MariaDB settings that MySQL lacks. */
-export const MARIADB_DEFAULTS = ['check_constraint_checks = 1', "default_regex_flags = ''"];
+const MARIADB_DEFAULTS = ['check_constraint_checks = 1', "default_regex_flags = ''"];
 
 const REQUIRED = [
   'autocommit = 1',
@@ -48,10 +49,49 @@ const REMOVED_MODES = [
 const ADDED_MODES = ['STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO', 'NO_ENGINE_SUBSTITUTION'];
 
 /** Set after `initCommand`. `mode` is the session's `sql_mode` by then. */
-export function requiredSettings(mode: string, isMariaDb: boolean): string[] {
+function requiredSettings(mode: string, isMariaDb: boolean): string[] {
   const kept = mode.split(',').filter((name) => /^\w+$/.test(name) && !REMOVED_MODES.includes(name));
   const modes = [...kept, ...ADDED_MODES, ...(isMariaDb ? ['SIMULTANEOUS_ASSIGNMENT'] : [])];
   return [...REQUIRED, `sql_mode = '${modes.join(',')}'`];
+}
+
+/**
+ * A server may ignore the character set that a client asks for, or change it in `init_connect`.
+ * The limit wins over a `sql_select_limit` of 0.
+ */
+const PROBE = `SELECT VERSION(), @@sql_mode, @@read_only,
+  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results)
+  LIMIT 1`;
+
+/** What a server says of itself. */
+export interface ServerFacts {
+  /** Such as `10.11.6-MariaDB-log`. */
+  readonly version: string;
+  readonly isMariaDb: boolean;
+  readonly isReadOnly: boolean;
+}
+
+/** Gives a new session the settings on which this dialect relies. `run` gives the last rows of a script. */
+export async function setUpSession(
+  run: (script: string) => Promise<{ rows: unknown[][] }>,
+  {
+    isolationLevel = 'read committed',
+    initCommand,
+  }: Pick<DatabaseSettings, 'isolationLevel' | 'initCommand'>,
+): Promise<ServerFacts> {
+  const level = `SET SESSION TRANSACTION ISOLATION LEVEL ${isolationLevel.toUpperCase()}`;
+  // Only MariaDB reads this kind of comment.
+  const defaults = `SET ${SESSION_DEFAULTS.join(', ')} /*M! , ${MARIADB_DEFAULTS.join(', ')} */; ${level}`;
+  if (initCommand) {
+    await run(defaults);
+    await run(initCommand);
+  }
+  const { rows } = await run(initCommand ? PROBE : `${defaults}; ${PROBE}`);
+  const [version, mode, readOnly, charsets] = rows[0].map(String);
+  const isMariaDb = /mariadb/i.test(version);
+  const names = charsets === 'utf8mb4 utf8mb4 utf8mb4' ? [] : ['NAMES utf8mb4'];
+  await run(`SET ${[...names, ...requiredSettings(mode, isMariaDb)].join(', ')}`);
+  return { version, isMariaDb, isReadOnly: readOnly !== '0' && readOnly !== 'OFF' };
 }
 
 /** The statements with which the schema editor turns the checks of foreign keys off and on. */

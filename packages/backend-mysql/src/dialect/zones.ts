@@ -1,5 +1,5 @@
 import { ImproperlyConfigured } from '@plectrum/core';
-import { sql, type Sql } from '@plectrum/core/backend';
+import { sql, type Sql, type Statement } from '@plectrum/core/backend';
 
 export function missingZone(zone: string): string {
   return (
@@ -43,7 +43,13 @@ export class TimeZones {
   }
 
   /** Throws if one of `params` is such a zone and the server lacks it. `convert` runs `ZONE_PROBE`. */
-  async check(params: readonly unknown[], convert: (zone: string) => Promise<unknown>): Promise<void> {
+  async check(
+    statement: Statement,
+    params: readonly unknown[],
+    convert: (zone: string) => Promise<unknown>,
+  ): Promise<void> {
+    // Elsewhere the name of a zone is a value like any other.
+    if (!statement.sql.includes('CONVERT_TZ')) return;
     for (const zone of [...this.#unchecked].filter((name) => params.includes(name))) {
       if ((await convert(zone)) === null) throw new ImproperlyConfigured(missingZone(zone));
       this.#unchecked.delete(zone);

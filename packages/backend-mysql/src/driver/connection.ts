@@ -255,10 +255,13 @@ export class MysqlConnection extends DriverConnection {
     );
   }
 
-  async #checkZones({ sql }: Statement, params: readonly unknown[]): Promise<void> {
-    if (!sql.includes('CONVERT_TZ')) return;
+  async #checkZones(statement: Statement, params: readonly unknown[]): Promise<void> {
     const probe: Statement = { sql: ZONE_PROBE, kind: 'select', fields: [] };
-    await this.zones.check(params, async (zone) => (await this.#prepareAndRun(probe, [zone])).rows[0][0]);
+    await this.zones.check(
+      statement,
+      params,
+      async (zone) => (await this.#prepareAndRun(probe, [zone])).rows[0][0],
+    );
   }
 
   /** The statement as it was prepared before, unless that would change the types of these values. */
@@ -303,8 +306,8 @@ export class MysqlConnection extends DriverConnection {
     const wantsColumns = kind === 'raw' || fields.some((field) => field.kind === 'unknown');
     const values = bindAll(statement, params, this.isMariaDb);
     const recover = (error: Error): Promise<Result> | undefined => {
-      const sql = plainInsertAfter(error, statement.sql);
-      return sql === undefined ? undefined : this.#prepareAndRun({ ...statement, sql }, params);
+      const plain = plainInsertAfter(error, statement);
+      return plain && this.#prepareAndRun(plain, params);
     };
     const send = (callback: Callback): void => {
       const command = prepared.execute(values, callback);

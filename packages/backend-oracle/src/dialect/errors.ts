@@ -36,7 +36,7 @@ const fieldsOf = (error: unknown): { errorNum?: number; code?: string } => (erro
 
 export const errorNumber = (error: unknown): number => fieldsOf(error).errorNum ?? 0;
 export const endsSession = (error: unknown): boolean => CONNECTION_CODE.test(fieldsOf(error).code ?? '');
-/** A deadlock, or a serialization failure. */
+/** Whether an error is a deadlock or a serialization failure. */
 export const isRetryable = (error: unknown): boolean => [60, 8177].includes(errorNumber(error));
 
 function adviceFor(number: number, message: string): string {
@@ -44,6 +44,7 @@ function adviceFor(number: number, message: string): string {
   return (number === 932 || number === 22848) && /LOB/.test(message) ? `\n${LOB_ADVICE}` : '';
 }
 
+/** The `DatabaseError` for an error that has its ORA number in `errorNum`. */
 export function translateError(cause: unknown): DatabaseError {
   const message = cause instanceof Error ? cause.message : String(cause);
   const number = errorNumber(cause);

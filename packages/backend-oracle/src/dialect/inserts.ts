@@ -5,8 +5,9 @@ import {
   type DatabaseOperations,
   type InsertParts,
   type Sql,
+  type Statement,
 } from '@plectrum/core/backend';
-import { outName } from '../driver/binds.js';
+import { inName, outName } from './names.js';
 import { DATE_FORMAT, formatted, TIMESTAMP_FORMAT } from './spellings/casts.js';
 import { timestamp } from './spellings/temporal.js';
 
@@ -39,15 +40,31 @@ function merge(
   return sql`MERGE INTO ${sql.raw(table)} USING (SELECT ${source} FROM DUAL) incoming ON (${sql.raw(on)}) ${sql.raw(actions)}`;
 }
 
+/** Whether an insert is written as a bare `INSERT`. A key that the server will compute cannot be in conflict. */
+function isPlain({ conflict, fields }: Pick<InsertParts, 'conflict' | 'fields'>): boolean {
+  if (conflict === undefined) return true;
+  return conflict.action === 'update' && !conflict.uniqueFields.every((field) => fields.includes(field));
+}
+
+/** The fields that a statement returns through the placeholders `:r1`, `:r2` and so on. */
+export function returnedFields({ insert, fields }: Statement): Statement['fields'] {
+  return insert && isPlain(insert) ? fields : [];
+}
+
+/** Without `RETURNING INTO`: the query for the key of the row that an insert made, by its ROWID. */
+export function keyQuery({ insert }: Statement): string | undefined {
+  if (!insert || !isPlain(insert) || !insert.meta.localFields.some((field) => field.auto)) return undefined;
+  return `SELECT ${insert.keyColumn} FROM ${insert.table} WHERE ROWID = :${inName(1)}`;
+}
+
 /** An `INSERT` of one row. One that handles a conflict returns nothing, since a `MERGE` cannot. */
 export function writeInsert(parts: InsertParts, operations: DatabaseOperations): Sql {
-  const { conflict, fields, returning } = parts;
+  const { conflict, returning } = parts;
   const insert = plainInsert(parts, operations);
   // Unlike a MERGE, this covers every unique key and a row that another session inserts meanwhile.
   if (conflict?.action === 'ignore')
     return sql`BEGIN ${insert}; EXCEPTION WHEN DUP_VAL_ON_INDEX THEN NULL; END;`;
-  if (conflict?.uniqueFields.every((field) => fields.includes(field)))
-    return merge(parts, conflict, operations);
+  if (conflict && !isPlain(parts)) return merge(parts, conflict, operations);
   if (returning.length === 0) return insert;
   const values = returning.map((field) => readable(new Operand([operations.columnList([field])], field)));
   const targets = sql.raw(returning.map((_, at) => `:${outName(at + 1)}`).join(', '));

@@ -24,3 +24,7 @@ export function modelName(stored: string): string {
     ? stored.toLowerCase()
     : `"${stored}"`;
 }
+
+/** The names of placeholders, counted from 1: those for values, and those of `RETURNING INTO`. */
+export const inName = (position: number): string => `p${position}`;
+export const outName = (position: number): string => `r${position}`;

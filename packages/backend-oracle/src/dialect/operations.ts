@@ -1,17 +1,14 @@
 import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
-import { inName } from '../driver/binds.js';
 import { codecFor, decoderForColumn, isLob, type ColumnType } from './codecs.js';
 import { readable, writeInsert } from './inserts.js';
-import { storedName, storedParts } from './names.js';
+import { inName, storedName, storedParts } from './names.js';
 import { CASTS, DATE_FORMAT, TIMESTAMP_FORMAT } from './spellings/casts.js';
 import { COMPARISONS } from './spellings/comparisons.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { NUMBERS } from './spellings/numbers.js';
 import { TEMPORAL } from './spellings/temporal.js';
 import { TEXT } from './spellings/text.js';
-
-const INSERTED_TABLE = /^INSERT INTO ((?:"[^"]+"\.)?"[^"]+") /;
 
 /** Text as the value of its kind. Formats are spelt out, so that no setting of the session matters. */
 function converted(text: string, kind: string): string {
@@ -42,8 +39,6 @@ export class DatabaseOperations extends base.DatabaseOperations {
     BinaryField: 'BLOB',
   };
   override bareSelectSuffix = ' FROM DUAL';
-  /** The automatic key of each table that an `INSERT` without `RETURNING INTO` was written for. */
-  readonly #keys = new Map<string, string>();
 
   constructor(connection: base.DialectHost) {
     super(connection);
@@ -137,16 +132,6 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override insert(parts: base.InsertParts): Sql {
-    const key = parts.meta.localFields.find((field) => field.auto);
-    if (key && this.connection.features.hasLastInsertId)
-      this.#keys.set(parts.table, this.quoteName(key.column));
     return writeInsert(parts, this);
-  }
-
-  /** @internal */
-  keyQuery(insert: string): string | undefined {
-    const table = this.#keys.size > 0 ? INSERTED_TABLE.exec(insert)?.[1] : undefined;
-    const key = table && this.#keys.get(table);
-    return key && `SELECT ${key} FROM ${table} WHERE ROWID = :${inName(1)}`;
   }
 }

@@ -2,12 +2,10 @@
 import type { Field } from '@plectrum/core/backend';
 import oracledb, { type BindDefinition, type DbType, type FetchTypeResponse, type Metadata } from 'oracledb';
 import { isLob, wallClock } from '../dialect/codecs.js';
+import { inName, outName } from '../dialect/names.js';
 
 /** The most bytes in a VARCHAR2 and a RAW. A longer value goes as a temporary LOB. */
 const [LONGEST_TEXT, LONGEST_RAW] = [4000, 2000];
-
-export const inName = (position: number): string => `p${position}`;
-export const outName = (position: number): string => `r${position}`;
 
 /** The values of one run by the names of their placeholders, since a name may occur several times. */
 export function byName(params: readonly unknown[]): Record<string, unknown> {

@@ -9,9 +9,10 @@ import {
 } from '@plectrum/core/backend';
 import oracledb, { type BindParameters, type ExecuteOptions, type Metadata } from 'oracledb';
 import { endsSession } from '../dialect/errors.js';
+import { keyQuery, returnedFields } from '../dialect/inserts.js';
 import { sessionSetUpSql } from '../dialect/session.js';
 import type { Settings } from '../settings.js';
-import { byName, fetchTypeHandler, inDefinition, outDefinitions, outName, returnedRow } from './binds.js';
+import { byName, fetchTypeHandler, inDefinition, outDefinitions, returnedRow } from './binds.js';
 
 /** Given in full, since the driver's defaults are global and an application may have changed them. */
 const READING: ExecuteOptions = {
@@ -28,10 +29,6 @@ const IS_PLSQL =
 /** The thin driver's way to its socket, which it offers no method to unreference. */
 type WithSocket = { _impl?: { nscon?: { ntAdapter?: { stream?: unknown } | null } } };
 
-/** The fields that a statement returns through placeholders. */
-const returned = ({ kind, sql, fields }: Statement): Statement['fields'] =>
-  kind === 'write' && sql.includes(` INTO :${outName(1)}`) ? fields : [];
-
 function columnsOf(metaData: Metadata<unknown[]>[] | undefined): Result['columns'] {
   // Unquoted names come back in capitals.
   const nameOf = (name: string): string => (name === name.toUpperCase() ? name.toLowerCase() : name);
@@ -43,7 +40,7 @@ function bindsFor(statement: Statement, params: readonly unknown[]): BindParamet
     name,
     { type: inDefinition([val]).type, val },
   ]);
-  return { ...Object.fromEntries(values), ...outDefinitions(returned(statement)) };
+  return { ...Object.fromEntries(values), ...outDefinitions(returnedFields(statement)) };
 }
 
 /** One session on the server. Oracle has no BEGIN: a transaction is a run of statements that do not commit. */
@@ -55,8 +52,8 @@ export class OracleConnection extends DriverConnection {
   constructor(
     private readonly client: oracledb.Connection,
     private readonly settings: Settings,
-    /** Without `RETURNING INTO`: the query for the key of the row that an `INSERT` made, by its ROWID. */
-    private readonly keyQuery: (insert: string) => string | undefined,
+    /** Whether a new row's key is read by a second statement. */
+    private readonly readsKeys: boolean,
   ) {
     super();
   }
@@ -82,19 +79,18 @@ export class OracleConnection extends DriverConnection {
     const reply = await this.#watch(
       this.client.execute<unknown[]>(sql, bindsFor(statement, params), options),
     );
-    const count = returned(statement).length;
+    const count = returnedFields(statement).length;
     const rows = count > 0 ? [await this.#watch(returnedRow(reply.outBinds, count))] : (reply.rows ?? []);
     const columns = columnsOf(reply.metaData);
-    const keyQuery = reply.lastRowid && this.keyQuery(sql);
-    const key =
-      keyQuery &&
-      (await this.execute({ sql: keyQuery, kind: 'select', fields: [] }, [reply.lastRowid])).rows[0][0];
-    return {
-      rows,
-      rowCount: reply.rowsAffected ?? rows.length,
-      columns,
-      lastInsertId: key ? BigInt(key as string) : undefined,
-    };
+    const lastInsertId = reply.lastRowid ? await this.#keyOf(statement, reply.lastRowid) : undefined;
+    return { rows, rowCount: reply.rowsAffected ?? rows.length, columns, lastInsertId };
+  }
+
+  async #keyOf(insert: Statement, rowId: string): Promise<bigint | undefined> {
+    const sql = this.readsKeys ? keyQuery(insert) : undefined;
+    if (sql === undefined) return undefined;
+    const { rows } = await this.execute({ sql, kind: 'select', fields: [] }, [rowId]);
+    return BigInt(rows[0][0] as string);
   }
 
   override async executeMany(
@@ -102,16 +98,21 @@ export class OracleConnection extends DriverConnection {
     paramRows: readonly (readonly unknown[])[],
   ): Promise<Result[]> {
     const { sql } = statement;
-    if (paramRows[0].length === 0 || this.keyQuery(sql)) return super.executeMany(statement, paramRows);
+    if (paramRows[0].length === 0 || (this.readsKeys && keyQuery(statement)))
+      return super.executeMany(statement, paramRows);
     const rows = paramRows.map(byName);
     const inputs = Object.keys(rows[0]).map((name) => [name, inDefinition(rows.map((row) => row[name]))]);
-    const bindDefs = { ...Object.fromEntries(inputs), ...outDefinitions(returned(statement)) };
-    // The driver counts rows only for a plain statement.
-    const options = { bindDefs, dmlRowCounts: !IS_PLSQL.test(sql), autoCommit: !this.#begun };
+    const bindDefs = { ...Object.fromEntries(inputs), ...outDefinitions(returnedFields(statement)) };
+    // The driver counts no rows in a PL/SQL block, which is how conflicts are ignored.
+    const options = {
+      bindDefs,
+      dmlRowCounts: statement.insert?.conflict?.action !== 'ignore',
+      autoCommit: !this.#begun,
+    };
     const reply = await this.#watch(
       this.client.executeMany(sql + this.#schemaMark, rows as BindParameters[], options),
     );
-    const count = returned(statement).length;
+    const count = returnedFields(statement).length;
     const results: Result[] = [];
     for (let at = 0; at < rows.length; at++) {
       const row = count > 0 ? [await this.#watch(returnedRow(reply.outBinds![at], count))] : [];

@@ -26,6 +26,12 @@ export function sqlState(error: unknown): string | undefined {
   return error instanceof Error && 'severity' in error && 'code' in error ? String(error.code) : undefined;
 }
 
+/** Throws unless `tag`, the server's answer to COMMIT, says that it did. After an error it rolls back instead. */
+export function checkCommit(tag: string | undefined): void {
+  if (tag !== 'COMMIT') throw new OperationalError('PostgreSQL rolled the transaction back after an error.');
+}
+
+/** The `DatabaseError` for an error that has the server's `severity` and `code`. Any other is a lost connection. */
 export function translateError(cause: unknown): DatabaseError {
   const message = cause instanceof Error ? cause.message : String(cause);
   const state = sqlState(cause);
@@ -46,7 +52,7 @@ export function translateError(cause: unknown): DatabaseError {
   return new Class(hint ? `${message}\n${hint}` : message, { cause });
 }
 
-/** A serialization failure or a deadlock. */
+/** Whether an error is a serialization failure or a deadlock. */
 export function isRetryable(error: unknown): boolean {
   const state = sqlState(error);
   return state === '40001' || state === '40P01';

@@ -1,3 +1,5 @@
+import type { ResultColumn } from '@plectrum/core/backend';
+
 /** One element of an array literal. */
 function element(value: unknown): string {
   if (value === null || value === undefined) return 'NULL';
@@ -38,8 +40,23 @@ export function toWire(params: readonly unknown[]): unknown[] {
 
 const [INFERRED, INT4, INT8] = [0, 23, 20];
 
-/** The type of a parameter of raw SQL. A whole number has the one that it would have if written in the text. */
+/** The OID of a parameter of raw SQL, or 0 to leave it to the server. A whole number has the one that it would have if written in the text. */
 export function rawType(value: unknown): number {
   if (!Number.isSafeInteger(value)) return INFERRED;
   return Math.abs(value as number) < 2 ** 31 ? INT4 : INT8;
+}
+
+/** A column as the server describes it. */
+interface Described {
+  readonly name: string;
+  readonly dataTypeID: number;
+  readonly dataTypeModifier?: number;
+}
+
+/** The `columns` of a result, from the server's description of its rows. */
+export function resultColumns(fields: readonly Described[]): ResultColumn[] {
+  return fields.map(({ name, dataTypeID: oid, dataTypeModifier = -1 }) => ({
+    name,
+    type: { oid, declared: dataTypeModifier >= 0 },
+  }));
 }

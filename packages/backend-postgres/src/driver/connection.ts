@@ -1,4 +1,4 @@
-import { NotSupportedError, OperationalError, ProgrammingError } from '@plectrum/core';
+import { NotSupportedError, ProgrammingError } from '@plectrum/core';
 import {
   DriverConnection,
   StatementCache,
@@ -8,7 +8,7 @@ import {
   type Statement,
 } from '@plectrum/core/backend';
 import type { Client } from 'pg';
-import { mayBeStale, sqlState } from '../dialect/errors.js';
+import { checkCommit, mayBeStale, sqlState } from '../dialect/errors.js';
 import { isLongList, rawType, toWire } from '../dialect/wire-values.js';
 import type { Settings } from '../settings.js';
 import { sendCancel } from './cancel.js';
@@ -96,10 +96,7 @@ export class PostgresConnection extends DriverConnection {
 
   override commit(): Promise<unknown> | undefined {
     if (this.#takeBegin()) return undefined;
-    return this.#exchange(script('COMMIT'), ([{ tag }]) => {
-      if (tag !== 'COMMIT')
-        throw new OperationalError('PostgreSQL rolled the transaction back after an error.');
-    });
+    return this.#exchange(script('COMMIT'), ([{ tag }]) => checkCommit(tag));
   }
 
   override rollback(): Promise<unknown> | undefined {

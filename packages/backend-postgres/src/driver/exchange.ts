@@ -1,5 +1,6 @@
 import type { Result } from '@plectrum/core/backend';
 import type { Connection, FieldDef } from 'pg';
+import { resultColumns } from '../dialect/wire-values.js';
 import type { Wire } from './internals.js';
 
 /** What goes to the server in one round trip. */
@@ -22,13 +23,6 @@ export interface Request {
 /** A result with the server's word on what it did, such as `INSERT 0 1`. */
 export interface TaggedResult extends Result {
   tag: string;
-}
-
-export function columnsOf(fields: readonly FieldDef[]): Result['columns'] {
-  return fields.map(({ name, dataTypeID: oid, dataTypeModifier }) => ({
-    name,
-    type: { oid, declared: dataTypeModifier >= 0 },
-  }));
 }
 
 /**
@@ -71,7 +65,7 @@ export class Exchange {
   }
 
   handleRowDescription({ fields }: { fields: FieldDef[] }): void {
-    this.#columns = columnsOf(fields);
+    this.#columns = resultColumns(fields);
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {

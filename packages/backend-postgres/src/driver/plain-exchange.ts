@@ -1,6 +1,7 @@
 // Carries out a request through pg's documented calls alone, with a round trip for each of its statements.
 import type { Client, QueryArrayConfig, QueryArrayResult } from 'pg';
-import { columnsOf, type Request, type TaggedResult } from './exchange.js';
+import { resultColumns } from '../dialect/wire-values.js';
+import type { Request, TaggedResult } from './exchange.js';
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
@@ -16,7 +17,7 @@ async function run(
   return [reply].flat().map(({ rows, rowCount, fields, command }) => ({
     rows,
     rowCount: rowCount ?? rows.length,
-    columns: fields.length > 0 ? columnsOf(fields) : undefined,
+    columns: fields.length > 0 ? resultColumns(fields) : undefined,
     tag: command ?? '',
   }));
 }

@@ -25,8 +25,22 @@ const ABOUT_DATA = /^(integer overflow|malformed JSON|JSON cannot hold|JSON nest
 /** These share it too, but are sound SQL that SQLite cannot run. */
 const UNSUPPORTED = /^(misuse of aggregate|DISTINCT is not supported for window functions)/;
 
+/** The primary codes that matter here, for a driver that gives only their numbers, as node:sqlite does. */
+const BY_NUMBER: Readonly<Record<number, string>> = {
+  1: 'ERROR',
+  5: 'BUSY',
+  11: 'CORRUPT',
+  18: 'TOOBIG',
+  19: 'CONSTRAINT',
+  20: 'MISMATCH',
+  21: 'MISUSE',
+  25: 'RANGE',
+  26: 'NOTADB',
+};
+
 function codeOf(error: unknown): string {
-  const code = (error as { code?: unknown } | null | undefined)?.code;
+  const { code, errcode } = (error ?? {}) as { code?: unknown; errcode?: unknown };
+  if (typeof errcode === 'number') return `SQLITE_${BY_NUMBER[errcode & 0xff] ?? 'OTHER'}`;
   return typeof code === 'string' ? code : '';
 }
 
@@ -35,6 +49,7 @@ export function isBusy(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY');
 }
 
+/** The `DatabaseError` for an error that has SQLite's result code: by name in `code`, or by number in `errcode`. */
 export function translateError(cause: unknown): DatabaseError {
   const message = cause instanceof Error ? cause.message : String(cause);
   if (isBusy(cause)) {

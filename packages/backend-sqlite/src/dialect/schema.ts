@@ -1,8 +1,7 @@
 import * as base from '@plectrum/core/backend';
-import Database from 'better-sqlite3';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { IntegrityError, ProgrammingError, TransactionManagementError } from '@plectrum/core';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
+import { whileLockedByCopy } from './file-lock.js';
 import { strictType, TableEdit } from './table-edit.js';
 import { readSql, sameName } from './table-sql.js';
 
@@ -32,13 +31,12 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
       "SELECT file FROM pragma_database_list WHERE name = 'main'",
     );
     if (!file) return this.db.withConnection(fn);
-    const lock = new Database(`${file}-migrate`, { timeout: 0 });
-    try {
-      while (!tryToLock(lock)) await sleep(100);
-      return await fn();
-    } finally {
-      lock.close();
-    }
+    return this.whileFileLocked(`${file}-migrate`, fn);
+  }
+
+  /** Runs `fn` during an exclusive transaction on the file `path`, by default through a copy of the wrapper. */
+  protected whileFileLocked<T>(path: string, fn: () => Promise<T>): Promise<T> {
+    return whileLockedByCopy(this.db, path, fn);
   }
 
   override async deferForeignKeys<T>(fn: () => Promise<T>): Promise<T> {
@@ -278,15 +276,5 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   private async firstValue(sql: string): Promise<unknown> {
     return (await this.db.execute(sql)).rows[0]?.[0];
-  }
-}
-
-function tryToLock(file: Database.Database): boolean {
-  try {
-    file.exec('BEGIN EXCLUSIVE');
-    return true;
-  } catch (error) {
-    if ((error as { code?: string }).code === 'SQLITE_BUSY') return false;
-    throw error;
   }
 }

@@ -1,11 +1,12 @@
 import { StatementCache, type Result, type Statement } from '@plectrum/core/backend';
 import Database from 'better-sqlite3';
-import { registerFunctions } from '../dialect/functions/index.js';
-import { bindable, narrow, NO_ROWS, toArguments } from '../dialect/values.js';
+import { SQL_AGGREGATES } from '../dialect/functions/aggregates.js';
+import { SQL_FUNCTIONS } from '../dialect/functions/index.js';
 import type { Settings } from '../settings.js';
 import type { Running } from './cursor.js';
 import { Gatherer } from './gather.js';
 import { ListedInserts } from './listed-insert.js';
+import { bindable, narrow, NO_ROWS, toArguments } from './values.js';
 
 /** A prepared statement. It takes the arguments for the driver. */
 type Prepared = (values: unknown[]) => Result;
@@ -40,6 +41,12 @@ function driverOptions({ options: { mode, ...options } }: Settings): Database.Op
   };
 }
 
+function registerFunctions(native: Database.Database): void {
+  const options = { deterministic: true, safeIntegers: true };
+  for (const [name, body] of SQL_FUNCTIONS) native.function(name, { ...options, varargs: true }, body);
+  for (const [name, aggregate] of SQL_AGGREGATES) native.aggregate(name, { ...options, ...aggregate });
+}
+
 /** One open database of the driver, with its functions and prepared statements. Everything here is synchronous. */
 export class Handle {
   readonly native: Database.Database;
@@ -72,7 +79,7 @@ export class Handle {
 
   /** Runs a statement for each row of parameters. Outside a transaction, it commits all of them or none. */
   executeMany(statement: Statement, paramRows: readonly (readonly unknown[])[]): Result[] {
-    const listed = this.#listed.run(statement.sql, paramRows);
+    const listed = this.#listed.run(statement, paramRows);
     if (listed) return listed;
     const run = this.#cached(statement);
     const runAll = (): Result[] => paramRows.map((params) => run(toArguments(params)));

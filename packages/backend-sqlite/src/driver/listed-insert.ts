@@ -1,18 +1,14 @@
 // One INSERT with a list of rows costs less than one for each. RETURNING would cost more than that saves, so the
 // keys are counted back from the last, in the tables where that is certain to be right.
-import { StatementCache, type Result } from '@plectrum/core/backend';
+import { StatementCache, type InsertIntent, type Result, type Statement } from '@plectrum/core/backend';
 import type Database from 'better-sqlite3';
-import { bindable, NO_ROWS } from '../dialect/values.js';
+import { MOST_PARAMETERS } from '../dialect/features.js';
+import { bindable, NO_ROWS } from './values.js';
 
-export const MOST_PARAMETERS = 32_766;
 /** Below this, preparing another statement costs more than it saves. */
 const FEWEST_ROWS = 100;
 /** A long statement takes megabytes. This is enough for the two checks, and for lists of three lengths. */
 const KEPT_STATEMENTS = 5;
-const NAME = '"(?:[^"]|"")+"';
-const PLAIN_INSERT = new RegExp(
-  String.raw`^INSERT INTO (${NAME}) \(${NAME}(?:, ${NAME})*\) VALUES (\([?, ]+\))$`,
-);
 
 /** A trigger could insert further rows or skip some, and so could a table's own ON CONFLICT. */
 const IS_PLAIN_TABLE = `
@@ -29,14 +25,17 @@ export class ListedInserts {
   constructor(private readonly native: Database.Database) {}
 
   /** Inserts all the rows or none. Gives `undefined`, having done nothing, if they have to go one by one. */
-  run(sql: string, paramRows: ParamRows): Result[] | undefined {
-    const match = paramRows.length < FEWEST_ROWS ? null : PLAIN_INSERT.exec(sql);
-    if (match === null || !this.#numbersInSequence(match[1])) return undefined;
+  run({ sql, insert }: Statement, paramRows: ParamRows): Result[] | undefined {
+    if (insert === undefined || paramRows.length < FEWEST_ROWS) return undefined;
+    const tuple = `(${insert.fields.map(() => '?').join(', ')})`;
+    // A conflict, a returned column, a subclass or a query wrapper would each have made it another text.
+    const isPlain = sql === `INSERT INTO ${insert.table} (${insert.columnList}) VALUES ${tuple}`;
+    if (!isPlain || !this.#numbersInSequence(insert)) return undefined;
     const size = Math.floor(MOST_PARAMETERS / paramRows[0].length);
     const results: Result[] = [];
     const insertAll = (): void => {
       for (let at = 0; at < paramRows.length; at += size)
-        this.#insert(sql, match[2], paramRows.slice(at, at + size), results);
+        this.#insert(sql, tuple, paramRows.slice(at, at + size), results);
     };
     // Inside a transaction, SQLite writes a second journal for each statement.
     if (paramRows.length <= size || this.native.inTransaction) insertAll();
@@ -45,14 +44,15 @@ export class ListedInserts {
   }
 
   /** Whether each new row gets the largest key so far plus one, as a number. */
-  #numbersInSequence(quoted: string): boolean {
-    const name = quoted.slice(1, -1).replaceAll('""', '"');
+  #numbersInSequence({ table, tableName }: InsertIntent): boolean {
     const ask = (sql: string, ...values: unknown[]): boolean =>
       this.#prepared(sql, () => sql)
         .pluck()
         .get(...values) === 1;
     try {
-      return ask(IS_PLAIN_TABLE, name) && ask(`SELECT coalesce(abs(max(_rowid_)), 0) < 1e15 FROM ${quoted}`);
+      return (
+        ask(IS_PLAIN_TABLE, tableName) && ask(`SELECT coalesce(abs(max(_rowid_)), 0) < 1e15 FROM ${table}`)
+      );
     } catch {
       return false; // It is WITHOUT ROWID, or the insert will meet the same error.
     }

@@ -6,6 +6,7 @@ import {
   type Result,
   type Statement,
 } from '../dialect/index.js';
+import type { DriverFeatures } from '../dialect/features.js';
 import { verbatim, type DriverConnection } from '../driver/connection.js';
 import { Failover } from '../driver/failover.js';
 import { ConnectionPool, type PoolStatus } from '../driver/pool.js';
@@ -64,6 +65,8 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   abstract readonly vendor: string;
   /** The product's name, for messages. */
   abstract readonly displayName: string;
+  /** What the driver can do, apart from the dialect. */
+  readonly driverFeatures: DriverFeatures = {};
   /** The key of this database in `databases`. Set by `setup()`. */
   alias = 'default';
   /** The zone in which instants are split into dates and times. Set by `setup()`. */

@@ -1,5 +1,15 @@
 import type { ModelMeta } from '../meta/index.js';
 
+/** What a driver can do, whichever dialect it carries. */
+export interface DriverFeatures {
+  /** Whether it reports `lastInsertId`, which is then used where only the key is wanted. Default false. */
+  readonly hasLastInsertId?: boolean;
+  /** Whether its `executeMany` is all or nothing by itself, and so needs no transaction. Default false. */
+  readonly executesManyAtomically?: boolean;
+  /** Whether a statement costs a round trip, so that merging several look-ups into one pays. Default true. */
+  readonly hasRoundTrips?: boolean;
+}
+
 /** What features and operations know of their connection. The `DatabaseWrapper` is one. */
 export interface DialectHost {
   readonly alias: string;
@@ -9,6 +19,7 @@ export interface DialectHost {
   readonly serverVersion: readonly number[] | undefined;
   readonly timeZone: string;
   readonly features: DatabaseFeatures;
+  readonly driverFeatures?: DriverFeatures;
 }
 
 /** What a database can do. Core asks these, and never which database it is. A backend overrides what differs. */
@@ -58,25 +69,31 @@ export class DatabaseFeatures {
   canReturnColumnsFromInsert = false;
   /** Whether an `INSERT` of several rows returns them all, in the order given. */
   canReturnRowsFromBulkInsert = false;
-  /** Whether the driver reports `lastInsertId`, which is then used where only the key is wanted. */
-  hasLastInsertId = false;
   /**
    * How several rows are inserted: by one statement with a list of `values`, by one with `arrays` (a
    * parameter per column), or by running a one-row statement `many` times.
    */
   bulkInsertStyle: 'values' | 'arrays' | 'many' = 'values';
-  /** Whether the connection's `executeMany` is all or nothing by itself, and so needs no transaction around it. */
-  executesManyAtomically = false;
   supportsIgnoreConflicts = true;
   supportsUpdateConflicts = true;
   /** Whether `updateConflicts` names its `uniqueFields`. If not, any unique key counts. */
   supportsUpdateConflictsWithTarget = true;
   /** Whether foreign keys are checked at commit, so that the order of deletions does not matter. */
   canDeferConstraintChecks = true;
-  /** Whether a statement costs a round trip, so that merging several look-ups into one pays. */
-  hasRoundTrips = true;
 
-  constructor(readonly connection: DialectHost) {}
+  /** From the wrapper's `driverFeatures`. */
+  hasLastInsertId: boolean;
+  /** From the wrapper's `driverFeatures`. */
+  executesManyAtomically: boolean;
+  /** From the wrapper's `driverFeatures`. */
+  hasRoundTrips: boolean;
+
+  constructor(readonly connection: DialectHost) {
+    const driver = connection.driverFeatures;
+    this.hasLastInsertId = driver?.hasLastInsertId ?? false;
+    this.executesManyAtomically = driver?.executesManyAtomically ?? false;
+    this.hasRoundTrips = driver?.hasRoundTrips ?? true;
+  }
 
   /** Whether grouping by a model's key lets a query select the model's other columns. */
   allowsGroupBySelectedPksOnModel(_model: ModelMeta): boolean {

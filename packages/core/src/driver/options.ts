@@ -13,7 +13,8 @@ export interface OptionRules {
   readonly aliases?: Readonly<Record<string, string>>;
 }
 
-type Bag = Record<string, unknown>;
+/** Settings or options by name, not yet checked. */
+export type Bag = Record<string, unknown>;
 
 const fold = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
 

@@ -1,5 +1,5 @@
 import { describe, ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
-import { checkOptions, respell, type OptionRules } from './options.js';
+import { checkOptions, respell, type Bag, type OptionRules } from './options.js';
 import { guardPassword, type PasswordFunction } from './password.js';
 import { checked, type SettingType } from './setting-types.js';
 import { parseAddress, parsePort, parseUrl, type Address, type ParsedUrl } from './url.js';
@@ -110,7 +110,6 @@ export interface SettingsRules extends OptionRules {
   readonly pool?: PoolSettings;
 }
 
-type Bag = Record<string, unknown>;
 type Types = Readonly<Record<string, SettingType>>;
 
 const IDENTITY: Types = { url: 'text', name: 'text', user: 'text', password: 'text' };

@@ -8,6 +8,7 @@ import { ResultReader } from '../instances/results.js';
 import { planStatement, type Plan } from '../planner/index.js';
 import { template, walkQuery, type ShapeCache } from '../query/index.js';
 import { planContext, writeStatement } from '../writer/index.js';
+import { insertIntent } from './intent.js';
 
 /** A statement with the parameters for one run. */
 export interface Bound {
@@ -48,6 +49,7 @@ export class Compiled {
       kind: plan.kind === 'select' ? 'select' : 'write',
       fields,
       atMostOneRow,
+      insert: plan.kind === 'insert' ? insertIntent(db.operations, plan) : undefined,
     };
     const fragment = writeStatement(db.operations, plan);
     if (hasExpansion(fragment)) this.#fragment = fragment;

@@ -1,6 +1,4 @@
 import { ProgrammingError } from '@plectrum/core';
-import type Database from 'better-sqlite3';
-import { registerAggregates } from './aggregates.js';
 import * as decimals from './decimals.js';
 import * as json from './json.js';
 import * as temporal from './temporal.js';
@@ -46,12 +44,13 @@ const FUNCTIONS = {
 
 export type FunctionName = keyof typeof FUNCTIONS;
 
-export function registerFunctions(db: Database.Database): void {
-  const options = { deterministic: true, varargs: true, safeIntegers: true };
-  for (const [name, body] of Object.entries<(...args: never[]) => unknown>(FUNCTIONS)) {
-    db.function(`plectrum_${name}`, options, (...args) =>
-      args.includes(null) ? null : body(...(args as never[])),
-    );
-  }
-  registerAggregates(db);
-}
+/** A function of SQL. It takes any number of arguments, with integers as bigints, and is deterministic. */
+export type SqlFunction = (...args: unknown[]) => unknown;
+
+/** The functions that a driver must register on each connection, by their names in SQL. */
+export const SQL_FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
+  Object.entries<(...args: never[]) => unknown>(FUNCTIONS).map(([name, body]) => [
+    `plectrum_${name}`,
+    (...args) => (args.includes(null) ? null : body(...(args as never[]))),
+  ]),
+);
