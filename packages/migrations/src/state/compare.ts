@@ -67,7 +67,13 @@ export function areAlike(first: unknown, second: unknown): boolean {
 
 const firstStep = (path: string): string => path.replace(/^-/, '').split('__')[0];
 
-function pathsIn(node: Expression['node']): string[] {
+interface AnyNode {
+  readonly kind: string;
+  readonly name: string;
+  readonly args: readonly AnyNode[];
+}
+
+function pathsIn(node: AnyNode): string[] {
   const own = node.kind === 'ref' || node.kind === 'lookup' ? [node.name] : [];
   return [...own, ...node.args.flatMap(pathsIn)];
 }
