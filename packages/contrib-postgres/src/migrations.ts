@@ -1,6 +1,20 @@
 // Migration operations that only PostgreSQL has. This entry point needs @plectrum/migrations.
-import { allowMigrate, type Origin } from '@plectrum/core/backend';
-import { AddIndex, RemoveIndex, type Operation, type OperationContext } from '@plectrum/migrations';
+import {
+  allowMigrate,
+  TableConstraint,
+  truncateName,
+  type DatabaseSchemaEditor,
+  type Origin,
+} from '@plectrum/core/backend';
+import {
+  AddConstraint,
+  AddIndex,
+  AlterModelTable,
+  MigrationError,
+  RemoveIndex,
+  type Operation,
+  type OperationContext,
+} from '@plectrum/migrations';
 
 type Step = (context: OperationContext) => Promise<void>;
 
@@ -24,9 +38,15 @@ export function CreateExtension(name: string): Operation {
   return {
     origin: originOf('CreateExtension', name),
     description: `Create extension ${name}`,
+    resumable: true,
     forwards: running('CREATE EXTENSION IF NOT EXISTS'),
     backwards: running('DROP EXTENSION IF EXISTS'),
   };
+}
+
+function tableOf({ editor, app, to }: OperationContext, model: string): string {
+  const { dbTable } = to.get(`${app}.${model}`);
+  return dbTable ?? truncateName(`${app}_${model.toLowerCase()}`, editor.db.features.maxNameLength);
 }
 
 const INVALID_INDEXES =
@@ -35,11 +55,9 @@ const INVALID_INDEXES =
 /** A concurrent build that fails leaves an invalid index behind, which would stop the next attempt. */
 function cleaningUp(model: string, build: Step): Step {
   return async (context) => {
-    const { editor, app, to } = context;
+    const { editor } = context;
     if (!isPostgres(context) || editor.collecting) return build(context);
-    const table = editor.db.operations.quoteTable(
-      to.get(`${app}.${model}`).dbTable ?? `${app}_${model.toLowerCase()}`,
-    );
+    const table = editor.db.operations.quoteTable(tableOf(context, model));
     const invalid = async (): Promise<string[]> =>
       (await editor.db.query<{ name: string }>(INVALID_INDEXES, [table])).map(({ name }) => name);
     const others = await invalid();
@@ -62,6 +80,7 @@ export function AddIndexConcurrently(model: string, index: object): Operation {
     origin: originOf('AddIndexConcurrently', model, index),
     description: `${description}, concurrently`,
     concurrently: true,
+    resumable: true,
     changeState,
     forwards: cleaningUp(model, forwards),
     backwards,
@@ -75,8 +94,76 @@ export function RemoveIndexConcurrently(model: string, index: string | object): 
     origin: originOf('RemoveIndexConcurrently', model, index),
     description: `${description}, concurrently`,
     concurrently: true,
+    resumable: true,
     changeState,
     forwards,
     backwards: cleaningUp(model, backwards!),
+  };
+}
+
+/** Runs a step's statements with a change to each. */
+function rewriting(step: Step, rewrite: (sql: string) => string): Step {
+  return async (context) => {
+    const { editor } = context;
+    if (!isPostgres(context)) return step(context);
+    await editor.execute((await statementsOf(step, context)).map(rewrite));
+  };
+}
+
+/** What a step would run. That is nothing if the routers keep its model out, or the model is not managed. */
+async function statementsOf(step: Step, context: OperationContext): Promise<string[]> {
+  const collector = new (context.editor.constructor as typeof DatabaseSchemaEditor)(context.editor.db, {
+    collectSql: true,
+  });
+  await step({ ...context, editor: collector, once: undefined });
+  return collector.collectedSql;
+}
+
+/**
+ * Adds a check that new and changed rows must meet, without reading the rows that are there. `ValidateConstraint`
+ * checks those later. On another database it is `AddConstraint`.
+ */
+export function AddConstraintNotValid(model: string, constraint: object): Operation {
+  if (!(constraint instanceof TableConstraint) || constraint.type.name !== 'CheckConstraint')
+    throw new MigrationError(
+      'AddConstraintNotValid() takes a CheckConstraint. PostgreSQL cannot put off any other.',
+    );
+  const { changeState, description, forwards, backwards } = AddConstraint(model, constraint);
+  return {
+    origin: originOf('AddConstraintNotValid', model, constraint),
+    description: `${description}, for new rows`,
+    resumable: true,
+    changeState,
+    forwards: rewriting(forwards, (sql) => `${sql} NOT VALID`),
+    backwards,
+  };
+}
+
+/**
+ * Checks the existing rows against a constraint that was added `NOT VALID`, while reads and writes go on. Put it in a
+ * later migration than that one, whose lock lasts until its commit. On another database it does nothing.
+ */
+export function ValidateConstraint(model: string, name: string): Operation {
+  return {
+    origin: originOf('ValidateConstraint', model, name),
+    description: `Validate constraint ${name} of ${model}`,
+    resumable: true,
+    async forwards(context) {
+      const { editor, app, to } = context;
+      // The table is here exactly if an operation on it would run something.
+      const probe = AlterModelTable(model, 'probe');
+      const renamed = to.clone();
+      probe.changeState!(renamed, app);
+      if (
+        !isPostgres(context) ||
+        (await statementsOf(probe.forwards, { ...context, to: renamed })).length === 0
+      )
+        return;
+      const { operations } = editor.db;
+      await editor.execute(
+        `ALTER TABLE ${operations.quoteTable(tableOf(context, model))} VALIDATE CONSTRAINT ${operations.quoteName(name)}`,
+      );
+    },
+    backwards: async () => {},
   };
 }

@@ -9,6 +9,7 @@ export {
   AlterUniqueTogether,
   CreateModel,
   DeleteModel,
+  MoveModel,
   RenameModel,
 } from './operations/models.js';
 export { RunCode, RunSQL, SeparateDatabaseAndState } from './operations/special.js';
@@ -19,3 +20,5 @@ export {
   RemoveIndex,
   RenameIndex,
 } from './operations/table-objects.js';
+export { AddThroughModel, RemoveThroughModel } from './operations/through.js';
+export { StoredValue } from './state/values.js';

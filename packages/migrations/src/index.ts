@@ -3,6 +3,7 @@ export {
   AddConstraint,
   AddField,
   AddIndex,
+  AddThroughModel,
   AlterField,
   AlterModelBases,
   AlterModelOptions,
@@ -12,15 +13,18 @@ export {
   defineMigration,
   DeleteModel,
   MigrationError,
+  MoveModel,
   RemoveConstraint,
   RemoveField,
   RemoveIndex,
+  RemoveThroughModel,
   RenameField,
   RenameIndex,
   RenameModel,
   RunCode,
   RunSQL,
   SeparateDatabaseAndState,
+  StoredValue,
 } from './authoring.js';
 export type { MigrationDefinition } from './migration.js';
 export type { HistoricalModel } from './operations/historical.js';

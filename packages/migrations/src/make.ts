@@ -1,12 +1,15 @@
-import { currentRegistry, suggest } from '@plectrum/core/backend';
+import { connection } from '@plectrum/core';
+import { currentConfig, currentRegistry, suggest } from '@plectrum/core/backend';
 import { arrange, checkName, numbered, onlyFor } from './detect/arrange.js';
 import { detectChanges } from './detect/detector.js';
 import { Questioner, type Answers } from './detect/questions.js';
 import { bullets, MigrationError } from './errors.js';
 import { MigrationGraph, replay } from './graph/graph.js';
 import { directoryOf, loadMigrations } from './graph/load.js';
-import type { Migration } from './migration.js';
+import { placeMigration, type Migration } from './migration.js';
 import { isModelOperation } from './operations/operation.js';
+import { lockAdvice } from './run/advice.js';
+import type { ProjectState } from './state/project.js';
 import { renderFile, saveFiles, type Draft, type MigrationFile, type WriteOptions } from './write/file.js';
 
 /** The options of `makeMigrations`. */
@@ -68,6 +71,29 @@ function requireIndependent(graph: MigrationGraph, leaves: readonly Migration[])
   );
 }
 
+/** Notes on each step how it would hold up other work, on any of the configured databases. */
+async function withLockAdvice(drafts: readonly Draft[], recorded: ProjectState): Promise<Draft[]> {
+  const state = recorded.clone();
+  const runs = drafts.map(({ app, name, steps }) => {
+    const migration = placeMigration(`${app}.${name}`, {
+      operations: steps.map(({ operation }) => operation),
+    });
+    const before = state.clone();
+    replay([migration], state);
+    return { migration, before, backwards: false };
+  });
+  const advice: string[][][][] = [];
+  for (const alias of Object.keys(currentConfig().databases))
+    advice.push(await lockAdvice(runs.map((run) => ({ ...run, db: connection(alias) }))));
+  return drafts.map((draft, position) => ({
+    ...draft,
+    steps: draft.steps.map((step, at) => ({
+      ...step,
+      locks: [...new Set(advice.flatMap((each) => each[position][at]))],
+    })),
+  }));
+}
+
 async function draftsFor(graph: MigrationGraph, options: MakeOptions): Promise<Draft[]> {
   const { apps = [], name } = options;
   if (options.merge) {
@@ -82,8 +108,9 @@ async function draftsFor(graph: MigrationGraph, options: MakeOptions): Promise<D
       throw new MigrationError('An empty migration needs its app: plectrum makemigrations APP --empty');
     return apps.map((app) => following(graph, app, name ?? 'custom'));
   }
-  const changes = await detectChanges(replay(graph.ordered), currentRegistry(), new Questioner(options));
-  const drafts = arrange(changes, graph, name);
+  const recorded = replay(graph.ordered);
+  const changes = await detectChanges(recorded, currentRegistry(), new Questioner(options));
+  const drafts = await withLockAdvice(arrange(changes, graph, name), recorded);
   return apps.length > 0 ? onlyFor(apps, drafts) : drafts;
 }
 

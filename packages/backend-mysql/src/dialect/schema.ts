@@ -9,11 +9,14 @@ import type {
   TableObject,
   Versions,
 } from '@plectrum/core/backend';
-import { SET_CHECKS } from './session.js';
+import { errorNumber } from './errors.js';
+import { lockAdvice } from './locks.js';
 import { isMariaDb, isSince } from './server.js';
+import { SET_CHECKS } from './session.js';
 
 /** Lock names are shared by the whole server and have 64 characters at most. */
 const MIGRATION_LOCK = "CONCAT('plectrum.', LEFT(DATABASE(), 55))";
+const LOCK_WAIT_TIMEOUT = 1205;
 const TABLES_IN_DEFAULT_CHARSET = `
   SELECT 1 FROM information_schema.tables
   WHERE table_schema = DATABASE() AND table_collation = @@collation_database LIMIT 1`;
@@ -76,6 +79,30 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
         await this.db.execute(`DO RELEASE_LOCK(${MIGRATION_LOCK})`).catch(() => {});
       }
     });
+  }
+
+  /** The server counts this wait in whole seconds. */
+  override withLockTimeout<T>(milliseconds: number, fn: () => Promise<T>): Promise<T> {
+    return this.db.withConnection(async () => {
+      const set = (seconds: unknown): Promise<unknown> =>
+        this.db.execute(`SET SESSION lock_wait_timeout = ${Number(seconds)}`);
+      const [[earlier]] = (await this.db.execute('SELECT @@SESSION.lock_wait_timeout')).rows;
+      await set(Math.ceil(milliseconds / 1000));
+      try {
+        return await fn();
+      } finally {
+        // If the connection was lost the setting went with it, and the first error is the one to report.
+        await set(earlier).catch(() => {});
+      }
+    });
+  }
+
+  override isLockTimeout(error: unknown): boolean {
+    return error instanceof Error && errorNumber(error.cause) === LOCK_WAIT_TIMEOUT;
+  }
+
+  protected override lockAdvice(change: TableChange): string[] {
+    return lockAdvice(change);
   }
 
   override deferForeignKeys<T>(fn: () => Promise<T>): Promise<T> {

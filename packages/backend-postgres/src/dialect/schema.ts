@@ -4,10 +4,13 @@ import type {
   ColumnDefinition,
   DependentInfo,
   Effect,
+  TableChange,
   TableDefinition,
   TableObject,
   Versions,
 } from '@plectrum/core/backend';
+import { sqlState } from './errors.js';
+import { lockAdvice } from './locks.js';
 
 /** The key of the advisory lock that a migration run holds: the bytes of 'plectrum'. */
 const MIGRATION_LOCK = 0x706c65637472756dn;
@@ -17,6 +20,7 @@ const NAME_ENDINGS: Partial<Record<TableObject['kind'], string>> = {
   check: 'check',
 };
 const LONGEST_NAME = 63;
+const LOCK_NOT_AVAILABLE = '55P03';
 
 /** The catalogue's names for types that have others. */
 const TYPE_NAMES: readonly [RegExp, string][] = [
@@ -65,6 +69,31 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
         await call('pg_advisory_unlock').catch(() => {});
       }
     });
+  }
+
+  override withLockTimeout<T>(milliseconds: number, fn: () => Promise<T>): Promise<T> {
+    return this.db.withConnection(async () => {
+      const set = (value: string): Promise<unknown> =>
+        this.db.query("SELECT set_config('lock_timeout', %s, false)", [value]);
+      const [{ earlier }] = await this.db.query<{ earlier: string }>(
+        "SELECT current_setting('lock_timeout') AS earlier",
+      );
+      await set(String(Math.ceil(milliseconds)));
+      try {
+        return await fn();
+      } finally {
+        // If the connection was lost the setting went with it, and the first error is the one to report.
+        await set(earlier).catch(() => {});
+      }
+    });
+  }
+
+  override isLockTimeout(error: unknown): boolean {
+    return error instanceof Error && sqlState(error.cause) === LOCK_NOT_AVAILABLE;
+  }
+
+  protected override lockAdvice(change: TableChange): string[] {
+    return lockAdvice(change, this.concurrent);
   }
 
   override async settleConstraints(): Promise<void> {

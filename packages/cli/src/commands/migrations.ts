@@ -33,6 +33,9 @@ interface MigrateFlags extends WithDatabase {
   fake?: boolean;
   fakeInitial?: boolean;
   yes?: boolean;
+  inDoubt?: 'done' | 'retry';
+  lockTimeout?: number;
+  lockRetries?: number;
 }
 
 const MARKS = { applied: '[x]', pending: '[ ]', partial: '[~]', missing: '[?]' };
@@ -54,9 +57,10 @@ function parsePairs(flag: string, example: string, pairs: readonly string[] = []
 
 function report(project: Project, verb: string, { path, operations }: MigrationFile): void {
   say(`${verb} ${paint('bold', project.show(path))}`);
-  for (const { description, warnings } of operations) {
+  for (const { description, warnings, locks = [] } of operations) {
     say(`  ${description}`);
     for (const warning of warnings) say(paint('yellow', `    Warning: ${warning}`));
+    for (const lock of locks) say(paint('yellow', `    Locks ${lock}`));
   }
 }
 
@@ -82,9 +86,12 @@ async function make(project: Project, apps: string[], flags: MakeFlags): Promise
 }
 
 function describePlan(plan: readonly PlannedMigration[]): string {
-  const lines = plan.flatMap(({ key, backwards, operations }) => [
+  const lines = plan.flatMap(({ key, backwards, operations, locks = [] }) => [
     `${backwards ? 'Reverse' : 'Apply'} ${key}`,
-    ...operations.map((operation) => `  ${backwards ? 'Undo: ' : ''}${operation}`),
+    ...operations.flatMap((operation, position) => [
+      `  ${backwards ? 'Undo: ' : ''}${operation}`,
+      ...(locks[position] ?? []).map((lock) => `    Locks ${lock}`),
+    ]),
   ]);
   return lines.join('\n');
 }
@@ -108,7 +115,7 @@ async function runMigrate(
   target: string | undefined,
   flags: MigrateFlags,
 ): Promise<void> {
-  const { database, fake, fakeInitial } = flags;
+  const { database, fake, fakeInitial, inDoubt, lockTimeout, lockRetries } = flags;
   if (flags.plan || flags.check) {
     const plan = await planMigrations({ app, target, database });
     if (plan.length === 0) return say('Nothing to migrate.');
@@ -133,6 +140,10 @@ async function runMigrate(
     fakeInitial,
     allowBackwards,
     onProgress,
+    inDoubt,
+    lockTimeout,
+    lockRetries,
+    onLockTimeout: (retry) => void process.stderr.write(retry === 1 ? 'waiting for a lock … ' : '… '),
   }).finally(abort);
   if (done.length > 0) return;
   say('Nothing to migrate.');
@@ -188,7 +199,7 @@ export function addMigrationCommands(program: Command): void {
       new Option('--merge', 'join migrations that were written on separate branches').conflicts('empty'),
     )
     .option('-n, --name <name>', "what follows the number in the file's name")
-    .option('--rename <old=new>', 'say that a field or model was renamed (repeatable)', repeated)
+    .option('--rename <old=new>', 'say that a field or model was renamed or moved (repeatable)', repeated)
     .option('--no-renames', 'say that nothing else was renamed')
     .option(
       '--default <field=value>',
@@ -208,6 +219,18 @@ export function addMigrationCommands(program: Command): void {
     .option('--fake', 'record the migrations without running them')
     .option('--fake-initial', "record an app's first migration if its tables exist already")
     .option('-y, --yes', 'go backwards without asking')
+    .addOption(
+      new Option(
+        '--in-doubt <verdict>',
+        'say whether the statement that a killed run left in doubt took effect',
+      ).choices(['done', 'retry']),
+    )
+    .option(
+      '--lock-timeout <ms>',
+      'how long a statement waits for a lock, or 0 for no limit (default: 2000)',
+      Number,
+    )
+    .option('--lock-retries <n>', 'how often a statement that gave up is tried again (default: 20)', Number)
     .addOption(databaseOption())
     .action(inProject(runMigrate));
 

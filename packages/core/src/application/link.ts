@@ -44,11 +44,18 @@ export function linkClasses(
   classes: readonly ModelClass[],
   defaultAutoField: FieldMaker | undefined,
   report: Report,
+  linkAutoField?: FieldMaker,
 ): Registry {
   // Where an app exports a further subclass too, queries return the class that was declared with `model()`.
   for (const Class of classes.toSorted((a, b) => rank(b) - rank(a) || 0)) Class.meta.model = Class;
   const metas = [...new Set(classes.map(({ meta }) => meta))];
-  const registry = linkMetas(metas, { defaultAutoField, declare: model, isReserved: isReservedName, report });
+  const registry = linkMetas(metas, {
+    defaultAutoField,
+    linkAutoField,
+    declare: model,
+    isReserved: isReservedName,
+    report,
+  });
   for (const meta of registry.models) {
     meta.linked = true;
     meta.registry = registry;
@@ -68,13 +75,14 @@ export function linkClasses(
  */
 export function linkModels(
   classes: readonly object[],
-  options: { defaultAutoField?: unknown; check?: boolean } = {},
+  options: { defaultAutoField?: unknown; linkAutoField?: unknown; check?: boolean } = {},
 ): Registry {
   const problems: string[] = [];
   const registry = linkClasses(
     classes as ModelClass[],
     options.defaultAutoField as FieldMaker | undefined,
     (problem) => problems.push(problem),
+    options.linkAutoField as FieldMaker | undefined,
   );
   if (options.check !== false && problems.length > 0) throw configurationError(problems);
   installedApplication()?.forgetStatements();

@@ -79,9 +79,12 @@ export class DatabaseOperations {
 
   /** The name of a model's table, unquoted. One that Plectrum made up is cut to the database's limit. */
   tableName(meta: ModelMeta): string {
-    return meta.hasOwnTableName
-      ? meta.dbTable
-      : truncateName(meta.dbTable, this.connection.features.maxNameLength);
+    if (meta.hasOwnTableName) return meta.dbTable;
+    // As in Django, a link table is named after its owner's table as that was cut.
+    const owner = meta.autoCreatedBy?.model;
+    const isCut = owner !== undefined && !owner.hasOwnTableName;
+    const whole = isCut ? this.tableName(owner) + meta.dbTable.slice(owner.dbTable.length) : meta.dbTable;
+    return truncateName(whole, this.connection.features.maxNameLength);
   }
 
   /** The placeholder for the parameter at `position`, counted from 1, with a cast if it needs one. */

@@ -39,6 +39,8 @@ export class Registry {
 /** What `linkMetas` needs from the layer that makes classes. */
 export interface LinkOptions {
   readonly defaultAutoField?: FieldMaker;
+  /** The key of the automatic many-to-many tables, if it is not `defaultAutoField`. */
+  readonly linkAutoField?: FieldMaker;
   /** `model()`, for the automatic many-to-many tables. */
   declare(label: string, options: ModelOptions): ModelClass;
   /** Whether instances already have a member of this name. */
@@ -67,7 +69,7 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
   const wanted = new Set(metas);
   const built = new Set<ModelMeta>();
 
-  const build = (meta: ModelMeta): void => {
+  const build = (meta: ModelMeta, autoField = defaultAutoField): void => {
     if (built.has(meta)) return;
     built.add(meta);
     for (const parent of concreteBases(meta)) {
@@ -78,7 +80,7 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
     if (models.has(meta.label))
       report(`Two models are labelled ${meta.label}. Give each a label of its own.`);
     models.set(meta.label, meta);
-    buildFields(meta, defaultAutoField, report);
+    buildFields(meta, autoField, report);
   };
   const linkKeys = (meta: ModelMeta): void => {
     for (const field of meta.localFields) if (field instanceof ForeignKeyField) linkForeignKey(field, linker);
@@ -88,7 +90,7 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
     report,
     add(label, declared) {
       const { meta } = options.declare(label, declared);
-      build(meta);
+      build(meta, options.linkAutoField);
       linkKeys(meta);
       return meta;
     },

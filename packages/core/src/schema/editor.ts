@@ -2,7 +2,7 @@ import { ImproperlyConfigured } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { nowFor } from './conversions.js';
-import type { TableDefinition, Versions } from './definitions.js';
+import type { TableChange, TableDefinition, Versions } from './definitions.js';
 import { compareTables, type TableVersions } from './diff.js';
 import { TableEditor } from './tables.js';
 
@@ -11,9 +11,12 @@ export type ModelOrMeta = object;
 
 /** What two versions of some models cannot tell by themselves. */
 export interface ModelChanges {
-  /** New labels by old: `{ 'zoo.Cage': 'zoo.Pen' }`. */
+  /** New labels by old: `{ 'zoo.Cage': 'zoo.Pen' }`. An automatic link table goes by its field: `zoo.Pen.keepers`. */
   renamedModels?: Readonly<Record<string, string>>;
-  /** New names, by the model's old label and the field's old name: `{ 'zoo.Pen.name': 'title' }`. */
+  /**
+   * New names, by the model's old label and the field's old name: `{ 'zoo.Pen.name': 'title' }`.
+   * The fields of an automatic link table are named `0`, `1` and `2`: its own key, then those to its two ends.
+   */
   renamedFields?: Readonly<Record<string, string>>;
   /**
    * The value or expression that existing rows get in a field that is new or no longer nullable, by new label
@@ -37,7 +40,9 @@ function identify(meta: ModelMeta, { renamedModels = {}, renamedFields = {} }: M
   const field = meta.autoCreatedBy;
   const { label } = field?.model ?? meta;
   const owner = renamedModels[label] ?? label;
-  return field ? `${owner}.${renamedFields[`${label}.${field.name}`] ?? field.name}` : owner;
+  if (!field) return owner;
+  const path = `${label}.${field.name}`;
+  return renamedModels[path] ?? `${owner}.${renamedFields[path] ?? field.name}`;
 }
 
 /** What a new instance would have in a field, unless the column's own default covers it. */
@@ -58,6 +63,8 @@ function startingValue(field: Field, timeZone: string): unknown {
  * it sets `supports` and overrides the protected methods whose names end in `Sql`.
  */
 export class DatabaseSchemaEditor extends TableEditor {
+  /** Under `collectSql`, how the changes so far would hold up other work, by the table's old name. */
+  readonly collectedLocks: { readonly table: string; readonly advice: string }[] = [];
   #inTransaction = false;
 
   /** Runs `fn` and then the deferred statements, in one transaction where the database and the options allow. */
@@ -125,6 +132,10 @@ export class DatabaseSchemaEditor extends TableEditor {
     });
     const dropped = onlyIn(old, next).map((meta) => this.describeTable(meta, { declared: false }));
     const created = onlyIn(next, old).map((meta) => this.describeTable(meta));
+    for (const change of this.collecting ? tableChanges : [])
+      this.collectedLocks.push(
+        ...this.lockAdvice(change).map((advice) => ({ table: change.before.name, advice })),
+      );
     await this.asOneChange(async () => {
       await this.runDeferred();
       const surveyed = this.collecting ? tableChanges : await this.survey(tableChanges, dropped);
@@ -161,6 +172,21 @@ export class DatabaseSchemaEditor extends TableEditor {
   /** Runs `fn` while no other process is migrating this database. Without a lock of the backend's, it just runs. */
   withMigrationLock<T>(fn: () => Promise<T>): Promise<T> {
     return fn();
+  }
+
+  /** Runs `fn` so that a statement gives up after waiting this long for a lock. Without a way to, it just runs. */
+  withLockTimeout<T>(_milliseconds: number, fn: () => Promise<T>): Promise<T> {
+    return fn();
+  }
+
+  /** Whether an error says that a statement gave up waiting for a lock, and so did nothing. */
+  isLockTimeout(_error: unknown): boolean {
+    return false;
+  }
+
+  /** How a change blocks writes or rewrites its table, each time with the safer way. */
+  protected lockAdvice(_change: TableChange): string[] {
+    return [];
   }
 
   /** Runs schema changes so that all take effect or none does, if the database can. */
@@ -200,7 +226,7 @@ export class DatabaseSchemaEditor extends TableEditor {
   ): TableVersions {
     const [before, after] = [this.describeTable(models.before), this.describeTable(models.after)];
     const renamedKeys = new Map(
-      before.columns.map(({ key }) => [key, renamedFields[`${models.before.label}.${key}`] ?? key]),
+      before.columns.map(({ key }) => [key, renamedFields[`${identify(models.before)}.${key}`] ?? key]),
     );
     const values = new Map<string, string>();
     for (const { key, name, field, generated, null: nullable } of after.columns) {

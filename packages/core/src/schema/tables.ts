@@ -75,6 +75,11 @@ export abstract class TableEditor extends TableDescriber {
     return this.options.collectSql === true;
   }
 
+  /** Whether indexes are built and dropped without blocking writes, outside any transaction. */
+  get concurrent(): boolean {
+    return this.options.concurrently === true;
+  }
+
   /** Runs statements as they are, or gathers them. */
   async execute(statements: string | readonly string[]): Promise<void> {
     for (const sql of [statements].flat()) {

@@ -25,7 +25,7 @@ function nameFor(operations: readonly Operation[]): string {
   const parts = operations.map(({ description }) =>
     description
       .toLowerCase()
-      .replace(/\b(field|model|the|of|to|from)\b/g, '')
+      .replace(/\b(field|model|the|of|to|from|here as|keeping its links)\b/g, '')
       .match(/[\p{L}\p{N}]+/gu)!
       .join('_'),
   );
@@ -53,7 +53,7 @@ export function arrange(
       // A change that dropped a reference earlier in this run no longer shows in the state, but does in the graph.
       const apps = new Set([
         ...change.follows,
-        ...(change.disturbsHistory ? dependentApps(graph, change.app) : []),
+        ...(change.disturbs ? dependentApps(graph, change.disturbs) : []),
       ]);
       apps.delete(change.app);
       return [change, { apps, awaited: changes.slice(0, position).filter(({ app }) => apps.has(app)) }];
@@ -81,17 +81,15 @@ export function arrange(
     const earlier = drafts.filter((draft) => draft.app === app).length;
     const isInitial = graph.ofApp(app).length === 0;
     const others = [...new Set(batch.flatMap((change) => [...related.get(change)!.apps]))].sort();
+    const steps = batch.flatMap(({ operation, warnings }) => (operation ? [{ operation, warnings }] : []));
+    const usualName =
+      steps.length > 0 ? nameFor(steps.map(({ operation }) => operation)) : `after_${others.join('_')}`;
     drafts.push({
       app,
-      name: numbered(
-        graph,
-        app,
-        name ?? (isInitial ? 'initial' : nameFor(batch.map(({ operation }) => operation))),
-        earlier,
-      ),
+      name: numbered(graph, app, name ?? (isInitial ? 'initial' : usualName), earlier),
       initial: (isInitial && earlier > 0) || undefined,
       dependencies: [app, ...others].flatMap(latest),
-      steps: batch,
+      steps,
     });
     for (const change of batch) pending.delete(change);
   }
@@ -101,8 +99,12 @@ export function arrange(
 /** The drafts of some apps, and those that they depend on. */
 export function onlyFor(apps: readonly string[], drafts: readonly Draft[]): Draft[] {
   const wanted = new Set(drafts.filter(({ app }) => apps.includes(app)));
-  for (const { dependencies = [] } of wanted) {
-    for (const draft of drafts) if (dependencies.includes(`${draft.app}.${draft.name}`)) wanted.add(draft);
+  const needs = (draft: Draft, other: Draft): boolean =>
+    !!draft.dependencies?.includes(`${other.app}.${other.name}`);
+  for (const draft of wanted) {
+    // One without steps is there only to come after another, and is of no use later.
+    for (const other of drafts)
+      if (needs(draft, other) || (other.steps.length === 0 && needs(other, draft))) wanted.add(other);
   }
   return drafts.filter((draft) => wanted.has(draft));
 }

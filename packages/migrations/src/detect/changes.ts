@@ -5,12 +5,13 @@ import { needsOf, type ProjectState } from '../state/project.js';
 /** An operation that the comparison found, with what ties it to other apps. */
 export interface Change {
   readonly app: string;
-  readonly operation: Operation;
+  /** Missing in a change that only makes the app's later migrations wait for another app's. */
+  readonly operation?: Operation;
   readonly warnings: readonly string[];
   /** The other apps whose earlier changes must come first. */
   readonly follows: ReadonlySet<string>;
-  /** Whether it takes away or alters something that old migrations of other apps may rely on. */
-  readonly disturbsHistory: boolean;
+  /** The app in which it takes away or alters something that old migrations of other apps may rely on. */
+  readonly disturbs?: string;
 }
 
 /** Operations in an order that works, and the state that they lead to. */
@@ -44,7 +45,18 @@ export class ChangeList {
       operation,
       warnings: hasTable ? warnings : [],
       follows: new Set(related.map(appOf).filter((other) => other !== app)),
-      disturbsHistory,
+      disturbs: disturbsHistory ? app : undefined,
     });
+  }
+
+  /** Adds an operation in the app of `label` that also changes the model `other`, which may be another app's. */
+  addAcross(label: string, other: string, operation: Operation, warnings: readonly string[] = []): void {
+    const [app, otherApp] = [appOf(label), appOf(other)];
+    const referrers = this.state.referrers(other).map((model) => model.label);
+    operation.changeState!(this.state, app);
+    const related = [other, ...referrers, ...needsOf(this.state.get(label))].map(appOf);
+    const follows = new Set(related.filter((each) => each !== app));
+    this.changes.push({ app, operation, warnings, follows, disturbs: otherApp });
+    if (otherApp !== app) this.changes.push({ app: otherApp, warnings: [], follows: new Set([app]) });
   }
 }

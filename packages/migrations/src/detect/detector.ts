@@ -5,6 +5,7 @@ import {
   AlterModelOptions,
   AlterModelTable,
   AlterUniqueTogether,
+  MoveModel,
   RenameModel,
 } from '../operations/models.js';
 import {
@@ -17,19 +18,32 @@ import {
 } from '../operations/table-objects.js';
 import { areAlike, needsField } from '../state/compare.js';
 import { stateOf } from '../state/current.js';
-import { appOf, isManyToMany, nameOf, withOptions } from '../state/fields.js';
-import type { ModelState, ProjectState } from '../state/project.js';
+import { appOf, columnOf, isManyToMany, nameOf, withOptions } from '../state/fields.js';
+import { tableOf, type ModelState, type ProjectState } from '../state/project.js';
 import { ChangeList, type Change } from './changes.js';
 import { createModels, deleteModels } from './lifecycle.js';
+import { convertLinkTables } from './links.js';
 import type { Questioner } from './questions.js';
 import { findRenamedFields, findRenamedModels, missingFrom } from './renames.js';
 import { risksOfAdding, risksOfAltering, risksOfRemoving } from './risks.js';
+import { vacate } from './vacate.js';
 
 const differ = (a: unknown, b: unknown): boolean => !areAlike(a, b);
 
 /** Those of `these` that have no equal among `those`. */
 function without<T>(these: readonly T[], those: readonly T[]): T[] {
   return these.filter((item) => those.every((other) => differ(item, other)));
+}
+
+/** Renames of fields in an order in which each new name is free. */
+function inTurn(renames: ReadonlyMap<string, string>): [from: string, to: string][] {
+  const holders = [...renames].map(([has, wants]) => ({ has, wants }));
+  const first = new Map(vacate(holders));
+  const steps = [
+    ...[...first].map(([{ has }, name]) => [has, name]),
+    ...holders.map((holder) => [first.get(holder) ?? holder.has, holder.wants]),
+  ];
+  return steps.filter(([from, to]) => from !== to) as [string, string][];
 }
 
 /** A generated field holds nothing of its own, so one that goes, or reads a field that does, is dropped first. */
@@ -76,8 +90,12 @@ class Detector {
         this.questioner,
       );
       this.clearTheWay(old, next, renames);
+      this.keepGeneratedValues(next, renames);
+      this.vacateColumns(next, renames);
       this.renameFields(next, renames);
     }
+    for (const [, next] of [...this.pairs()]) convertLinkTables(list, this.#goal, next);
+    this.vacateTables();
     for (const [old, next] of this.pairs()) this.removeFields(old, next);
     for (const [old, next] of this.pairs()) this.alterOptions(old, next);
 
@@ -85,8 +103,6 @@ class Detector {
     const gone = (): ModelState[] =>
       [...list.state.models.values()].filter(({ label }) => !this.#goal.models.has(label));
     // A table must go before its successor of the same name comes. Otherwise it stays until its data is least needed.
-    const tableOf = ({ dbTable, label }: ModelState): string =>
-      dbTable ?? label.replace('.', '_').toLowerCase();
     const inTheWay = gone().filter((old) => added.some((next) => tableOf(next) === tableOf(old)));
     deleteModels(
       list,
@@ -127,6 +143,10 @@ class Detector {
     const renames = await findRenamedModels(this.list.state, this.#goal, this.questioner);
     for (const [old, label] of renames) {
       const { dbTable } = this.#goal.get(label);
+      if (appOf(old) !== appOf(label)) {
+        this.list.addAcross(label, old, MoveModel(old, nameOf(label), { dbTable }));
+        continue;
+      }
       // A table that is to keep its name is pinned first, so that it is never renamed there and back.
       if (dbTable && dbTable !== this.list.state.get(old).dbTable)
         this.list.add(old, AlterModelTable(nameOf(old), dbTable));
@@ -140,7 +160,7 @@ class Detector {
     const { label } = old;
     const name = nameOf(label);
     const preview = renames.size > 0 ? this.list.state.clone() : this.list.state;
-    for (const [from, to] of renames) RenameField(name, from, to).changeState!(preview, appOf(label));
+    for (const [from, to] of inTurn(renames)) RenameField(name, from, to).changeState!(preview, appOf(label));
     const renamed = preview.get(label);
 
     const generated = staleGeneratedFields(old, next, renames);
@@ -178,14 +198,62 @@ class Detector {
     for (const key of generated.toReversed()) this.list.add(label, RemoveField(name, key));
   }
 
+  /** A generated field that becomes plain does so before a field that it reads goes. */
+  private keepGeneratedValues({ label, fields }: ModelState, renames: ReadonlyMap<string, string>): void {
+    const old = this.list.state.get(label).fields;
+    const lost = missingFrom(fields, old);
+    for (const [name, field] of Object.entries(old)) {
+      const successor = fields[renames.get(name) ?? name];
+      if (!field.generated || !successor || successor.generated) continue;
+      if (!lost.some((other) => needsField(field, other, old[other]))) continue;
+      const { dbColumn, dbComment } = field.options;
+      this.list.add(
+        label,
+        AlterField(nameOf(label), name, withOptions(field.valueField, { dbColumn, dbComment, null: true })),
+      );
+    }
+  }
+
+  /** Moves aside each column whose name another field is to have. */
+  private vacateColumns({ label, fields }: ModelState, renames: ReadonlyMap<string, string>): void {
+    const old = this.list.state.get(label).fields;
+    const hasColumn = (field: Field | undefined): boolean =>
+      !!field && !isManyToMany(field) && field.type.kind !== 'composite';
+    const holders = Object.keys(old)
+      .filter((name) => hasColumn(old[name]))
+      .map((name) => {
+        const newName = renames.get(name) ?? name;
+        const wants = hasColumn(fields[newName]) ? columnOf(newName, fields[newName]) : undefined;
+        return { name, has: columnOf(name, old[name]), wants };
+      });
+    // A new field waits until the others have changed or gone, but not always until those later in its model have.
+    const newcomers = missingFrom(old, fields)
+      .filter((name) => hasColumn(fields[name]) && ![...renames.values()].includes(name))
+      .map((name) => ({ name, has: '', wants: columnOf(name, fields[name]) }))
+      .filter(({ wants }) =>
+        holders.some((holder) => holder.has === wants && holder.wants && !renames.has(holder.name)),
+      );
+    for (const [{ name }, dbColumn] of vacate([...holders, ...newcomers]))
+      this.list.add(label, AlterField(nameOf(label), name, withOptions(old[name], { dbColumn })));
+  }
+
+  /** Moves aside each table whose name another model that stays is to have. */
+  private vacateTables(): void {
+    const holders = [...this.pairs()]
+      .filter(([old, next]) => !old.proxy && old.settings.managed !== false && tableOf(old) !== tableOf(next))
+      .map(([old, next]) => ({ label: old.label, has: tableOf(old), wants: tableOf(next) }));
+    for (const [{ label }, table] of vacate(holders))
+      this.list.add(label, AlterModelTable(nameOf(label), table));
+  }
+
   private renameFields({ label, fields }: ModelState, renames: ReadonlyMap<string, string>): void {
     for (const [from, to] of renames) {
       const old = this.list.state.getField(label, from);
       const { dbColumn } = fields[to].options;
       if (dbColumn && dbColumn !== old.options.dbColumn)
         this.list.add(label, AlterField(nameOf(label), from, withOptions(old, { dbColumn })));
-      this.list.add(label, RenameField(nameOf(label), from, to));
     }
+    for (const [from, to] of inTurn(renames)) this.list.add(label, RenameField(nameOf(label), from, to));
   }
 
   private removeFields(old: ModelState, next: ModelState): void {

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Now } from '@plectrum/core';
-import type { Field } from '@plectrum/core/backend';
+import { Field } from '@plectrum/core/backend';
 import { bullets, messageOf, MigrationError } from '../errors.js';
 import { areAlike } from '../state/compare.js';
+import { toWritable } from '../state/values.js';
 
 /** Puts to a person what `makeMigrations` must not guess. */
 export interface Prompt {
@@ -31,6 +32,21 @@ const NOW_TOLERANCE = 5000;
 
 /** Reads what a person typed as a value of the field. */
 function parseAnswer(field: Field, text: string): unknown {
+  const own = field.valueField;
+  const { fromDatabase, base } = own.type;
+  try {
+    return toWritable(field, parseText(field, text));
+  } catch (error) {
+    if (!fromDatabase || !base) throw error;
+    // A plugin's field may take only its own objects. Then the text is what it stores.
+    return toWritable(
+      field,
+      field.clean(fromDatabase(parseText(new Field(base, own.given), text) as never, own)),
+    );
+  }
+}
+
+function parseText(field: Field, text: string): unknown {
   if (field.kind === 'datetime' && text === 'now') return Now();
   if (field.kind === 'uuid' && text === 'random') return randomUUID;
   if (field.kind === 'binary') return new TextEncoder().encode(text);
@@ -50,7 +66,8 @@ function standInFor(field: Field, makeDefault: () => unknown): unknown {
   const [first, second] = [makeDefault(), makeDefault()];
   if (first instanceof Date && Math.abs(Date.now() - first.getTime()) < NOW_TOLERANCE) return Now();
   if (field.kind === 'uuid' && first !== second) return randomUUID;
-  return areAlike(field.clean(first), field.clean(second)) ? field.clean(first) : undefined;
+  const [one, other] = [first, second].map((value) => toWritable(field, field.clean(value)));
+  return areAlike(one, other) ? one : undefined;
 }
 
 /** Settles questions from the answers given, or by asking, and gathers those that stay open. */
@@ -66,17 +83,25 @@ export class Questioner {
   givenRename(names: readonly string[], choices: readonly string[]): string | undefined {
     const { renames = {} } = this.answers;
     const name = names.find((each) => Object.hasOwn(renames, each));
-    const choice = name && renames[name].split('.').at(-1)!;
+    const answer = name && renames[name];
+    // An answer may name a model of the same app, or a field, in full.
+    const choice = answer && (choices.includes(answer) ? answer : answer.split('.').at(-1)!);
+    if (answer && choice !== answer && answer.split('.')[0] !== name.split('.')[0]) return undefined;
     if (!choice || !choices.includes(choice)) return undefined;
     this.#unused.delete(name);
     return choice;
+  }
+
+  /** Whether an answer gives a new name to what has one of these names. */
+  hasRename(names: readonly string[]): boolean {
+    return names.some((name) => Object.hasOwn(this.answers.renames ?? {}, name));
   }
 
   /** Whether `oldName`, a model's label or a field's path, became `newName`. */
   async isRename(oldName: string, newName: string): Promise<boolean> {
     const { noRenames, skipQuestions, prompt } = this.answers;
     if (noRenames || skipQuestions) return false;
-    const question = `Was ${oldName} renamed to ${newName}?`;
+    const question = `Was ${oldName} ${newName.includes('.') ? 'moved' : 'renamed'} to ${newName}?`;
     if (prompt) return prompt.confirm(question);
     this.#open.push(
       `${question} If so, pass --rename ${oldName}=${newName}. If not, pass --no-renames, which drops its data.`,

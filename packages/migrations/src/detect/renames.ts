@@ -1,8 +1,11 @@
 // Finds out which of the models and fields that are gone live on under another name.
 import type { Field } from '@plectrum/core/backend';
 import { appOf, isManyToMany, isRelation, nameOf } from '../state/fields.js';
-import type { ModelState, ProjectState } from '../state/project.js';
+import { tableOf, type ModelState, type ProjectState } from '../state/project.js';
 import type { Questioner } from './questions.js';
+
+/** The likeness of two models that have one table, or two fields that have one column. */
+const SAME_PLACE = 3;
 
 /** The keys of `these` that `those` lacks. */
 export function missingFrom(those: object, these: object): string[] {
@@ -23,9 +26,7 @@ function familyOf(field: Field): string {
 /** How alike two models are, from 0. The threshold is low, because a question costs less than a lost table. */
 function modelLikeness(old: ModelState, next: ModelState): number {
   if (old.proxy !== next.proxy) return 0;
-  const tableOf = ({ dbTable, label }: ModelState): string =>
-    dbTable ?? label.replace('.', '_').toLowerCase();
-  if (tableOf(old) === tableOf(next)) return 3;
+  if (tableOf(old) === tableOf(next)) return SAME_PLACE;
   const [before, after] = [old, next].map(({ fields }) =>
     Object.entries(fields).filter(([, field]) => !field.auto),
   );
@@ -42,7 +43,7 @@ function modelLikeness(old: ModelState, next: ModelState): number {
 
 function fieldLikeness(oldName: string, old: Field, next: Field): number {
   if (next.options.dbColumn !== undefined && next.options.dbColumn === (old.options.dbColumn ?? oldName))
-    return 3;
+    return SAME_PLACE;
   return familyOf(old) === familyOf(next) ? 1 + Number(old.type === next.type) : 0;
 }
 
@@ -76,7 +77,7 @@ async function pairUp(
   return renames;
 }
 
-/** New labels by old. A model is renamed only within its app. */
+/** New labels by old. */
 export async function findRenamedModels(
   from: ProjectState,
   to: ProjectState,
@@ -85,10 +86,24 @@ export async function findRenamedModels(
   const onlyIn = (these: ProjectState, those: ProjectState): string[] =>
     [...these.models.keys()].filter((label) => !those.models.has(label));
   const [gone, added] = [onlyIn(from, to), onlyIn(to, from)];
-  const renames = new Map<string, string>();
+  // A move is asked about only if the model keeps its name or its table. That is a surer sign than any likeness.
+  const moves: Candidates = {
+    gone,
+    added,
+    pathsOf: (label) => [label],
+    likeness(old, next) {
+      const score =
+        appOf(old) === appOf(next) || questioner.hasRename([old])
+          ? 0
+          : modelLikeness(from.get(old), to.get(next));
+      return nameOf(old) === nameOf(next) || score === SAME_PLACE ? score : 0;
+    },
+  };
+  const renames = await pairUp(moves, questioner);
+  const isTaken = (label: string): boolean => renames.has(label) || [...renames.values()].includes(label);
   for (const app of new Set(gone.map(appOf))) {
     const namesIn = (labels: string[]): string[] =>
-      labels.filter((label) => appOf(label) === app).map(nameOf);
+      labels.filter((label) => appOf(label) === app && !isTaken(label)).map(nameOf);
     const candidates: Candidates = {
       gone: namesIn(gone),
       added: namesIn(added),
@@ -108,10 +123,15 @@ export function findRenamedFields(
   formerLabel: string,
   questioner: Questioner,
 ): Promise<Map<string, string>> {
+  const pathsOf = (name: string): string[] => [`${next.label}.${name}`, `${formerLabel}.${name}`];
+  // An answer may hand a name on to another field, as when two swap theirs.
+  const handedOn = Object.keys(old.fields).filter(
+    (name) => next.fields[name] && questioner.hasRename(pathsOf(name)),
+  );
   const candidates: Candidates = {
-    gone: missingFrom(next.fields, old.fields),
-    added: missingFrom(old.fields, next.fields),
-    pathsOf: (name) => [`${next.label}.${name}`, `${formerLabel}.${name}`],
+    gone: [...missingFrom(next.fields, old.fields), ...handedOn],
+    added: [...missingFrom(old.fields, next.fields), ...handedOn],
+    pathsOf,
     likeness(oldName, newName) {
       const [before, after] = [old.fields[oldName], next.fields[newName]];
       // The link to a parent is named after the parent, and follows it.

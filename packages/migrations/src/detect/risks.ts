@@ -2,6 +2,8 @@
 import type { Field } from '@plectrum/core/backend';
 import { isManyToMany, isRelation } from '../state/fields.js';
 
+const LONGEST_ADDRESS = 39;
+
 /** The range of an integer type, as bits above and below zero. */
 function integerRange(field: Field): [above: number, below: number] {
   const bits = field.is('BigIntegerField') ? 64 : field.is('SmallIntegerField') ? 16 : 32;
@@ -14,12 +16,13 @@ function capacity(field: Field): number[] {
   if (field.is('IntegerField')) return integerRange(field);
   if (field.kind === 'decimal') return [maxDigits - decimalPlaces, decimalPlaces];
   return field.kind === 'text'
-    ? [field.is('CharField') ? maxLength : field.is('TextField') ? Infinity : 0]
+    ? [field.is('CharField') ? maxLength : field.is('TextField') ? Infinity : LONGEST_ADDRESS]
     : [];
 }
 
 function typeRisk(old: Field, next: Field): string | undefined {
   if (next.generated) return old.generated ? undefined : 'is now computed, so its stored values are lost';
+  if (old.generated) return typeRisk(old.valueField, next);
   if (isRelation(old) || isRelation(next)) {
     const differs = (option: string): boolean => old.options[option] !== next.options[option];
     if (differs('through') && old.options.through === undefined)
@@ -29,12 +32,32 @@ function typeRisk(old: Field, next: Field): string | undefined {
       : undefined;
   }
   const isSameKind = old.kind === next.kind || (old.is('IntegerField') && next.is('IntegerField'));
-  if (!isSameKind)
-    return `changes from ${old.type.name} to ${next.type.name}, so its values may be converted or refused`;
+  const loss = lossOf(old, next);
+  if (!isSameKind || old.traits.address !== next.traits.address) {
+    const change = `changes from ${old.type.name} to ${next.type.name}`;
+    return `${change}, so ${loss ? `${loss}, and ` : ''}the migration fails if a value cannot be converted`;
+  }
   const before = capacity(old);
-  if (!capacity(next).some((measure, position) => measure < before[position])) return undefined;
-  const rounds = (next.options.decimalPlaces ?? 0) < (old.options.decimalPlaces ?? 0);
-  return `becomes narrower, so ${rounds ? 'its values are rounded' : 'the migration fails if a value does not fit'}`;
+  const [narrows, ...others] = capacity(next).map((measure, position) => measure < before[position]);
+  const effects = [
+    loss,
+    (narrows || (!loss && others.includes(true))) && 'the migration fails if a value does not fit',
+  ];
+  return effects.some(Boolean) ? `becomes narrower, so ${effects.filter(Boolean).join(', and ')}` : undefined;
+}
+
+/** What a conversion that succeeds takes from the values. */
+function lossOf(old: Field, next: Field): string | undefined {
+  const placesOf = ({ kind, options }: Field): number | undefined =>
+    ({ integer: 0, bigint: 0, decimal: options.decimalPlaces ?? Infinity, float: Infinity })[kind as 'float'];
+  const [before, after] = [
+    old.kind === 'text' && next.kind === 'decimal' ? Infinity : placesOf(old),
+    placesOf(next),
+  ];
+  if (before !== undefined && after !== undefined && after < before) return 'its values are rounded';
+  if (before !== undefined && next.kind === 'boolean') return 'every number but 0 becomes true';
+  if (old.kind !== 'datetime') return undefined;
+  return { date: 'its times of day are lost', time: 'its dates are lost' }[next.kind as 'date'];
 }
 
 export function risksOfAltering(path: string, old: Field, next: Field): string[] {

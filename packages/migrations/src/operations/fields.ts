@@ -8,6 +8,7 @@ import {
 import { MigrationError } from '../errors.js';
 import { isRelation, withFullLabels, withOptions } from '../state/fields.js';
 import type { ProjectState } from '../state/project.js';
+import { fromWritable } from '../state/values.js';
 import { historicalModels } from './historical.js';
 import { alterTables, call, modelOperation, type Operation, type OperationContext } from './operation.js';
 import { withObjectOptions } from './table-objects.js';
@@ -79,7 +80,8 @@ function filling(model: string, name: string, { fill }: FillOptions): Operation[
   return (context) => {
     const label = `${context.app}.${model}`;
     if (typeof fill === 'function') return fillEachRow(context, label, name, fill as () => unknown);
-    return alterTables(context, { fills: { [`${label}.${name}`]: fill } });
+    const value = fromWritable(context.to.getField(label, name), fill);
+    return alterTables(context, { fills: { [`${label}.${name}`]: value } });
   };
 }
 

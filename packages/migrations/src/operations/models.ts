@@ -1,8 +1,15 @@
-import { unknownOptions, type Field, type TableConstraint, type TableIndex } from '@plectrum/core/backend';
+import {
+  allowMigrate,
+  unknownOptions,
+  type Field,
+  type TableConstraint,
+  type TableIndex,
+} from '@plectrum/core/backend';
 import { MigrationError } from '../errors.js';
-import { qualify, targetsOf, withFullLabels, withOptions } from '../state/fields.js';
+import { appOf, qualify, targetsOf, withFullLabels, withOptions } from '../state/fields.js';
+import { linkTables } from '../state/link.js';
 import { MODEL_SETTINGS, type ModelSettings, type ProjectState } from '../state/project.js';
-import { alterTables, call, modelOperation, type Operation } from './operation.js';
+import { alterTables, call, modelOperation, type Operation, type OperationContext } from './operation.js';
 
 /** The options of `model()`, with parents named by label. */
 export interface CreateModelOptions extends ModelSettings {
@@ -83,6 +90,19 @@ export function DeleteModel(name: string): Operation {
   });
 }
 
+/** Gives a model another label, everywhere. */
+function relabel(state: ProjectState, old: string, label: string): void {
+  const follow = <T>(reference: T): T | string => (reference === old ? label : reference);
+  requireUnused(state, label);
+  state.models.set(label, { ...state.get(old), label });
+  state.models.delete(old);
+  for (const model of state.referrers(old)) state.update(model.label, { extends: model.extends.map(follow) });
+  state.updateFields((field) => {
+    if (!targetsOf(field).includes(old)) return field;
+    return withOptions(field, { to: follow(field.options.to), through: follow(field.options.through) });
+  });
+}
+
 /** Renames a model, its table unless `dbTable` names that, and its many-to-many tables and their columns. */
 export function RenameModel(oldName: string, newName: string): Operation {
   const rename =
@@ -93,22 +113,40 @@ export function RenameModel(oldName: string, newName: string): Operation {
     origin: call('RenameModel', [oldName, newName]),
     description: `Rename model ${oldName} to ${newName}`,
     model: oldName,
-    change(state, old, app) {
-      const label = `${app}.${newName}`;
-      const follow = <T>(reference: T): T | string => (reference === old ? label : reference);
-      requireUnused(state, label);
-      state.models.set(label, { ...state.get(old), label });
-      state.models.delete(old);
-      for (const model of state.referrers(old))
-        state.update(model.label, { extends: model.extends.map(follow) });
-      state.updateFields((field) => {
-        if (!targetsOf(field).includes(old)) return field;
-        return withOptions(field, { to: follow(field.options.to), through: follow(field.options.through) });
-      });
-    },
+    change: (state, old, app) => relabel(state, old, `${app}.${newName}`),
     forwards: rename(oldName, newName),
     backwards: rename(newName, oldName),
   });
+}
+
+/** Takes over another app's model with its rows, as `RenameModel` would. `dbTable` replaces the one that it had. */
+export function MoveModel(oldLabel: string, name: string, options: { dbTable?: string } = {}): Operation {
+  const problems = unknownOptions('MoveModel()', options, ['dbTable']);
+  if (problems.length > 0) throw new MigrationError(problems.join('\n'));
+  return {
+    origin: call('MoveModel', [oldLabel, name], options),
+    description: `Move model ${oldLabel} here as ${name}`,
+    resumable: true,
+    changeState(state, app) {
+      relabel(state, oldLabel, `${app}.${name}`);
+      state.update(`${app}.${name}`, { dbTable: options.dbTable });
+    },
+    forwards: (context) => handOver(context, oldLabel, `${context.app}.${name}`),
+    backwards: (context) => handOver(context, `${context.app}.${name}`, oldLabel),
+  };
+}
+
+async function handOver(context: OperationContext, from: string, to: string): Promise<void> {
+  const { alias } = context.editor.db;
+  const isHere = (state: ProjectState, label: string): boolean =>
+    allowMigrate(alias, appOf(label), linkTables(state, new Set([label]))[0]);
+  if (isHere(context.from, from) !== isHere(context.to, to)) {
+    throw new MigrationError(
+      `The routers allow only one of ${from} and ${to} on '${alias}', and rows cannot move between databases. ` +
+        'Create the new model, copy the rows, and delete the old one.',
+    );
+  }
+  await alterTables(context, { renamedModels: { [from]: to } });
 }
 
 /** Sets a model's `dbTable`, and renames the table. `null` goes back to the usual name. */

@@ -5,6 +5,7 @@ import {
   type ModelMeta,
   type Origin,
 } from '@plectrum/core/backend';
+import { OWN_MODULE } from '../module.js';
 import { affectedModels, linkTables } from '../state/link.js';
 import type { ProjectState } from '../state/project.js';
 
@@ -20,6 +21,11 @@ export interface OperationContext {
   readonly to: ProjectState;
   /** Whether the migration asked to be one transaction. */
   readonly atomic: boolean;
+  /**
+   * Where the migration is not one transaction, runs work that does not go through `editor.execute`, and records it so
+   * that it is never repeated. Call it inside the work's transaction, if there is one.
+   */
+  readonly once?: (description: string, work: () => Promise<unknown>) => Promise<void>;
 }
 
 /** One step of a migration. Any object of this shape is one. */
@@ -32,6 +38,8 @@ export interface Operation {
   readonly elidable?: boolean;
   /** Whether it changes indexes without blocking writes, which needs a migration with `atomic: false`. */
   readonly concurrently?: boolean;
+  /** Whether it changes the database only through `editor` and `once`. If not, an interrupted run leaves all of it in doubt. */
+  readonly resumable?: boolean;
   /** Records its effect on the models. */
   changeState?(state: ProjectState, app: string): void;
   /** Changes the database. */
@@ -51,9 +59,6 @@ export interface ModelOperation extends Operation {
   backwards(context: OperationContext): Promise<void>;
 }
 
-/** The package that migration files import the operations from. */
-export const OWN_MODULE = '@plectrum/migrations';
-
 /** The call of one of this package's functions. Options that say nothing are left out. */
 export function call(name: string, args: readonly unknown[], options: object = {}): Origin {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
@@ -62,13 +67,17 @@ export function call(name: string, args: readonly unknown[], options: object = {
 
 /** Makes the tables follow the change from one state to the other. */
 export async function alterTables(
-  { editor, from, to }: OperationContext,
+  { editor, from, to, once }: OperationContext,
   changes?: ModelChanges,
 ): Promise<void> {
   const labels = affectedModels(from, to);
   const allowed = (state: ProjectState): ModelMeta[] =>
     linkTables(state, labels).filter((meta) => allowMigrate(editor.db.alias, meta.appLabel, meta));
-  await editor.alterModels(allowed(from), allowed(to), changes);
+  const alter = (by: DatabaseSchemaEditor): Promise<void> =>
+    by.alterModels(allowed(from), allowed(to), changes);
+  if (!once || !editor.supports.rollback || editor.concurrent) return alter(editor);
+  // The change is a transaction of its own, which holds its record too.
+  await editor.db.schemaEditor((inner) => once('its change to the tables', () => alter(inner)));
 }
 
 type Definition = Omit<ModelOperation, 'changeState' | 'forwards' | 'backwards'> &
@@ -79,6 +88,7 @@ type Definition = Omit<ModelOperation, 'changeState' | 'forwards' | 'backwards'>
 /** An operation whose database steps, unless it gives its own, are the difference between the two states. */
 export function modelOperation({ change, ...parts }: Definition): ModelOperation {
   return {
+    resumable: true,
     changeState: (state, app) => change(state, `${app}.${parts.model}`, app),
     forwards: (context) => alterTables(context),
     backwards: (context) => alterTables(context),

@@ -68,6 +68,7 @@ export function RunSQL(sql: Statements, options: RunSqlOptions = {}): Operation 
   return {
     origin: call('RunSQL', [sql], options),
     description: 'Run SQL',
+    resumable: true,
     elidable: options.elidable,
     changeState: changeStateBy(options.stateOperations ?? []),
     forwards: running(sql),
@@ -76,13 +77,14 @@ export function RunSQL(sql: Statements, options: RunSqlOptions = {}): Operation 
 }
 
 function calling(fn: (context: CodeContext) => unknown): Operation['forwards'] {
-  return async ({ app, editor, from, atomic }) => {
+  return async ({ app, editor, from, atomic, once }) => {
     const { db } = editor;
     if (!allowMigrate(db.alias, app)) return;
     if (editor.collecting) return editor.execute('-- This step runs code, which cannot be shown as SQL.');
     const models = historicalModels(from, db.alias);
-    const work = async (): Promise<unknown> =>
+    const run = async (): Promise<unknown> =>
       await fn({ db, getModel: (label) => models(qualify(label, app)) });
+    const work = (): Promise<unknown> => (once ? once('its code', run) : run());
     // Where the migration as a whole cannot be a transaction, this step still can.
     await (atomic && !db.inTransaction() ? db.atomic(work) : work());
     await editor.settleConstraints();
@@ -94,10 +96,18 @@ export function RunCode(fn: (context: CodeContext) => unknown, options: RunCodeO
   checkOptions('RunCode()', options, ['reverse', 'elidable']);
   return {
     description: fn.name ? `Run ${fn.name}` : 'Run code',
+    resumable: true,
     elidable: options.elidable,
     forwards: calling(fn),
     backwards: options.reverse && calling(options.reverse),
   };
+}
+
+/** Whether an operation calls a function of the application's, as `RunCode` does. */
+export function runsCode({ origin }: Operation): boolean {
+  if (origin?.name !== 'SeparateDatabaseAndState') return origin === undefined;
+  const [{ databaseOperations = [] }] = origin.args as [{ databaseOperations?: readonly Operation[] }];
+  return databaseOperations.some(runsCode);
 }
 
 /** An operation with the states on either side of it. */
@@ -143,6 +153,7 @@ export function SeparateDatabaseAndState(options: {
   return {
     origin: call('SeparateDatabaseAndState', [options]),
     description: 'Change the database and the models separately',
+    resumable: databaseOperations.every((operation) => operation.resumable),
     concurrently: databaseOperations.some((operation) => operation.concurrently),
     changeState: changeStateBy(stateOperations),
     forwards: run(false),

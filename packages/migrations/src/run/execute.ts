@@ -2,8 +2,11 @@
 import type { DatabaseSchemaEditor, DatabaseWrapper } from '@plectrum/core/backend';
 import { bullets, messageOf, MigrationError } from '../errors.js';
 import type { Migration } from '../migration.js';
-import { runStep, stepsOf, type Step } from '../operations/special.js';
+import type { OperationContext } from '../operations/operation.js';
+import { runsCode, runStep, stepsOf, type Step } from '../operations/special.js';
 import type { ProjectState } from '../state/project.js';
+import { Journal } from './journal.js';
+import type { Patience } from './patience.js';
 import type { Progress, Recorder } from './recorder.js';
 
 /** One migration to run on one database. */
@@ -15,17 +18,18 @@ export interface Run {
   readonly backwards: boolean;
 }
 
-function orderedSteps({ migration, before, backwards }: Run): Step[] {
+export function orderedSteps({ migration, before, backwards }: Run): Step[] {
   const steps = stepsOf(migration.operations, migration.app, before);
   return backwards ? steps.reverse() : steps;
 }
 
-function perform(
+export function perform(
   { migration: { app, atomic }, backwards }: Run,
   step: Step,
   editor: DatabaseSchemaEditor,
+  once?: OperationContext['once'],
 ): Promise<void> {
-  return runStep(step, { app, atomic, editor }, backwards);
+  return runStep(step, { app, atomic, editor, once }, backwards);
 }
 
 function failure(
@@ -43,20 +47,31 @@ function failure(
   return new MigrationError(`${what} failed at ${where}: ${messageOf(cause)}\n${outcome}`, { cause });
 }
 
-async function runWhole(run: Run, recorder: Recorder): Promise<void> {
+async function runWhole(run: Run, recorder: Recorder, patience: Patience): Promise<void> {
   const steps = orderedSteps(run);
   let position = 0;
   try {
-    await run.db.schemaEditor(async (editor) => {
-      for (; position < steps.length; position++) await perform(run, steps[position], editor);
-      await recorder.finish(run.migration, run.backwards);
-    });
+    // The whole of it is tried again, because waiting with the locks of its earlier steps would block others too.
+    await patience.attempt(() =>
+      run.db.schemaEditor(async (editor) => {
+        for (position = 0; position < steps.length; position++) await perform(run, steps[position], editor);
+        await recorder.finish(run.migration, run.backwards);
+      }),
+    );
   } catch (cause) {
-    throw failure(run, steps, position, cause, 'It was rolled back, so none of it took effect.');
+    throw failure(
+      run,
+      steps,
+      position,
+      cause,
+      `${patience.explain(cause)}It was rolled back, so none of it took effect.`,
+    );
   }
 }
 
-function whatTookEffect({ operations = [], statements = [] }: Partial<Progress> = {}): string {
+function whatTookEffect({ operations = [], statements = [], running }: Partial<Progress> = {}): string {
+  if (running)
+    return 'It is not known whether that took effect. Run the same command again to see how to go on.';
   const done = [
     ...operations.map((description, position) => `step ${position + 1}, ${description}`),
     ...statements.map((sql) => `of step ${operations.length + 1}: ${sql}`),
@@ -67,7 +82,12 @@ function whatTookEffect({ operations = [], statements = [] }: Partial<Progress> 
 }
 
 /** Records every statement that cannot be rolled back, so that the next run can pass over those that ran. */
-async function runInSteps(run: Run, recorder: Recorder, resumed: Progress | undefined): Promise<void> {
+async function runInSteps(
+  run: Run,
+  recorder: Recorder,
+  resumed: Progress | undefined,
+  patience: Patience,
+): Promise<void> {
   const { db, migration, backwards } = run;
   const steps = orderedSteps(run);
   const descriptions = steps.map(({ operation }) => operation.description);
@@ -77,42 +97,49 @@ async function runInSteps(run: Run, recorder: Recorder, resumed: Progress | unde
         'Put them back. Or undo them by hand, and migrate to the one before with --fake.',
     );
   }
-  const alreadyRun = [...(resumed?.statements ?? [])];
-  let progress: Progress = resumed ?? { backwards, operations: [], statements: [] };
-  const save = (changes: Partial<Progress>): Promise<void> =>
-    recorder.save(migration.key, (progress = { ...progress, ...changes }));
+  // The table knows better than a journal does, since a transaction may have taken statements back.
+  const recorded = async (): Promise<Progress> =>
+    (await recorder.read()).partial.get(migration.key) ?? { backwards, operations: [], statements: [] };
 
-  async function aroundStatement(sql: string, execute: () => Promise<void>): Promise<void> {
-    if (alreadyRun.includes(sql)) return void alreadyRun.splice(alreadyRun.indexOf(sql), 1);
-    await execute();
-    await save({ statements: [...progress.statements, sql] });
-  }
-
-  for (let position = progress.operations.length; position < steps.length; position++) {
-    const { concurrently } = steps[position].operation;
+  for (let position = resumed?.operations.length ?? 0; position < steps.length; position++) {
+    const step = steps[position];
+    const { concurrently, resumable, description } = step.operation;
+    const attempt = async (): Promise<void> => {
+      const journal = new Journal(recorder, migration.key, await recorded());
+      const options = {
+        atomic: false,
+        concurrently,
+        aroundStatement: journal.once,
+        aroundSurvey: journal.survey,
+      };
+      const work = (): Promise<void> =>
+        db.schemaEditor((editor) => perform(run, step, editor, journal.once), options);
+      await (resumable ? work() : journal.once(description, work));
+      await journal.finishStep(description);
+    };
+    // A concurrent build waits without blocking anyone. Code that is no transaction cannot be tried again.
+    const mayRetry = resumable && !concurrently && (migration.atomic || !runsCode(step.operation));
     try {
-      const options = { atomic: false, concurrently, aroundStatement };
-      await db.schemaEditor((editor) => perform(run, steps[position], editor), options);
+      await (mayRetry ? patience.attempt(attempt) : attempt());
     } catch (cause) {
-      // The table knows better than `progress` does, since a transaction may have taken statements back.
-      const recorded = await recorder.read().then(
-        ({ partial }) => partial.get(migration.key),
-        () => progress,
-      );
-      throw failure(run, steps, position, cause, whatTookEffect(recorded));
+      const progress = await recorded().catch(() => ({ running: description }));
+      throw failure(run, steps, position, cause, patience.explain(cause) + whatTookEffect(progress));
     }
-    alreadyRun.length = 0;
-    await save({ operations: descriptions.slice(0, position + 1), statements: [] });
   }
   await recorder.finish(migration, backwards);
 }
 
 /** Runs a migration and records it. `resumed` is how far an earlier attempt got. */
-export async function execute(run: Run, recorder: Recorder, resumed: Progress | undefined): Promise<void> {
+export async function execute(
+  run: Run,
+  recorder: Recorder,
+  resumed: Progress | undefined,
+  patience: Patience,
+): Promise<void> {
   const canRollBack = await run.db.schemaEditor((editor) => editor.supports.rollback, { collectSql: true });
   await (canRollBack && run.migration.atomic && !resumed
-    ? runWhole(run, recorder)
-    : runInSteps(run, recorder, resumed));
+    ? runWhole(run, recorder, patience)
+    : runInSteps(run, recorder, resumed, patience));
 }
 
 /** The statements of a migration as a script, with a comment before each step. */

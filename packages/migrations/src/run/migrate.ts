@@ -4,11 +4,16 @@ import { MigrationError } from '../errors.js';
 import { MigrationGraph, replay } from '../graph/graph.js';
 import { loadMigrations, type SourceOptions } from '../graph/load.js';
 import type { Migration } from '../migration.js';
+import type { ProjectState } from '../state/project.js';
 import { alreadyHasTables } from './adopt.js';
+import { lockAdvice } from './advice.js';
 import { collectSql, execute } from './execute.js';
+import { settleDoubt } from './journal.js';
+import { Patience, type LockOptions } from './patience.js';
 import { makePlan, statesBefore, type Plan, type Target } from './plan.js';
-import { Recorder } from './recorder.js';
+import { Recorder, type History } from './recorder.js';
 import { requireOwnTables } from './schemas.js';
+import { describeUpgrade, findOldLinkTables, renameLinkTable } from './upgrade.js';
 
 /** Which migrations, and which database. */
 export interface DatabaseOptions extends SourceOptions {
@@ -23,16 +28,20 @@ export interface PlannedMigration {
   readonly backwards: boolean;
   /** What its operations do, in the order in which they run. */
   readonly operations: readonly string[];
+  /** From `planMigrations`, if any step blocks writes or rewrites a table: for each step, how, and the safer way. */
+  readonly locks?: readonly (readonly string[])[];
 }
 
 /** The options of `migrate`. */
-export interface MigrateOptions extends DatabaseOptions, Target {
+export interface MigrateOptions extends DatabaseOptions, Target, LockOptions {
   /** Records the migrations without running them. */
   fake?: boolean;
   /** Records an app's first migration without running it, if its tables and columns all exist. */
   fakeInitial?: boolean;
   /** Going backwards can drop data, so it needs `true`, or a function that is shown the plan and agrees to it. */
   allowBackwards?: boolean | ((plan: readonly PlannedMigration[]) => boolean | Promise<boolean>);
+  /** Settles a statement that an interrupted run left in doubt: it took effect, or it is to be run again. */
+  inDoubt?: 'done' | 'retry';
   /** Called before and after each migration. */
   onProgress?(migration: PlannedMigration, status: 'started' | 'done' | 'faked'): void;
 }
@@ -55,6 +64,10 @@ const OPTIONS = [
   'fakeInitial',
   'allowBackwards',
   'onProgress',
+  'inDoubt',
+  'lockTimeout',
+  'lockRetries',
+  'onLockTimeout',
 ];
 
 const databaseOf = ({ database }: DatabaseOptions): DatabaseWrapper => connection(database);
@@ -90,10 +103,27 @@ async function recordSquashes(migrations: readonly Migration[], recorder: Record
   }
 }
 
+const appliedState = (graph: MigrationGraph): ProjectState =>
+  replay(graph.ordered.filter(({ key }) => graph.applied.has(key)));
+
+/** Stops at a statement that may or may not have taken effect, unless the options say which. */
+async function settleDoubts(
+  recorder: Recorder,
+  { partial }: History,
+  plan: Plan,
+  { fake, inDoubt }: MigrateOptions,
+): Promise<void> {
+  for (const { key } of fake ? [] : plan.migrations) {
+    const progress = partial.get(key);
+    if (progress?.running !== undefined) await recorder.save(key, settleDoubt(key, progress, inDoubt));
+  }
+}
+
 async function migrateAlone(
   db: DatabaseWrapper,
   all: readonly Migration[],
   options: MigrateOptions,
+  patience: Patience,
 ): Promise<PlannedMigration[]> {
   const recorder = new Recorder(db);
   const history = await recorder.read();
@@ -104,6 +134,14 @@ async function migrateAlone(
   const { backwards } = plan;
   if (backwards && described.length > 0 && !options.fake) await requireConsent(described, options);
   if (described.length > 0) await recorder.createTable();
+  await settleDoubts(recorder, history, plan, options);
+
+  const oldTables = options.fake ? [] : await findOldLinkTables(db, () => appliedState(graph));
+  for (const upgrade of describeUpgrade(oldTables)) {
+    options.onProgress?.(upgrade, 'started');
+    for (const table of oldTables) await patience.attempt(() => renameLinkTable(db, table));
+    options.onProgress?.(upgrade, 'done');
+  }
 
   for (const [position, migration] of plan.migrations.entries()) {
     const run = { db, migration, backwards, before: states.get(migration)! };
@@ -112,11 +150,11 @@ async function migrateAlone(
     const fake = options.fake || (mayAdopt && (await alreadyHasTables(run)));
     if (!fake) await requireOwnTables(run);
     options.onProgress?.(described[position], 'started');
-    await (fake ? recorder.finish(migration, backwards) : execute(run, recorder, resumed));
+    await (fake ? recorder.finish(migration, backwards) : execute(run, recorder, resumed, patience));
     options.onProgress?.(described[position], fake ? 'faked' : 'done');
   }
   await recordSquashes(all, recorder);
-  return described;
+  return [...describeUpgrade(oldTables), ...described];
 }
 
 /**
@@ -125,19 +163,33 @@ async function migrateAlone(
  */
 export async function migrate(options: MigrateOptions = {}): Promise<PlannedMigration[]> {
   const problems = unknownOptions('migrate()', options, OPTIONS);
+  if (![undefined, 'done', 'retry'].includes(options.inDoubt)) problems.push("inDoubt is 'done' or 'retry'.");
   if (problems.length > 0) throw new MigrationError(problems.join('\n'));
   const db = databaseOf(options);
   const all = await loadMigrations(options);
-  return db.schemaEditor((editor) => editor.withMigrationLock(() => migrateAlone(db, all, options)), {
-    atomic: false,
-  });
+  return db.schemaEditor(
+    (editor) => editor.withMigrationLock(() => migrateAlone(db, all, options, new Patience(editor, options))),
+    {
+      atomic: false,
+    },
+  );
 }
 
 /** What `migrate` would run. It changes nothing. */
 export async function planMigrations(options: DatabaseOptions & Target = {}): Promise<PlannedMigration[]> {
-  const history = await new Recorder(databaseOf(options)).read();
+  const db = databaseOf(options);
+  const history = await new Recorder(db).read();
   const graph = new MigrationGraph(await loadMigrations(options), history.applied);
-  return describePlan(makePlan(graph, history, options, false));
+  const plan = makePlan(graph, history, options, false);
+  const states = statesBefore(graph, plan);
+  const { backwards } = plan;
+  const advice = await lockAdvice(
+    plan.migrations.map((migration) => ({ db, migration, backwards, before: states.get(migration)! })),
+  );
+  const described = describePlan(plan).map((planned, position) =>
+    advice[position].flat().length > 0 ? { ...planned, locks: advice[position] } : planned,
+  );
+  return [...describeUpgrade(await findOldLinkTables(db, () => appliedState(graph))), ...described];
 }
 
 /** The migrations of one app or of all, in order, each with its standing in a database. */

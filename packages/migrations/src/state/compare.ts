@@ -14,9 +14,13 @@ import { columnOf, isRelation } from './fields.js';
 
 // Compares declarations, and finds the fields that they read, by their structure.
 
-/** The call that made a field, an expression, an index or a validator. A JSON value may have an `origin` of its own. */
-function originOf(value: object): Origin | undefined {
-  return isPlain(value) ? undefined : (value as { origin?: Origin }).origin;
+/** The call that made a field, an expression, an index or a validator. A JSON value or a URL has another `origin`. */
+export function originOf(value: object): Origin | undefined {
+  const { origin, forwards } = value as { origin?: Origin; forwards?: unknown };
+  // Operations are plain objects too, but a JSON value has no function in it.
+  return Array.isArray(origin?.args) && (!isPlain(value) || typeof forwards === 'function')
+    ? origin
+    : undefined;
 }
 
 export const isPlain = (value: object): boolean =>
@@ -49,6 +53,11 @@ function structureOf(value: object): unknown[] | undefined {
   if (!isPlain(value)) return undefined;
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   return ['object', ...entries.sort(([a], [b]) => (a < b ? -1 : 1)).flat()];
+}
+
+/** Whether a value has a structure throughout, as all that a file can hold has. */
+export function isDeclarable(value: unknown): boolean {
+  return !isReference(value) || (structureOf(value)?.every(isDeclarable) ?? false);
 }
 
 /** A file has an instant with microseconds as text. */

@@ -3,6 +3,7 @@ import { DO_NOTHING } from '@plectrum/core';
 import type { Field, ManyToManyRelation, ModelMeta, OnDelete, Registry } from '@plectrum/core/backend';
 import { isRelation, withOptions } from './fields.js';
 import { MODEL_SETTINGS, ProjectState, type ModelState } from './project.js';
+import { writableValues } from './values.js';
 
 const FLAGS = ['null', 'blank', 'unique', 'primaryKey', 'dbIndex'];
 
@@ -11,7 +12,8 @@ function recordable(field: Field): Field {
   const { default: initial, validators, ...options } = field.given;
   const known = validators?.filter((validator) => 'origin' in validator);
   const changes: Record<string, unknown> = {
-    default: typeof initial === 'function' ? undefined : initial,
+    ...writableValues(field),
+    ...(typeof initial === 'function' && { default: undefined }),
     validators: known?.length ? known : undefined,
   };
   // `null: false` says no more than its absence does.

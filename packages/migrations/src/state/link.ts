@@ -1,7 +1,8 @@
 // Turns a state into model classes, apart from the application's own.
 import { model } from '@plectrum/core';
-import { linkModels, type Field, type ModelMeta, type Registry } from '@plectrum/core/backend';
+import { currentConfig, linkModels, type Field, type ModelMeta, type Registry } from '@plectrum/core/backend';
 import { needsOf, ProjectState, type ModelState } from './project.js';
+import { withOwnValues } from './values.js';
 
 type AnyClass = new () => object;
 
@@ -13,12 +14,22 @@ export function linkState(state: ProjectState, adapt = (base: AnyClass): AnyClas
   const classOf = (wanted: string): AnyClass => {
     if (classes.has(wanted)) return classes.get(wanted)!;
     const { label, settings, extends: parents, proxy, ...table } = state.get(wanted);
-    const options = { ...settings, ...(proxy ? { proxy } : table), extends: parents.map(classOf) };
+    const fields = Object.fromEntries(
+      Object.entries(table.fields).map(([name, field]) => [name, withOwnValues(field)]),
+    );
+    const options = {
+      ...settings,
+      ...(proxy ? { proxy } : { ...table, fields }),
+      extends: parents.map(classOf),
+    };
     return classes.set(label, adapt(declare(label, options))).get(label)!;
   };
   for (const model of state.models.values()) [model.label, ...needsOf(model)].forEach(classOf);
   // Between two operations models may break a rule for a moment, as when a field moves to a parent.
-  return linkModels([...classes.values()] as never, { check: false });
+  return linkModels([...classes.values()] as never, {
+    check: false,
+    linkAutoField: currentConfig().defaultAutoField,
+  });
 }
 
 /** The names that keys refer to through `toField`, anywhere in the project. */

@@ -44,6 +44,10 @@ export function needsOf(model: ModelState): string[] {
   return [...model.extends, ...Object.values(model.fields).flatMap(targetsOf)];
 }
 
+/** A model's table, before any database cuts its name. */
+export const tableOf = ({ dbTable, label }: ModelState): string =>
+  dbTable ?? label.replace('.', '_').toLowerCase();
+
 /** Every model at one point in history. */
 export class ProjectState {
   constructor(

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { formatInstant, microsecondsOf, OnDelete, Sql, type Origin } from '@plectrum/core/backend';
 import { MigrationError } from '../errors.js';
-import { isPlain } from '../state/compare.js';
+import { isPlain, originOf } from '../state/compare.js';
 
 const WIDTH = 100;
 const IDENTIFIER = /^[\p{L}_$][\p{L}\p{N}\p{M}_$]*$/u;
@@ -74,10 +74,8 @@ class Translator {
         : this.use(value.action, undefined);
     }
     if (Array.isArray(value)) return this.list('[', value, ']');
-    const { origin } = value as { origin?: Origin };
-    // Operations are plain objects too, but a JSON value with an `origin` has no function in it.
-    if (origin && (!isPlain(value) || typeof (value as { forwards?: unknown }).forwards === 'function'))
-      return this.call(origin);
+    const origin = originOf(value);
+    if (origin) return this.call(origin);
     if (isPlain(value)) return this.object(value, broken);
     const what = typeof value === 'function' ? 'A function' : `An instance of ${value.constructor.name}`;
     throw new MigrationError(`${what} cannot be written into a migration. Use a plain value.`);

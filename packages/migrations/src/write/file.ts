@@ -1,9 +1,10 @@
+import * as core from '@plectrum/core';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import * as core from '@plectrum/core';
 import { messageOf, MigrationError } from '../errors.js';
 import type { MigrationDefinition } from '../migration.js';
-import { OWN_MODULE, type Operation } from '../operations/operation.js';
+import { OWN_MODULE } from '../module.js';
+import type { Operation } from '../operations/operation.js';
 import { quote, toSource, Verbatim, type Importer } from './code.js';
 
 /** How migration files are written. */
@@ -26,8 +27,12 @@ export interface MigrationFile {
   readonly key: string;
   readonly path: string;
   readonly source: string;
-  /** What each operation does, and how it drops or narrows data if it does. */
-  readonly operations: readonly { description: string; warnings: readonly string[] }[];
+  /** What each operation does, how it drops or narrows data, and how it blocks writes or rewrites a table. */
+  readonly operations: readonly {
+    description: string;
+    warnings: readonly string[];
+    locks?: readonly string[];
+  }[];
 }
 
 /** A migration that has no file yet. */
@@ -40,6 +45,7 @@ export interface Draft extends Omit<MigrationDefinition, 'operations'> {
 export interface DraftStep {
   readonly operation: Operation;
   readonly warnings?: readonly string[];
+  readonly locks?: readonly string[];
   /** Where an operation that cannot be written again is to be imported from. */
   readonly borrowed?: { readonly file: string; readonly position: number };
 }
@@ -126,9 +132,10 @@ export function renderFile(
     .map(([key, value]) => `  ${key}: ${toSource(value, imports.use, '  ')},\n`);
   const body = steps.map((step) => stepSource(step, imports)).join('');
   const source = `${imports}\n\nexport default ${define}({\n${settings.join('')}  operations: [${body && `\n${body}  `}],\n});\n`;
-  const operations = steps.map(({ operation, warnings = [] }) => ({
+  const operations = steps.map(({ operation, warnings = [], locks = [] }) => ({
     description: operation.description,
     warnings,
+    ...(locks.length > 0 && { locks }),
   }));
   return { key: `${app}.${name}`, path, source, operations };
 }

@@ -1,0 +1,2 @@
+/** The package that migration files import the operations from. */
+export const OWN_MODULE = '@plectrum/migrations';
