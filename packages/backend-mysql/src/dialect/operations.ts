@@ -63,7 +63,14 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   constructor(connection: base.DialectHost) {
     super(connection);
-    this.register({ ...NUMBERS, ...textSpellings(this), ...TEMPORAL, ...JSON_SPELLINGS, ...CASTS, ...LISTS });
+    this.register({
+      ...NUMBERS,
+      ...textSpellings(this),
+      ...TEMPORAL,
+      ...JSON_SPELLINGS,
+      ...CASTS,
+      ...LISTS,
+    } satisfies base.RequiredSpellings);
   }
 
   get #features(): DatabaseFeatures {

@@ -42,7 +42,14 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   constructor(connection: base.DialectHost) {
     super(connection);
-    this.register({ ...NUMBERS, ...TEXT, ...COMPARISONS, ...TEMPORAL, ...JSON_SPELLINGS, ...CASTS });
+    this.register({
+      ...NUMBERS,
+      ...TEXT,
+      ...COMPARISONS,
+      ...TEMPORAL,
+      ...JSON_SPELLINGS,
+      ...CASTS,
+    } satisfies base.RequiredSpellings);
   }
 
   override quoteName(name: string): string {
@@ -60,7 +67,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
     if (field === undefined) return mark;
     if (field.kind === 'text') {
       const isNational =
-        role !== 'stored' && role !== 'raw' && !isLob(field) && !field.valueField.is('GenericIPAddressField');
+        role !== 'stored' && role !== 'raw' && !isLob(field) && !field.valueField.traits.address;
       return isNational ? `TO_NCHAR(${mark})` : mark;
     }
     // A null is bound as text, which CASE would not mix with numbers.
@@ -86,7 +93,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
     if (field.kind === 'datetime' || field.kind === 'time') return `TIMESTAMP ${text}`;
     if (field.kind === 'duration') return `INTERVAL ${text} DAY(9) TO SECOND(6)`;
     if (field.kind === 'decimal' && /^-?\d+(\.\d+)?$/.test(value)) return `(${value})`;
-    return field.kind === 'text' && !field.valueField.is('GenericIPAddressField') ? `N${text}` : text;
+    return field.kind === 'text' && !field.valueField.traits.address ? `N${text}` : text;
   }
 
   /** Each column is named, because FETCH refuses a select list in which two have the same name. */

@@ -50,7 +50,14 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   constructor(connection: base.DialectHost) {
     super(connection);
-    this.register({ ...NUMBERS, ...TEXT, ...TEMPORAL, ...JSON_SPELLINGS, ...CASTS, ...LISTS });
+    this.register({
+      ...NUMBERS,
+      ...TEXT,
+      ...TEMPORAL,
+      ...JSON_SPELLINGS,
+      ...CASTS,
+      ...LISTS,
+    } satisfies base.RequiredSpellings);
     this.register(
       Object.fromEntries(TAKING_TEXT.map((name) => [name, withAddressesAsText(this.spelling(name)!)])),
     );

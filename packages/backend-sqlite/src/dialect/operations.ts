@@ -41,7 +41,14 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   constructor(connection: base.DialectHost) {
     super(connection);
-    this.register({ ...NUMBERS, ...TEXT, ...TEMPORAL, ...JSON_SPELLINGS, ...CASTS, ...LISTS });
+    this.register({
+      ...NUMBERS,
+      ...TEXT,
+      ...TEMPORAL,
+      ...JSON_SPELLINGS,
+      ...CASTS,
+      ...LISTS,
+    } satisfies base.RequiredSpellings);
   }
 
   /**

@@ -1,4 +1,4 @@
-import { describe, FieldError, NotSupportedError } from '../errors/index.js';
+import { describe, FieldError, NotSupportedError, suggest } from '../errors/index.js';
 import type { SetOperator } from '../expressions/index.js';
 import { ForeignKeyField, isNamesake, type Field, type PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
@@ -51,8 +51,13 @@ export class DatabaseOperations {
    * A plugin's are named by role: `'function:Soundex'`, `'aggregate:…'`, `'lookup:…'`, `'transform:…'`.
    */
   register(spellings: Spellings): void {
-    for (const [name, spelling] of Object.entries(spellings))
+    for (const [name, spelling] of Object.entries(spellings)) {
+      if (!this.#spellings.has(name) && !name.includes(':')) {
+        const message = `Plectrum never asks for a spelling '${name}'. ${suggest(name, this.#spellings.keys())}`;
+        process.emitWarning(message, { code: 'PLECTRUM_UNKNOWN_SPELLING' });
+      }
       if (spelling) this.#spellings.set(name, spelling);
+    }
   }
 
   /** The spelling that is registered under `name`, if any. */

@@ -38,7 +38,7 @@ export interface SpellingOptions {
 export type OptionsOf<Name> = Name extends keyof SpellingOptions ? SpellingOptions[Name] : Options;
 
 /** The spelling that is registered under this name: `SpellingOf<'Extract'>` knows the units. */
-export type SpellingOf<Name extends SpellingName> = Spelling<OptionsOf<Name>>;
+export type SpellingOf<Name extends SpellingName> = Name extends unknown ? Spelling<OptionsOf<Name>> : never;
 
 /** What standard SQL cannot say, and so every dialect must register. In brackets are the arguments. */
 export interface RequiredSpellings {
@@ -124,12 +124,35 @@ export function spellingName(definition: Definition): SpellingName {
   return builtInName(definition) ?? definition.id;
 }
 
-/** The spellings that every dialect starts with. */
+const WITHOUT_STANDARD_SQL: Record<
+  Exclude<keyof RequiredSpellings | keyof ConditionalSpellings, FunctionName | keyof typeof STANDARD_LOOKUPS>,
+  undefined
+> = {
+  intDiv: undefined,
+  bitXor: undefined,
+  temporalAdd: undefined,
+  temporalSub: undefined,
+  temporalDiff: undefined,
+  jsonKey: undefined,
+  jsonText: undefined,
+  jsonString: undefined,
+  jsonNumber: undefined,
+  jsonExact: undefined,
+  jsonIn: undefined,
+  jsonHasKey: undefined,
+  jsonHasKeys: undefined,
+  jsonHasAnyKeys: undefined,
+  jsonContains: undefined,
+  jsonContainedBy: undefined,
+  onlyValue: undefined,
+};
+
+/** Every name that core asks for, with the spelling that a dialect starts with if there is one. */
 export function standardSpellings(): Map<string, Spelling<never> | undefined> {
   const spellings = new Map<string, Spelling<never> | undefined>(
-    Object.entries({ ...STANDARD_LOOKUPS, ...STANDARD_OPERATORS }),
+    Object.entries({ ...STANDARD_LOOKUPS, ...STANDARD_OPERATORS, ...WITHOUT_STANDARD_SQL }),
   );
   for (const [name, { spec }] of BUILT_IN_FUNCTIONS)
-    if (typeof spec.sql === 'function') spellings.set(name, spec.sql);
+    spellings.set(name, typeof spec.sql === 'function' ? spec.sql : undefined);
   return spellings;
 }

@@ -62,7 +62,7 @@ export async function validateValue(
   };
   let cleaned = value;
   const isSound = await attempt(() => {
-    cleaned = value === '' && blank && field.is('GenericIPAddressField') ? null : field.clean(value);
+    cleaned = value === '' && blank && field.traits.address ? null : field.clean(value);
     // `null: true` alone makes a field optional, so only empty text needs `blank`.
     if (isEmpty(cleaned) && !blank) throw new ValidationError('This field cannot be blank.');
     if (cleaned === null || isEmpty(cleaned)) return;

@@ -9,13 +9,13 @@ type Container = Record<string, unknown>;
 type Rounded = Map<number, string[]>;
 
 /** The numbers that an object or an array held when it was read. */
-interface Spellings {
+interface NumberSpellings {
   readonly byKey: ReadonlyMap<string, string>;
   /** Of the whole document. */
   readonly rounded: Rounded;
 }
 
-const spellingsOf = new WeakMap<object, Spellings>();
+const spellingsOf = new WeakMap<object, NumberSpellings>();
 /** Until a document with spellings has been read, none need be searched for them. */
 let anySpellings = false;
 
@@ -92,7 +92,7 @@ interface Place {
 /** A number with this many digits was hardly typed anew, so it came from the rounded one that it equals. */
 const isLong = (number: number): boolean => Math.abs(number) > 2 ** 53 || String(number).length > 15;
 
-function hasMoved(container: Container, { byKey }: Spellings): boolean {
+function hasMoved(container: Container, { byKey }: NumberSpellings): boolean {
   return Array.isArray(container) && [...byKey].some(([at, spelling]) => container[+at] !== Number(spelling));
 }
 

@@ -1,4 +1,4 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { isMariaDb } from '../server.js';
 import { jsonText, member, parsedJson } from './json.js';
 import { decimal, float, signed } from './numbers.js';
@@ -68,10 +68,10 @@ const cast: Spelling = (call) => {
   }
 };
 
-export const CASTS: Readonly<Record<string, Spelling>> = {
+export const CASTS = {
   Cast: cast,
   asText: ({ args }) => asText(args[0]),
   // Under ONLY_FULL_GROUP_BY, MySQL does not see that two expressions with placeholders are the same.
   repeatedKey: ({ args: [key], operations }) =>
     isMariaDb(operations.connection) ? key : sql`ANY_VALUE(${key})`,
-};
+} satisfies Spellings;

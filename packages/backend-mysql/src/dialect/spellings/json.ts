@@ -5,6 +5,8 @@ import {
   type Call,
   type Operand,
   type Spelling,
+  type SpellingOf,
+  type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
 import { escapeJson } from '../codecs.js';
@@ -26,8 +28,8 @@ function pathText(path: Path): string {
   return `$${path.map(step).join('')}`;
 }
 
-const jsonKey: Spelling = ({ args: [json], options, operations }) => {
-  const path = options.path as Path;
+const jsonKey: SpellingOf<'jsonKey'> = ({ args: [json], options, operations }) => {
+  const { path } = options;
   const server = operations.connection;
   if (
     path.some((key) => typeof key === 'number' && key < 0) &&
@@ -104,7 +106,7 @@ const hasKeys =
         )})`,
     );
 
-export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
+export const JSON_SPELLINGS = {
   jsonKey,
   jsonText: ({ args }) => jsonText(args[0]),
   jsonString: ({ args: [json] }) => sql`IF(JSON_TYPE(${json}) = 'STRING', ${unquoted(json)}, NULL)`,
@@ -116,7 +118,7 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
     return sql`IF(${isNumber(json)}, CONCAT('2', ${number}), CONCAT('1', ${unquoted(json)}))`;
   },
   JSONObject: (call) =>
-    sql`JSON_OBJECT(${sql.join(call.args.map((arg, at) => sql`${(call.options.keys as string[])[at]}, ${member(arg, call)}`))})`,
+    sql`JSON_OBJECT(${sql.join(call.args.map((arg, at) => sql`${call.options.keys[at]}, ${member(arg, call)}`))})`,
   JSONArray: (call) => sql`JSON_ARRAY(${sql.join(call.args.map((arg) => member(arg, call)))})`,
 
   jsonExact: (call) => equals(call, call.args[0], call.args[1]),
@@ -133,4 +135,4 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
     hasKey(json, key.isValue ? key.mapValue(quoteKey) : sql`JSON_QUOTE(${key})`),
   jsonHasKeys: hasKeys('AND'),
   jsonHasAnyKeys: hasKeys('OR'),
-};
+} satisfies Spellings;

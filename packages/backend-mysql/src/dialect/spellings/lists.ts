@@ -4,7 +4,7 @@ import {
   type DatabaseOperations,
   type Field,
   type Operand,
-  type Spelling,
+  type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
 import type { DatabaseFeatures } from '../features.js';
@@ -117,13 +117,11 @@ function membership(
   return sql`${tuple(columns)} IN (SELECT ${selected} FROM JSON_TABLE(${json}, '$[*]' COLUMNS (${declared})) AS items)`;
 }
 
-export const LISTS: Readonly<Record<string, Spelling>> = {
+export const LISTS = {
   in: ({ args: [left, list], operations }) =>
     list.expand((items: unknown[]) => membership([left], [list.field], items, operations)),
   inRows: ({ args, options, operations }) =>
     args
       .at(-1)!
-      .expand((rows: unknown[][]) =>
-        membership(args.slice(0, -1), options.fields as Field[], rows, operations),
-      ),
-};
+      .expand((rows: unknown[][]) => membership(args.slice(0, -1), options.fields, rows, operations)),
+} satisfies Spellings;

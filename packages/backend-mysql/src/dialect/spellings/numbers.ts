@@ -1,4 +1,12 @@
-import { sql, type Call, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Operand,
+  type Spelling,
+  type SpellingOf,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { isMariaDb } from '../server.js';
 
 /** `CAST(… AS DOUBLE)` needs MySQL 8.0.17. */
@@ -51,7 +59,7 @@ const spread =
 
 /** MariaDB's take no default. A constant's neighbour is NULL just where there is no such row. */
 const neighbour =
-  (name: string): Spelling =>
+  (name: string): SpellingOf<'Lag'> =>
   (call) => {
     const [value, fallback] = call.args;
     const offset = sql.raw(String(call.options.count));
@@ -63,7 +71,7 @@ const neighbour =
       : plain;
   };
 
-export const NUMBERS: Readonly<Record<string, Spelling>> = {
+export const NUMBERS = {
   add: arithmetic('+'),
   sub: arithmetic('-'),
   mul: arithmetic('*'),
@@ -91,4 +99,4 @@ export const NUMBERS: Readonly<Record<string, Spelling>> = {
     value.field.kind === 'float' && (output.kind === 'integer' || output.kind === 'bigint')
       ? decimal(value)
       : value,
-};
+} satisfies Spellings;

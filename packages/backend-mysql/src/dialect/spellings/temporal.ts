@@ -1,6 +1,17 @@
-import { sql, type Call, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Operand,
+  type Spelling,
+  type SpellingOf,
+  type SpellingOptions,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import type { DatabaseOperations } from '../operations.js';
 import { convertible } from '../zones.js';
+
+type ZonedCall = Call<SpellingOptions['TruncDate']>;
 
 const PARTS: Readonly<Record<string, (value: Sql) => Sql>> = {
   // MySQL would convert what YEAR() is compared with to its type YEAR, which holds only 1901 to 2155.
@@ -19,14 +30,14 @@ const DURATION_PARTS: Readonly<Record<string, string>> = {
   second: 'DIV 1000000 MOD 60',
 };
 
-function zoneOf({ args, options, operations }: Call): Sql | undefined {
+function zoneOf({ args, options, operations }: ZonedCall): Sql | undefined {
   if (args[0].field.kind !== 'datetime' || options.timeZone === 'UTC') return undefined;
-  (operations as DatabaseOperations).zones.use(options.timeZone as string);
+  (operations as DatabaseOperations).zones.use(options.timeZone!);
   return sql`${options.timeZone}`;
 }
 
 /** The argument on the clock of the call's zone. */
-function local(call: Call): Sql {
+function local(call: ZonedCall): Sql {
   const zone = zoneOf(call);
   return zone ? sql`CONVERT_TZ(${convertible(call.args[0])}, '+00:00', ${zone})` : call.args[0];
 }
@@ -44,8 +55,8 @@ function firstDay(unit: string, value: Sql): Sql {
   return unit === 'week' ? sql`(DATE(${value}) - INTERVAL WEEKDAY(${value}) DAY)` : sql`DATE(${value})`;
 }
 
-const extract: Spelling = (call) => {
-  const unit = call.options.unit as string;
+const extract: SpellingOf<'Extract'> = (call) => {
+  const { unit } = call.options;
   if (call.args[0].field.kind !== 'duration') {
     return PARTS[unit]?.(local(call)) ?? sql`${sql.raw(unit.toUpperCase())}(${local(call)})`;
   }
@@ -53,9 +64,9 @@ const extract: Spelling = (call) => {
   return sql`(${call.args[0]} ${sql.raw(DURATION_PARTS[unit])})`;
 };
 
-const truncate: Spelling = (call) => {
+const truncate: SpellingOf<'Trunc'> = (call) => {
   const [value] = call.args;
-  const unit = call.options.unit as string;
+  const { unit } = call.options;
   if (value.field.kind === 'date') return firstDay(unit, value);
   if (value.field.kind === 'time')
     return sql`CAST(TIME_FORMAT(${value}, '${sql.raw(CLOCKS[unit] ?? '00:00:00')}') AS TIME(6))`;
@@ -79,7 +90,7 @@ const shift =
   };
 
 /** Instants are stored in UTC, and durations as microseconds. */
-export const TEMPORAL: Readonly<Record<string, Spelling>> = {
+export const TEMPORAL = {
   Extract: extract,
   Trunc: truncate,
   TruncDate: (call) => sql`DATE(${local(call)})`,
@@ -89,4 +100,4 @@ export const TEMPORAL: Readonly<Record<string, Spelling>> = {
   temporalSub: shift('-'),
   temporalDiff: ({ args: [later, earlier] }) =>
     sql`TIMESTAMPDIFF(MICROSECOND, ${moment(earlier)}, ${moment(later)})`,
-};
+} satisfies Spellings;

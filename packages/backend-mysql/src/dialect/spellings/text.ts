@@ -3,7 +3,10 @@ import {
   sql,
   sqlFunction,
   type DatabaseOperations,
+  type RequiredSpellings,
   type Spelling,
+  type SpellingName,
+  type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
 
@@ -43,8 +46,10 @@ function textAgainstText(spelling: Spelling): Spelling {
 }
 
 /** The spellings for text, some of which build on the standard ones that `operations` still has. */
-export function textSpellings(operations: DatabaseOperations): Record<string, Spelling> {
-  const standard = (name: string): Spelling => operations.spelling(name)!;
+export function textSpellings(
+  operations: DatabaseOperations,
+): Spellings & Pick<RequiredSpellings, 'regex' | 'iregex'> {
+  const standard = (name: SpellingName): Spelling => operations.spelling(name)!;
   const withCase =
     (like: Spelling): Spelling =>
     (call) => {
@@ -53,9 +58,12 @@ export function textSpellings(operations: DatabaseOperations): Record<string, Sp
     };
   const startsWith = standard('startswith');
   return {
-    ...Object.fromEntries(
-      ['exact', 'gt', 'gte', 'lt', 'lte', 'range'].map((name) => [name, textAgainstText(standard(name))]),
-    ),
+    exact: textAgainstText(standard('exact')),
+    gt: textAgainstText(standard('gt')),
+    gte: textAgainstText(standard('gte')),
+    lt: textAgainstText(standard('lt')),
+    lte: textAgainstText(standard('lte')),
+    range: textAgainstText(standard('range')),
     iexact: ({ args: [left, right] }) => sameText(operations.foldCase(left), operations.foldCase(right)),
     contains: withCase(standard('contains')),
     endswith: withCase(standard('endswith')),
@@ -75,6 +83,9 @@ export function textSpellings(operations: DatabaseOperations): Record<string, Sp
     RPad: pad('RPAD'),
     MD5: ({ args }) => sql`MD5(${hashed(args[0])})`,
     SHA1: ({ args }) => sql`SHA1(${hashed(args[0])})`,
-    ...Object.fromEntries([224, 256, 384, 512].map((bits) => [`SHA${bits}`, sha2(bits)])),
+    SHA224: sha2(224),
+    SHA256: sha2(256),
+    SHA384: sha2(384),
+    SHA512: sha2(512),
   };
 }

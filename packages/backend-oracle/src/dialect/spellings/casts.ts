@@ -1,4 +1,4 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { isLob, TIME_DAY } from '../codecs.js';
 import { jsonText, member, unboxed } from './json.js';
 import { timeOfDay, timestamp } from './temporal.js';
@@ -72,10 +72,10 @@ const cast: Spelling = (call) => {
   }
 };
 
-export const CASTS: Readonly<Record<string, Spelling>> = {
+export const CASTS = {
   Cast: cast,
   asText: ({ args }) => asText(args[0]),
   // A DATE column would keep the time of day.
   store: ({ args: [value], output }) =>
     output.kind === 'date' && value.field.kind === 'datetime' ? sql`TRUNC(${value})` : value,
-};
+} satisfies Spellings;

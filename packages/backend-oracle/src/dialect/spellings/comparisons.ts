@@ -6,6 +6,7 @@ import {
   type Field,
   type Operand,
   type Spelling,
+  type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
 import { isLob } from '../codecs.js';
@@ -79,7 +80,7 @@ const isIn: Spelling = (call) => {
   });
 };
 
-export const COMPARISONS: Readonly<Record<string, Spelling>> = {
+export const COMPARISONS = {
   exact: (call) => equals(call, (value) => value),
   iexact: (call) => equals(call, (value) => call.operations.foldCase(value)),
   gt: ordered('>'),
@@ -92,7 +93,7 @@ export const COMPARISONS: Readonly<Record<string, Spelling>> = {
   inRows: ({ args, options }) =>
     args.at(-1)!.expand((rows: unknown[][]) => {
       const tuple = (row: unknown[]): Sql =>
-        sql`(${sql.join(row.map((item, at) => bindValue(item, (options.fields as Field[])[at])))})`;
+        sql`(${sql.join(row.map((item, at) => bindValue(item, options.fields[at])))})`;
       return anyOf(inLists(sql`(${sql.join(args.slice(0, -1))})`, rows.map(tuple)));
     }),
-};
+} satisfies Spellings;

@@ -5,6 +5,7 @@ import {
   type Call,
   type Operand,
   type Spelling,
+  type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
 import { secondsOf } from './numbers.js';
@@ -65,9 +66,9 @@ const hasKeys =
         )})`,
     );
 
-export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
+export const JSON_SPELLINGS = {
   jsonKey(call) {
-    const path = pathTo(call, call.options.path as (string | number)[]);
+    const path = pathTo(call, call.options.path);
     // A value too long for the result would otherwise be NULL without a word.
     return unboxed(
       sql`JSON_QUERY(${boxed(call.args[0])}, ${path} WITH WRAPPER ERROR ON ERROR NULL ON EMPTY)`,
@@ -84,7 +85,7 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
     return sql`COALESCE(TO_CHAR(${number(json)} + 3e20, ${padded}), ${text})`;
   },
   JSONObject(call) {
-    const key = (at: number): Sql => sql.raw(call.operations.literal((call.options.keys as string[])[at]));
+    const key = (at: number): Sql => sql.raw(call.operations.literal(call.options.keys[at]));
     if (call.args.length === 0) return sql`'{}'`;
     return sql`JSON_OBJECT(${sql.join(call.args.map((arg, at) => sql`KEY ${key(at)} VALUE ${member(arg, call)}`))})`;
   },
@@ -109,4 +110,4 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
   },
   jsonHasKeys: hasKeys('AND'),
   jsonHasAnyKeys: hasKeys('OR'),
-};
+} satisfies Spellings;

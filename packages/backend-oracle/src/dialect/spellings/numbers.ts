@@ -1,4 +1,4 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 
 const isDuration = ({ field }: Operand): boolean => field.kind === 'duration';
 
@@ -30,7 +30,7 @@ const extreme =
 const PI = sql`ACOS(-1)`;
 
 /** Every number is a decimal of 38 digits here, so division is true and exact as it stands. */
-export const NUMBERS: Readonly<Record<string, Spelling>> = {
+export const NUMBERS = {
   div: ({ args: [left, right] }) =>
     isDuration(right) ? sql`(${secondsOf(left)} / ${secondsOf(right)})` : sql`(${left} / ${right})`,
   intDiv: ({ args: [left, right] }) => sql`TRUNC(${left} / ${right})`,
@@ -48,4 +48,4 @@ export const NUMBERS: Readonly<Record<string, Spelling>> = {
   Avg: aggregate('AVG'),
   StdDev: (call) => aggregate(call.options.sample ? 'STDDEV_SAMP' : 'STDDEV_POP')(call),
   Variance: (call) => aggregate(call.options.sample ? 'VAR_SAMP' : 'VAR_POP')(call),
-};
+} satisfies Spellings;

@@ -1,5 +1,15 @@
-import { sql, type Call, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Spelling,
+  type SpellingOf,
+  type SpellingOptions,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { TIME_DAY } from '../codecs.js';
+
+type ZonedCall = Call<SpellingOptions['TruncDate']>;
 
 const PARTS: Readonly<Record<string, string>> = { isoYear: 'IYYY', quarter: 'Q', week: 'IW' };
 const UNITS: Readonly<Record<string, string>> = {
@@ -20,19 +30,19 @@ export const timeOfDay = (value: Sql): Sql =>
   sql`(TIMESTAMP '${sql.raw(TIME_DAY)} 00:00:00' + (${value} - ${timestamp(sql`TRUNC(${value})`)}))`;
 
 /** A zone's name has been checked to be one, and is written as a literal because AT TIME ZONE needs that. */
-function zoneOf({ args, options, operations }: Call): Sql | undefined {
+function zoneOf({ args, options, operations }: ZonedCall): Sql | undefined {
   if (args[0].field.kind !== 'datetime' || options.timeZone === 'UTC') return undefined;
   return sql.raw(operations.literal(options.timeZone));
 }
 
 /** The argument on the clock of the call's zone. */
-function local(call: Call): Sql {
+function local(call: ZonedCall): Sql {
   const zone = zoneOf(call);
   return zone ? timestamp(sql`FROM_TZ(${call.args[0]}, 'UTC') AT TIME ZONE ${zone}`) : call.args[0];
 }
 
-const extract: Spelling = (call) => {
-  const [unit, value] = [call.options.unit as string, local(call)];
+const extract: SpellingOf<'Extract'> = (call) => {
+  const [unit, value] = [call.options.unit, local(call)];
   if (call.args[0].field.kind === 'duration' && unit !== 'day' && !WITHIN_DAY.includes(unit)) {
     throw call.operations.notSupported(`taking the ${unit} of a duration`);
   }
@@ -45,9 +55,9 @@ const extract: Spelling = (call) => {
   return unit === 'second' ? sql`TRUNC(${part})` : part;
 };
 
-const truncate: Spelling = (call) => {
+const truncate: SpellingOf<'Trunc'> = (call) => {
   const [value] = call.args;
-  const unit = call.options.unit as string;
+  const { unit } = call.options;
   if (unit === 'second') {
     return value.field.kind === 'date'
       ? value
@@ -71,7 +81,7 @@ const shift =
   };
 
 /** Instants are TIMESTAMPs in UTC. */
-export const TEMPORAL: Readonly<Record<string, Spelling>> = {
+export const TEMPORAL = {
   Extract: extract,
   Trunc: truncate,
   TruncDate: (call) => sql`TRUNC(${local(call)})`,
@@ -81,4 +91,4 @@ export const TEMPORAL: Readonly<Record<string, Spelling>> = {
   temporalSub: shift('-'),
   // The difference of two DATEs would be a number of days.
   temporalDiff: ({ args: [later, earlier] }) => sql`(${timestamp(later)} - ${timestamp(earlier)})`,
-};
+} satisfies Spellings;

@@ -1,4 +1,12 @@
-import { COMPUTED, sql, sqlFunction, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  COMPUTED,
+  sql,
+  sqlFunction,
+  type Operand,
+  type Spelling,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { isLob } from '../codecs.js';
 
 /** Text columns are in the national character set, and CASE or COALESCE refuses a mixture. */
@@ -30,7 +38,7 @@ function reverse(text: Operand): Sql {
   return national(sql`(SELECT ${joined} FROM DUAL CONNECT BY LEVEL <= LENGTH(TO_CHAR(${text})))`);
 }
 
-export const TEXT: Readonly<Record<string, Spelling>> = {
+export const TEXT = {
   contains: like('%', '%', false),
   icontains: like('%', '%', true),
   startswith: like('', '%', false),
@@ -48,5 +56,9 @@ export const TEXT: Readonly<Record<string, Spelling>> = {
   Reverse: ({ args }) => reverse(args[0]),
   Chr: sqlFunction('NCHR'),
   StrIndex: sqlFunction('INSTR'),
-  ...Object.fromEntries(['MD5', 'SHA1', 'SHA256', 'SHA384', 'SHA512'].map((name) => [name, digest(name)])),
-};
+  MD5: digest('MD5'),
+  SHA1: digest('SHA1'),
+  SHA256: digest('SHA256'),
+  SHA384: digest('SHA384'),
+  SHA512: digest('SHA512'),
+} satisfies Spellings;

@@ -1,11 +1,11 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { jsonText, member } from './json.js';
 import { cast, isWhole } from './types.js';
 
 /** Times have six digits of fraction or none, and instants are in UTC, as when they are read. */
 function asText(value: Operand): Sql {
   const { kind, valueField } = value.field;
-  if (valueField.is('GenericIPAddressField')) return sql`HOST(${value})`;
+  if (valueField.traits.address) return sql`HOST(${value})`;
   if (kind === 'time') return sql`REPLACE(TO_CHAR(${value}, 'HH24:MI:SS.US'), '.000000', '')`;
   if (kind !== 'datetime') return cast(value, 'text');
   return sql`REPLACE(TO_CHAR(${value} AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS.US'), '.000000', '')`;
@@ -26,7 +26,7 @@ const convert: Spelling = ({ args: [source], output, operations }) => {
   return cast(toNumber && from === 'float' && to !== 'float' ? cast(source, 'numeric') : source, type);
 };
 
-export const CASTS: Readonly<Record<string, Spelling>> = {
+export const CASTS = {
   Cast: convert,
   asText: ({ args }) => asText(args[0]),
-};
+} satisfies Spellings;

@@ -1,4 +1,4 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { cast } from './types.js';
 
 const LARGEST_INDEX = 2 ** 31 - 1;
@@ -38,8 +38,8 @@ function build(name: string, items: readonly Sql[]): Sql {
   return sql`(${sql.join(calls, ' || ')})`;
 }
 
-export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
-  jsonKey: ({ args, options }) => (options.path as (string | number)[]).reduce(step, args[0]),
+export const JSON_SPELLINGS = {
+  jsonKey: ({ args, options }) => options.path.reduce(step, args[0]),
   jsonText: ({ args }) => jsonText(args[0]),
   jsonString: ({ args: [json] }) => sql`CASE JSONB_TYPEOF(${json}) WHEN 'string' THEN ${jsonText(json)} END`,
   jsonNumber: ({ args: [json] }) =>
@@ -47,7 +47,7 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
   JSONObject: ({ args, options }) =>
     build(
       'JSONB_BUILD_OBJECT',
-      args.map((arg, at) => sql`${(options.keys as string[])[at]}, ${member(arg)}`),
+      args.map((arg, at) => sql`${options.keys[at]}, ${member(arg)}`),
     ),
   JSONArray: ({ args }) => build('JSONB_BUILD_ARRAY', args.map(member)),
 
@@ -58,4 +58,4 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
   jsonHasKey: operator('?'),
   jsonHasKeys: withKeys('?&'),
   jsonHasAnyKeys: withKeys('?|'),
-};
+} satisfies Spellings;

@@ -1,11 +1,4 @@
-import {
-  sql,
-  type DatabaseOperations,
-  type Field,
-  type Operand,
-  type Spelling,
-  type Sql,
-} from '@plectrum/core/backend';
+import { sql, type DatabaseOperations, type Operand, type Spellings, type Sql } from '@plectrum/core/backend';
 import { isLongList } from '../wire-values.js';
 import { arrayColumn, isWhole, unnest } from './types.js';
 
@@ -46,7 +39,7 @@ function inWholeNumbers(
 }
 
 /** A list travels as one array, so that one statement serves every length. */
-export const LISTS: Readonly<Record<string, Spelling>> = {
+export const LISTS = {
   in({ args: [left, list], operations }) {
     const column = arrayColumn(list, list.field, operations);
     // Left to the server, text takes the column's own type, which may be an enum or citext.
@@ -58,11 +51,11 @@ export const LISTS: Readonly<Record<string, Spelling>> = {
   },
   inRows({ args, options, operations }) {
     const rows = args.at(-1)!;
-    const columns = (options.fields as Field[]).map((field, at) =>
+    const columns = options.fields.map((field, at) =>
       arrayColumn(rows, field, operations, (row: unknown[]) => row[at]),
     );
     return rows.expand((items: unknown[]) =>
       inSubquery(sql`(${sql.join(args.slice(0, -1))})`, columns, items),
     );
   },
-};
+} satisfies Spellings;

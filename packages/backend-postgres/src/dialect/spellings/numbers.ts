@@ -1,4 +1,11 @@
-import { sql, type Call, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Operand,
+  type Spelling,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { cast, isWhole } from './types.js';
 
 const isDuration = ({ field }: Operand): boolean => field.kind === 'duration';
@@ -68,7 +75,7 @@ function spread(prefix: string): Spelling {
   };
 }
 
-export const NUMBERS: Readonly<Record<string, Spelling>> = {
+export const NUMBERS = {
   add: arithmetic('+'),
   sub: arithmetic('-'),
   mul: arithmetic('*'),
@@ -99,4 +106,4 @@ export const NUMBERS: Readonly<Record<string, Spelling>> = {
     value.field.kind === 'float' && (output.kind === 'integer' || output.kind === 'bigint')
       ? numeric(value)
       : value,
-};
+} satisfies Spellings;

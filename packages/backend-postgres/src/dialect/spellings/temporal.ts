@@ -1,5 +1,15 @@
-import { sql, type Call, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Spelling,
+  type SpellingOf,
+  type SpellingOptions,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { cast } from './types.js';
+
+type ZonedCall = Call<SpellingOptions['TruncDate']>;
 
 const PARTS: Readonly<Record<string, string>> = { isoYear: 'ISOYEAR', weekDay: 'DOW', isoWeekDay: 'ISODOW' };
 /** What follows a count of seconds to give each part of a duration, however its days and hours were added up. */
@@ -17,8 +27,8 @@ const AMBIGUOUS_ZONES: Readonly<Record<string, string>> = {
   WET: 'Europe/Lisbon',
 };
 
-function zoneOf({ options }: Call): Sql {
-  const name = options.timeZone as string;
+function zoneOf({ options }: ZonedCall): Sql {
+  const name = options.timeZone!;
   if (name === 'UTC') return sql`'UTC'`;
   if (name.includes('/')) return sql`${name}`;
   const canonical = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
@@ -26,7 +36,7 @@ function zoneOf({ options }: Call): Sql {
 }
 
 /** The argument on the clock of the call's zone. The cast reads an older `timestamp` column as UTC. */
-function local(call: Call): Sql {
+function local(call: ZonedCall): Sql {
   const [value] = call.args;
   if (value.field.kind !== 'datetime') return value;
   const { valueField } = value.field;
@@ -34,8 +44,8 @@ function local(call: Call): Sql {
   return sql`(${instant} AT TIME ZONE ${zoneOf(call)})`;
 }
 
-const extract: Spelling = (call) => {
-  const unit = call.options.unit as string;
+const extract: SpellingOf<'Extract'> = (call) => {
+  const { unit } = call.options;
   if (call.args[0].field.kind === 'duration') {
     if (!DURATION_PARTS[unit]) throw call.operations.notSupported(`taking the ${unit} of a duration`);
     return sql`(${cast(sql`TRUNC(EXTRACT(EPOCH FROM ${call.args[0]}))`, 'bigint')} ${sql.raw(DURATION_PARTS[unit])})`;
@@ -47,9 +57,9 @@ const extract: Spelling = (call) => {
   );
 };
 
-const truncate: Spelling = (call) => {
+const truncate: SpellingOf<'Trunc'> = (call) => {
   const [value] = call.args;
-  const unit = sql.raw(`'${call.options.unit as string}'`);
+  const unit = sql.raw(`'${call.options.unit}'`);
   if (value.field.kind === 'date') return cast(sql`DATE_TRUNC(${unit}, ${cast(value, 'timestamp')})`, 'date');
   if (value.field.kind === 'time') return cast(sql`DATE_TRUNC(${unit}, ${cast(value, 'interval')})`, 'time');
   return sql`DATE_TRUNC(${unit}, ${value}, ${zoneOf(call)})`;
@@ -62,7 +72,7 @@ const shift =
     return value.field.kind === 'date' ? cast(moved, 'date') : moved;
   };
 
-export const TEMPORAL: Readonly<Record<string, Spelling>> = {
+export const TEMPORAL = {
   Extract: extract,
   Trunc: truncate,
   TruncDate: (call) => cast(local(call), 'date'),
@@ -75,4 +85,4 @@ export const TEMPORAL: Readonly<Record<string, Spelling>> = {
     later.field.kind === 'date'
       ? sql`((${later} - ${earlier}) * INTERVAL '1 day')`
       : sql`(${later} - ${earlier})`,
-};
+} satisfies Spellings;

@@ -1,4 +1,11 @@
-import { Operand, sql, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  Operand,
+  sql,
+  type Spelling,
+  type SpellingName,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { cast, isWhole } from './types.js';
 
 /** Counts and positions are 32-bit for these functions, and parameters are 64-bit. */
@@ -20,41 +27,34 @@ const digest =
   ({ args }) =>
     sql`ENCODE(${sql.raw(name)}(${bytes(args[0])}), 'hex')`;
 
-export const TEXT: Readonly<Record<string, Spelling>> = {
+export const TEXT = {
   regex: ({ args }) => sql`${args[0]} ~ ${args[1]}`,
   iregex: ({ args }) => sql`${args[0]} ~* ${args[1]}`,
-  ...Object.fromEntries(
-    ['Chr', 'LPad', 'RPad', 'Repeat', 'Substr'].map((name) => [name, counting(name.toUpperCase())]),
-  ),
+  Chr: counting('CHR'),
+  LPad: counting('LPAD'),
+  RPad: counting('RPAD'),
+  Repeat: counting('REPEAT'),
+  Substr: counting('SUBSTR'),
   Left: side('LEFT'),
   Right: side('RIGHT'),
-  ...Object.fromEntries(['SHA224', 'SHA256', 'SHA384', 'SHA512'].map((name) => [name, digest(name)])),
+  SHA224: digest('SHA224'),
+  SHA256: digest('SHA256'),
+  SHA384: digest('SHA384'),
+  SHA512: digest('SHA512'),
   // This one needs the pgcrypto extension.
   SHA1: ({ args }) => sql`ENCODE(DIGEST(${bytes(args[0])}, 'sha1'), 'hex')`,
-};
+} satisfies Spellings;
 
 /** The spellings that work on text, and so need an `inet` column converted. */
-export const TAKING_TEXT = [
-  ...['iexact', 'contains', 'icontains', 'startswith', 'istartswith', 'endswith', 'iendswith'],
-  ...[
-    'Concat',
-    'Length',
-    'Lower',
-    'Upper',
-    'Trim',
-    'LTrim',
-    'RTrim',
-    'Replace',
-    'Reverse',
-    'StrIndex',
-    'Ord',
-    'MD5',
-  ],
-  ...Object.keys(TEXT),
+export const TAKING_TEXT: readonly SpellingName[] = [
+  ...(['iexact', 'contains', 'icontains', 'startswith', 'istartswith', 'endswith', 'iendswith'] as const),
+  ...(['Concat', 'Length', 'Lower', 'Upper', 'Trim', 'LTrim', 'RTrim'] as const),
+  ...(['Replace', 'Reverse', 'StrIndex', 'Ord', 'MD5'] as const),
+  ...(Object.keys(TEXT) as (keyof typeof TEXT)[]),
 ];
 
 export function withAddressesAsText(spelling: Spelling): Spelling {
   const asText = (arg: Operand): Operand =>
-    arg.field.valueField.is('GenericIPAddressField') ? new Operand([sql`HOST(${arg})`], arg.field) : arg;
+    arg.field.valueField.traits.address ? new Operand([sql`HOST(${arg})`], arg.field) : arg;
   return (call) => spelling({ ...call, args: call.args.map(asText) });
 }

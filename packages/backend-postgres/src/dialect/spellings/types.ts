@@ -25,9 +25,7 @@ export const isWhole = ({ field }: Operand): boolean => field.kind === 'integer'
 /** Whether the column's type is not simply that of its kind, as with `inet` or a plugin's own. */
 export function hasOwnType(field: Field): boolean {
   const { valueField } = field;
-  return (
-    valueField.type.dbType !== undefined || valueField.is('GenericIPAddressField') || !(field.kind in WIDEST)
-  );
+  return valueField.type.dbType !== undefined || valueField.traits.address || !(field.kind in WIDEST);
 }
 
 /** The type of a parameter. It has no length or precision, since a cast to those cuts a value without a word. */

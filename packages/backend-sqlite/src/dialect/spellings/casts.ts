@@ -1,4 +1,11 @@
-import { sql, type Field, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Field,
+  type Operand,
+  type Spelling,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { own } from './call.js';
 import { jsonText, member } from './json.js';
 
@@ -61,7 +68,7 @@ const store: Spelling = ({ args: [value], output }) => {
   return changesType ? own('shift', kind, value, 0) : value;
 };
 
-export const CASTS: Readonly<Record<string, Spelling>> = {
+export const CASTS = {
   Cast: cast,
   asText: ({ args }) => asText(args[0]),
   store,
@@ -70,4 +77,4 @@ export const CASTS: Readonly<Record<string, Spelling>> = {
   // Beside an aggregate, a bare column has the value of one of the rows, or NULL if there are none.
   onlyValue: ({ args }) =>
     sql`CASE WHEN COUNT(*) > 1 THEN plectrum_several_rows(COUNT(*)) ELSE ${args[0]} END`,
-};
+} satisfies Spellings;

@@ -1,4 +1,4 @@
-import { sql, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { canonical } from '../functions/json.js';
 import { own } from './call.js';
 
@@ -41,15 +41,15 @@ const hasKeys =
       quantifier,
     );
 
-export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
-  jsonKey: ({ args, options }) => sql`(${args[0]} -> ${pathText(options.path as (string | number)[])})`,
+export const JSON_SPELLINGS = {
+  jsonKey: ({ args, options }) => sql`(${args[0]} -> ${pathText(options.path)})`,
   jsonText: ({ args }) => jsonText(args[0]),
   jsonString: ({ args: [json] }) => sql`CASE JSON_TYPE(${json}) WHEN 'text' THEN ${json} ->> '$' END`,
   jsonNumber: ({ args: [json] }) =>
     sql`CASE WHEN JSON_TYPE(${json}) IN ('integer', 'real') THEN ${json} ->> '$' END`,
   jsonOrder: ({ args }) => sql`(${args[0]} ->> '$')`,
   JSONObject: ({ args, options }) =>
-    sql`JSON_OBJECT(${sql.join(args.map((arg, at) => sql`${(options.keys as string[])[at]}, ${member(arg)}`))})`,
+    sql`JSON_OBJECT(${sql.join(args.map((arg, at) => sql`${options.keys[at]}, ${member(arg)}`))})`,
   JSONArray: ({ args }) => sql`JSON_ARRAY(${sql.join(args.map(member))})`,
 
   jsonExact: ({ args: [left, right] }) => sql`${own('json', left)} = ${own('json', right)}`,
@@ -65,4 +65,4 @@ export const JSON_SPELLINGS: Readonly<Record<string, Spelling>> = {
   jsonHasKey: ({ args: [json, key] }) => own('json_has_keys', json, sql`JSON_ARRAY(${key})`, 'some'),
   jsonHasKeys: hasKeys('every'),
   jsonHasAnyKeys: hasKeys('some'),
-};
+} satisfies Spellings;

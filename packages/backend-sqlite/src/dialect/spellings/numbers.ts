@@ -1,4 +1,11 @@
-import { sql, type Call, type Operand, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type Operand,
+  type Spelling,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { FAITHFUL_DIGITS } from '../functions/decimals.js';
 import { own } from './call.js';
 
@@ -57,7 +64,7 @@ function extreme(name: string): Spelling {
 }
 
 /** Arithmetic. A decimal is a float here, so each step removes the noise that would spoil a comparison. */
-export const NUMBERS: Readonly<Record<string, Spelling>> = {
+export const NUMBERS = {
   add: arithmetic('+'),
   sub: arithmetic('-'),
   mul: arithmetic('*'),
@@ -78,4 +85,4 @@ export const NUMBERS: Readonly<Record<string, Spelling>> = {
   Least: extreme('MIN'),
   Sum: sum,
   Avg: (call) => settled(call, call.aggregate('AVG')),
-};
+} satisfies Spellings;

@@ -1,5 +1,14 @@
-import { sql, type Call, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  type Call,
+  type SpellingOf,
+  type SpellingOptions,
+  type Spellings,
+  type Sql,
+} from '@plectrum/core/backend';
 import { own } from './call.js';
+
+type ZonedCall = Call<SpellingOptions['TruncDate']>;
 
 const PARTS: Readonly<Record<string, string>> = {
   year: '%Y',
@@ -23,11 +32,11 @@ const DURATION_PARTS: Readonly<Record<string, string>> = {
   second: '/ 1000000 % 60',
 };
 
-const zoneOf = ({ args, options }: Call): Sql | undefined =>
+const zoneOf = ({ args, options }: ZonedCall): Sql | undefined =>
   args[0].field.kind === 'datetime' && options.timeZone !== 'UTC' ? sql`${options.timeZone}` : undefined;
 
 /** The argument on the clock of the call's zone. */
-function local(call: Call): Sql {
+function local(call: ZonedCall): Sql {
   const zone = zoneOf(call);
   return zone ? own('to_local', call.args[0], zone) : call.args[0];
 }
@@ -43,8 +52,8 @@ function firstDay(unit: string, value: Sql): Sql {
     : sql`DATE(${value})`;
 }
 
-const extract: Spelling = (call) => {
-  const unit = call.options.unit as string;
+const extract: SpellingOf<'Extract'> = (call) => {
+  const { unit } = call.options;
   if (call.args[0].field.kind === 'duration') {
     if (!DURATION_PARTS[unit]) throw call.operations.notSupported(`taking the ${unit} of a duration`);
     return sql`(${call.args[0]} ${sql.raw(DURATION_PARTS[unit])})`;
@@ -53,9 +62,9 @@ const extract: Spelling = (call) => {
   return unit === 'quarter' ? sql`((${part} + 2) / 3)` : unit === 'weekDay' ? sql`(${part} + 1)` : part;
 };
 
-const truncate: Spelling = (call) => {
+const truncate: SpellingOf<'Trunc'> = (call) => {
   const [value] = call.args;
-  const unit = call.options.unit as string;
+  const { unit } = call.options;
   if (value.field.kind === 'date') return firstDay(unit, value);
   if (value.field.kind === 'time') return format(CLOCKS[unit] ?? '00:00:00', value);
   const [zone, clock] = [zoneOf(call), local(call)];
@@ -69,7 +78,7 @@ const truncate: Spelling = (call) => {
 };
 
 /** Dates and times are text that sorts in order, and durations are microseconds. */
-export const TEMPORAL: Readonly<Record<string, Spelling>> = {
+export const TEMPORAL = {
   Extract: extract,
   Trunc: truncate,
   TruncDate: (call) => sql`DATE(${local(call)})`,
@@ -78,4 +87,4 @@ export const TEMPORAL: Readonly<Record<string, Spelling>> = {
   temporalAdd: ({ args: [value, duration] }) => own('shift', value.field.kind, value, duration),
   temporalSub: ({ args: [value, duration] }) => own('shift', value.field.kind, value, sql`-(${duration})`),
   temporalDiff: ({ args }) => own('difference', ...args),
-};
+} satisfies Spellings;

@@ -1,4 +1,4 @@
-import { COMPUTED, sql, sqlFunction, type Spelling, type Sql } from '@plectrum/core/backend';
+import { COMPUTED, sql, sqlFunction, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
 import { own } from './call.js';
 
 type Test = (text: Sql, part: Sql) => Sql;
@@ -30,7 +30,7 @@ const pad =
   ({ args: [text, length, fill] }) =>
     own('pad', side, text, length, fill ?? ' ');
 
-export const TEXT: Readonly<Record<string, Spelling>> = {
+export const TEXT = {
   contains: exactCase(contains),
   icontains: anyCase(contains),
   startswith: ({ args: [text, part] }) =>
@@ -54,7 +54,10 @@ export const TEXT: Readonly<Record<string, Spelling>> = {
   Chr: ({ args: [code] }) => sql`CASE WHEN ${code} IS NOT NULL THEN CHAR(${code}) END`,
   Ord: ({ args: [text] }) => sql`CASE ${text} WHEN '' THEN 0 ELSE UNICODE(${text}) END`,
   StrIndex: sqlFunction('INSTR'),
-  ...Object.fromEntries(
-    ['MD5', 'SHA1', 'SHA224', 'SHA256', 'SHA384', 'SHA512'].map((name) => [name, digest(name.toLowerCase())]),
-  ),
-};
+  MD5: digest('md5'),
+  SHA1: digest('sha1'),
+  SHA224: digest('sha224'),
+  SHA256: digest('sha256'),
+  SHA384: digest('sha384'),
+  SHA512: digest('sha512'),
+} satisfies Spellings;
