@@ -1,50 +1,30 @@
 import {
   FieldError,
-  type Aggregate,
   type Always,
   type ArgumentColumn,
   type ArgumentValue,
-  type BooleanLookups,
   type Column,
   type ExpressionNode,
-  type FloatLookups,
-  type IntegerColumn,
   type Json,
   type JsonPaths,
-  type Orderings,
-  type PairAggregate,
   type Rule,
-  type TextLookups,
-  type Total,
 } from '@plectrum/core';
 import {
   COMPUTED,
   defineAggregate,
+  defineOptions,
+  defineResult,
   sql,
-  type AggregateDefinition,
+  sqlAggregate,
   type Spelling,
 } from '@plectrum/core/backend';
 import { arrayOf, type ArrayLookups } from './array-field.js';
-import { castTo, MODULE, onPostgres, typed } from './shared.js';
+import { castTo, MODULE, onPostgres } from './shared.js';
 
-function aggregate<Public>(
-  name: string,
-  spelling: string | Spelling,
-  rest: Partial<AggregateDefinition>,
-): Public {
-  const write: Spelling = typeof spelling === 'string' ? (call) => call.aggregate(spelling) : spelling;
-  return typed(
-    defineAggregate({ name, module: MODULE, hasDefaultAlias: false, sql: onPostgres(write), ...rest }),
-  );
-}
-
-const COLLECTING = { clauses: ['distinct', 'default', 'ordering'] } as const;
-
-/** The options of an aggregate that collects values. */
-export interface CollectOptions {
-  distinct?: boolean;
-  ordering?: Orderings;
-}
+const OF_ONE = { module: MODULE, hasDefaultAlias: false, parameters: ['any'] } as const;
+const COLLECTING = { ...OF_ONE, clauses: ['distinct', 'default', 'ordering'] } as const;
+const LOGICAL = { ...OF_ONE, ignoresRepeats: true, output: COMPUTED.boolean } as const;
+const OF_PAIRS = { ...OF_ONE, parameters: ['any', 'any'], output: COMPUTED.float } as const;
 
 /** The type of `ArrayAgg`: an array of its argument's values, or `Empty`. */
 export interface Collected<Empty> extends Rule {
@@ -57,31 +37,22 @@ export interface Collected<Empty> extends Rule {
   >;
 }
 
-/** An aggregate of a fixed type, which is `null` for no rows unless it has a `default`. */
-type Giving<Value, Lookups, Extra = {}> = Aggregate<
-  never,
-  Always<Column<Value | null, Lookups>>,
-  Always<Column<Value, Lookups>>,
-  Extra
->;
-type Bitwise = Aggregate<never, Total<null>, Total<never>>;
-type Statistic<Extra = {}> = PairAggregate<
-  Always<Column<number | null, FloatLookups>>,
-  Always<Column<number, FloatLookups>>,
-  Extra
->;
-
 /** The values as an array, NULLs included. */
-export const ArrayAgg: Aggregate<never, Collected<null>, Collected<never>, CollectOptions> = aggregate(
-  'ArrayAgg',
-  (call) => castTo(call.aggregate('ARRAY_AGG'), call.output, call.operations),
-  { ...COLLECTING, output: ([item]) => arrayOf(item) },
-);
+export const ArrayAgg = defineAggregate({
+  ...COLLECTING,
+  name: 'ArrayAgg',
+  output: defineResult<Collected<null>, Collected<never>>(([item]) => arrayOf(item)),
+  sql: onPostgres((call) => castTo(call.aggregate('ARRAY_AGG'), call.output, call.operations)),
+});
+
+type JsonList<Empty> = Always<Column<Json[] | Empty, JsonPaths<Json>>>;
 
 /** The values as a JSON array. */
-export const JSONBAgg: Giving<Json[], JsonPaths<Json>, CollectOptions> = aggregate('JSONBAgg', 'JSONB_AGG', {
+export const JSONBAgg = defineAggregate({
   ...COLLECTING,
-  output: COMPUTED.json,
+  name: 'JSONBAgg',
+  output: defineResult<JsonList<null>, JsonList<never>>(() => COMPUTED.json),
+  sql: onPostgres(sqlAggregate('JSONB_AGG')),
 });
 
 const joinText: Spelling = (call) => {
@@ -95,56 +66,128 @@ const joinText: Spelling = (call) => {
 };
 
 /** The values as one string, with `delimiter` between them. */
-export const StringAgg: Giving<string, TextLookups, CollectOptions & { delimiter: string | ExpressionNode }> =
-  aggregate('StringAgg', joinText, {
-    ...COLLECTING,
-    operands: ['delimiter'],
-    output: COMPUTED.text,
-  });
+export const StringAgg = defineAggregate({
+  ...COLLECTING,
+  name: 'StringAgg',
+  operands: defineOptions<{ delimiter: string | ExpressionNode }>({ delimiter: true }),
+  output: COMPUTED.text,
+  sql: onPostgres(joinText),
+});
 
 /** The bits that are set in every value. */
-export const BitAnd: Bitwise = aggregate('BitAnd', 'BIT_AND', { ignoresRepeats: true });
-/** The bits that are set in any value. */
-export const BitOr: Bitwise = aggregate('BitOr', 'BIT_OR', { ignoresRepeats: true });
-/** The bits that are set in an odd number of values. */
-export const BitXor: Bitwise = aggregate('BitXor', 'BIT_XOR', {});
+export const BitAnd = defineAggregate({
+  ...OF_ONE,
+  name: 'BitAnd',
+  ignoresRepeats: true,
+  sql: onPostgres(sqlAggregate('BIT_AND')),
+});
 
-const LOGICAL = { ignoresRepeats: true, output: COMPUTED.boolean };
+/** The bits that are set in any value. */
+export const BitOr = defineAggregate({
+  ...OF_ONE,
+  name: 'BitOr',
+  ignoresRepeats: true,
+  sql: onPostgres(sqlAggregate('BIT_OR')),
+});
+
+/** The bits that are set in an odd number of values. */
+export const BitXor = defineAggregate({
+  ...OF_ONE,
+  name: 'BitXor',
+  sql: onPostgres(sqlAggregate('BIT_XOR')),
+});
 
 /** Whether a boolean field, or a `Q`, is true for every row. */
-export const BoolAnd: Giving<boolean, BooleanLookups> = aggregate('BoolAnd', 'BOOL_AND', LOGICAL);
-/** Whether a boolean field, or a `Q`, is true for any row. */
-export const BoolOr: Giving<boolean, BooleanLookups> = aggregate('BoolOr', 'BOOL_OR', LOGICAL);
+export const BoolAnd = defineAggregate({
+  ...LOGICAL,
+  name: 'BoolAnd',
+  sql: onPostgres(sqlAggregate('BOOL_AND')),
+});
 
-const PAIR = { arity: 2, output: COMPUTED.float };
+/** Whether a boolean field, or a `Q`, is true for any row. */
+export const BoolOr = defineAggregate({
+  ...LOGICAL,
+  name: 'BoolOr',
+  sql: onPostgres(sqlAggregate('BOOL_OR')),
+});
+
+/** The covariance of `y` and `x`: of the population, or with `sample` of a sample. */
+export const CovarPop = defineAggregate({
+  ...OF_PAIRS,
+  name: 'CovarPop',
+  options: defineOptions<{ sample?: boolean }>({ sample: true }),
+  sql: { postgresql: (call) => call.aggregate(call.options.sample ? 'COVAR_SAMP' : 'COVAR_POP') },
+});
+
+/** The number of rows that have both `y` and `x`. It is 0 for no rows, so it takes no `default`. */
+export const RegrCount = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrCount',
+  clauses: [],
+  output: COMPUTED.integer,
+  nulls: 'never',
+  sql: onPostgres(sqlAggregate('REGR_COUNT')),
+});
 
 /** The correlation coefficient of `y` and `x`. */
-export const Corr: Statistic = aggregate('Corr', 'CORR', PAIR);
-/** The covariance of `y` and `x`: of the population, or with `sample` of a sample. */
-export const CovarPop: Statistic<{ sample?: boolean }> = aggregate(
-  'CovarPop',
-  (call) => call.aggregate(call.options.sample ? 'COVAR_SAMP' : 'COVAR_POP'),
-  { ...PAIR, options: ['sample'] },
-);
+export const Corr = defineAggregate({
+  ...OF_PAIRS,
+  name: 'Corr',
+  sql: onPostgres(sqlAggregate('CORR')),
+});
+
 /** The mean of `x`, over the rows that have both. */
-export const RegrAvgX: Statistic = aggregate('RegrAvgX', 'REGR_AVGX', PAIR);
+export const RegrAvgX = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrAvgX',
+  sql: onPostgres(sqlAggregate('REGR_AVGX')),
+});
+
 /** The mean of `y`, over the rows that have both. */
-export const RegrAvgY: Statistic = aggregate('RegrAvgY', 'REGR_AVGY', PAIR);
-/** The number of rows that have both `y` and `x`. It is 0 for no rows, so it takes no `default`. */
-export const RegrCount: PairAggregate<
-  Always<IntegerColumn>,
-  Always<IntegerColumn>,
-  { default?: never }
-> = aggregate('RegrCount', 'REGR_COUNT', { arity: 2, output: COMPUTED.integer, clauses: [] });
+export const RegrAvgY = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrAvgY',
+  sql: onPostgres(sqlAggregate('REGR_AVGY')),
+});
+
 /** Where the least-squares line meets the `y` axis. */
-export const RegrIntercept: Statistic = aggregate('RegrIntercept', 'REGR_INTERCEPT', PAIR);
+export const RegrIntercept = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrIntercept',
+  sql: onPostgres(sqlAggregate('REGR_INTERCEPT')),
+});
+
 /** The square of the correlation coefficient. */
-export const RegrR2: Statistic = aggregate('RegrR2', 'REGR_R2', PAIR);
+export const RegrR2 = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrR2',
+  sql: onPostgres(sqlAggregate('REGR_R2')),
+});
+
 /** The slope of the least-squares line. */
-export const RegrSlope: Statistic = aggregate('RegrSlope', 'REGR_SLOPE', PAIR);
+export const RegrSlope = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrSlope',
+  sql: onPostgres(sqlAggregate('REGR_SLOPE')),
+});
+
 /** The sum of the squared deviations of `x`. */
-export const RegrSXX: Statistic = aggregate('RegrSXX', 'REGR_SXX', PAIR);
+export const RegrSXX = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrSXX',
+  sql: onPostgres(sqlAggregate('REGR_SXX')),
+});
+
 /** The sum of the products of the deviations of `x` and `y`. */
-export const RegrSXY: Statistic = aggregate('RegrSXY', 'REGR_SXY', PAIR);
+export const RegrSXY = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrSXY',
+  sql: onPostgres(sqlAggregate('REGR_SXY')),
+});
+
 /** The sum of the squared deviations of `y`. */
-export const RegrSYY: Statistic = aggregate('RegrSYY', 'REGR_SYY', PAIR);
+export const RegrSYY = defineAggregate({
+  ...OF_PAIRS,
+  name: 'RegrSYY',
+  sql: onPostgres(sqlAggregate('REGR_SYY')),
+});

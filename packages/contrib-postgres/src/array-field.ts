@@ -11,6 +11,7 @@ import {
   COMPUTED,
   defineField,
   defineLookup,
+  defineOptions,
   defineTransform,
   Field,
   sql,
@@ -21,7 +22,7 @@ import {
   type Spelling,
   type Sql,
 } from '@plectrum/core/backend';
-import { castTo, MODULE, onPostgres, typed } from './shared.js';
+import { castTo, MODULE, onPostgres } from './shared.js';
 
 const POSITION = IntegerField();
 
@@ -100,13 +101,38 @@ const len = defineTransform({
   ),
 });
 
-/** Makes an array field from the field of its items. */
-export const arrayOf = defineField({
+/** What may follow an array in a path: a lookup, `len`, an index such as `0`, or a slice such as `0_2`. */
+export interface ArrayLookups<Item, ItemLookups> {
+  contains: readonly Item[];
+  containedBy: readonly Item[];
+  overlap: readonly Item[];
+  len: IntegerColumn;
+  [index: `${number}`]: Column<Item | null, ItemLookups>;
+  [slice: `${number}_${number}`]: Column<Item[], ArrayLookups<Item, ItemLookups>>;
+}
+
+type ArrayFieldFunction = <
+  Item,
+  ItemLookups,
+  const Options extends CommonFieldOptions<NoInfer<Item>[], readonly NoInfer<Item>[]> & { size?: number } =
+    {},
+>(
+  baseField: Column<Item, ItemLookups>,
+  options?: Options,
+) => FieldWith<Item[], ArrayLookups<Item, ItemLookups>, Options>;
+
+/**
+ * A list of values of another field. The items have that field's JavaScript type.
+ *
+ * @example
+ * tags: ArrayField(CharField({ maxLength: 20 }), { default: [] })
+ */
+export const ArrayField: ArrayFieldFunction = defineField<ArrayFieldFunction>({
   name: 'ArrayField',
   module: MODULE,
   kind: 'array',
   positional: ['baseField'],
-  options: ['size'],
+  options: defineOptions<{ size?: number }>({ size: true }),
   dbType: onPostgres(
     (field: Field, operations: DatabaseOperations) => `${operations.columnType(itemOf(field))}[]`,
   ),
@@ -152,28 +178,7 @@ export const arrayOf = defineField({
   },
 });
 
-/** What may follow an array in a path: a lookup, `len`, an index such as `0`, or a slice such as `0_2`. */
-export interface ArrayLookups<Item, ItemLookups> {
-  contains: readonly Item[];
-  containedBy: readonly Item[];
-  overlap: readonly Item[];
-  len: IntegerColumn;
-  [index: `${number}`]: Column<Item | null, ItemLookups>;
-  [slice: `${number}_${number}`]: Column<Item[], ArrayLookups<Item, ItemLookups>>;
+/** The type of an array that a query computes. `isRow` marks one row of a nested array. */
+export function arrayOf(baseField: Field, options: { isRow?: true } = {}): Field {
+  return new Field(ArrayField(POSITION).type, { ...options, baseField });
 }
-
-/**
- * A list of values of another field. The items have that field's JavaScript type.
- *
- * @example
- * tags: ArrayField(CharField({ maxLength: 20 }), { default: [] })
- */
-export const ArrayField: <
-  Item,
-  ItemLookups,
-  const Options extends CommonFieldOptions<NoInfer<Item>[], readonly NoInfer<Item>[]> & { size?: number } =
-    {},
->(
-  baseField: Column<Item, ItemLookups>,
-  options?: Options,
-) => FieldWith<Item[], ArrayLookups<Item, ItemLookups>, Options> = typed(arrayOf);

@@ -1,15 +1,15 @@
-import { Q, type ConstraintOptions, type ExpressionNode, type Source } from '@plectrum/core';
+import { FieldError, Q, type ConstraintOptions, type ExpressionNode, type Source } from '@plectrum/core';
 import {
   COMPUTED,
   defineConstraint,
   defineFunction,
+  defineOptions,
   sqlOperator,
   type SchemaContext,
-  type Spelling,
   type TableConstraint,
   type TableObjectOptions,
 } from '@plectrum/core/backend';
-import { MODULE, onPostgres, typed } from './shared.js';
+import { MODULE, onPostgres } from './shared.js';
 
 /** The options of `ExclusionConstraint`. */
 export interface ExclusionOptions extends ConstraintOptions {
@@ -24,10 +24,10 @@ export interface ExclusionOptions extends ConstraintOptions {
 /** The characters of an operator's name, without the pairs that would start a comment. */
 const OPERATOR = /^(?!.*(--|\/\*))[-+*/<>=~!@#%^&|?]{1,63}$/;
 
-const asExclusion = (options: TableObjectOptions): ExclusionOptions => typed(options);
+type OwnOptions = Omit<ExclusionOptions, keyof ConstraintOptions>;
+type Given = OwnOptions & Pick<TableObjectOptions, 'condition'>;
 
-function check(given: TableObjectOptions): string[] {
-  const { expressions, indexType = 'gist', deferrable = 'immediate' } = asExclusion(given);
+function check({ expressions, indexType = 'gist', deferrable = 'immediate' }: Given): string[] {
   const isPair = (pair: unknown): boolean =>
     Array.isArray(pair) && pair.length === 2 && OPERATOR.test(pair[1]);
   return [
@@ -39,10 +39,10 @@ function check(given: TableObjectOptions): string[] {
   ];
 }
 
-function write(given: TableObjectOptions, context: SchemaContext): string {
+function write(given: Given, context: SchemaContext): string {
   const [problem] = check(given);
   if (problem) throw context.operations.notSupported(`this ExclusionConstraint. ${problem}`);
-  const { expressions, indexType = 'gist', deferrable, include = [] } = asExclusion(given);
+  const { expressions, indexType = 'gist', deferrable, include = [] } = given;
   const keys = expressions.map(([source, operator]) => `(${context.expression(source)}) WITH ${operator}`);
   return [
     `EXCLUDE USING ${indexType} (${keys.join(', ')})`,
@@ -57,10 +57,14 @@ function write(given: TableObjectOptions, context: SchemaContext): string {
 const Compare = defineFunction({
   name: 'Compare',
   module: MODULE,
-  arity: 2,
-  options: ['operator'],
+  parameters: ['any', 'any'],
+  options: defineOptions<{ operator: string }>({ operator: true }),
+  check({ operator }) {
+    if (typeof operator !== 'string' || !OPERATOR.test(operator))
+      throw new FieldError(`${JSON.stringify(operator)} is not an operator.`);
+  },
   output: COMPUTED.boolean,
-  sql: onPostgres<Spelling>((call) => sqlOperator(call.options.operator as string)(call)),
+  sql: { postgresql: (call) => sqlOperator(call.options.operator)(call) },
 });
 
 /**
@@ -69,20 +73,18 @@ const Compare = defineFunction({
  * @example
  * ExclusionConstraint({ name: 'no_double_booking', expressions: [['room', '='], ['during', '&&']] })
  */
-export const ExclusionConstraint: (options: ExclusionOptions) => TableConstraint = typed(
-  defineConstraint({
-    name: 'ExclusionConstraint',
-    module: MODULE,
-    options: ['expressions', 'indexType', 'condition', 'deferrable', 'include'],
-    check,
-    sql: onPostgres(write),
-    conflicts: (options, ofInstance) =>
-      typed(
-        Q(
-          ...asExclusion(options).expressions.map(([source, operator]) =>
-            Compare(source, ofInstance(source), { operator }),
-          ),
-        ),
-      ),
+export const ExclusionConstraint: (options: ExclusionOptions) => TableConstraint = defineConstraint({
+  name: 'ExclusionConstraint',
+  module: MODULE,
+  options: defineOptions<OwnOptions>({
+    expressions: true,
+    indexType: true,
+    condition: true,
+    deferrable: true,
+    include: true,
   }),
-);
+  check,
+  sql: onPostgres(write),
+  conflicts: ({ expressions }: Given, ofInstance) =>
+    Q(...expressions.map(([source, operator]) => Compare(source, ofInstance(source), { operator }))),
+});

@@ -1,33 +1,36 @@
 import type { IndexOptions } from '@plectrum/core';
-import { defineIndex, type TableIndex } from '@plectrum/core/backend';
-import { MODULE, onPostgres, typed } from './shared.js';
+import { defineIndex, defineOptions, type TableIndex } from '@plectrum/core/backend';
+import { MODULE, onPostgres } from './shared.js';
 
 /** An index method's storage parameters: each option's type, and its name in SQL. */
-type Parameters = Readonly<Record<string, readonly [type: 'boolean' | 'number', sqlName: string]>>;
+type StorageParameters<Own> = {
+  readonly [Option in keyof Own]-?: readonly [
+    type: Own[Option] extends boolean | undefined ? 'boolean' : 'number',
+    sqlName: string,
+  ];
+};
 
 const settingOf = (value: unknown): string | number | undefined =>
   typeof value === 'boolean' ? (value ? 'on' : 'off') : (value as number | undefined);
 
-function indexType<Options>(
+function indexType<Own extends object>(
   name: string,
   method: string,
-  parameters: Parameters,
-): (options: IndexOptions & Options) => TableIndex {
-  const entries = Object.entries(parameters);
-  return typed(
-    defineIndex({
-      name,
-      module: MODULE,
-      using: onPostgres(method),
-      options: Object.keys(parameters),
-      parameters: (options) =>
-        Object.fromEntries(entries.map(([option, [, sqlName]]) => [sqlName, settingOf(options[option])])),
-      check: (options) =>
-        entries
-          .filter(([option, [type]]) => options[option] !== undefined && typeof options[option] !== type)
-          .map(([option, [type]]) => `${option} must be a ${type}.`),
-    }),
-  );
+  parameters: StorageParameters<Own>,
+): (options: IndexOptions & Own) => TableIndex {
+  const entries = Object.entries<readonly [type: string, sqlName: string]>(parameters);
+  return defineIndex<Own>({
+    name,
+    module: MODULE,
+    using: onPostgres(method),
+    options: defineOptions<Own>(parameters),
+    parameters: (options) =>
+      Object.fromEntries(entries.map(([option, [, sqlName]]) => [sqlName, settingOf(options[option])])),
+    check: (options) =>
+      entries
+        .filter(([option, [type]]) => options[option] !== undefined && typeof options[option] !== type)
+        .map(([option, [type]]) => `${option} must be a ${type}.`),
+  });
 }
 
 /** An inverted index, for arrays, JSON, search documents and trigrams. */

@@ -18,15 +18,17 @@ import {
   COMPUTED,
   defineField,
   defineLookup,
+  defineOptions,
   defineTransform,
   sql,
   sqlFunction,
   type Field,
+  type FieldDefinition,
   type PathStep,
   type Spelling,
 } from '@plectrum/core/backend';
 import { parseRange, rangeCodec, type Bounds, type Range, type RangeInput } from './range-values.js';
-import { castTo, infix, MODULE, onPostgres, typed } from './shared.js';
+import { castTo, infix, MODULE, onPostgres } from './shared.js';
 
 /** The operators between two ranges, for `ExclusionConstraint`. */
 export const RangeOperators = {
@@ -78,10 +80,8 @@ type RangeField<Value, Input, EndLookups, Extra = {}> = FieldFunction<
   RangeInput<Input>
 >;
 
-/** The `containedBy` lookup of numbers and dates, which takes a range. The plugin adds them. */
-export const inRangeLookups: PathStep[] = [];
-
-function rangeField<Public>(name: string, type: string, end: Field, EndField: () => unknown): Public {
+/** The definition of a range type, less its options. `end` is the field of its two ends. */
+function rangeType(name: string, type: string, end: Field): Omit<FieldDefinition, 'options' | 'positional'> {
   const isContinuous = end.kind === 'decimal' || end.kind === 'datetime';
   const storage = {
     kind: type,
@@ -103,11 +103,10 @@ function rangeField<Public>(name: string, type: string, end: Field, EndField: ()
   });
   const contains: Spelling = ({ args: [range, item], operations }) =>
     sql`${range} @> ${item.field.kind === type ? item : castTo(item, end, operations)}`;
-  const factory = defineField({
+  return {
     name,
     module: MODULE,
     ...storage,
-    options: isContinuous ? ['defaultBounds'] : [],
     parse: (value, field) => parseRange(value, end, field.options.defaultBounds),
     fit: ({ lower, upper }: Range<unknown>) =>
       [lower, upper].forEach((item) => item === null || isContinuous || end.clean(item)),
@@ -122,52 +121,58 @@ function rangeField<Public>(name: string, type: string, end: Field, EndField: ()
       defineTransform({ name: 'startswith', output: end, sql: onPostgres(sqlFunction('LOWER')) }),
       defineTransform({ name: 'endswith', output: end, sql: onPostgres(sqlFunction('UPPER')) }),
     ],
-  });
-  const isWithin: Spelling = ({ args: [item, range], operations }) =>
-    sql`${castTo(item, end, operations)} <@ ${range}`;
-  // Later types go first, so that a BigIntegerField is not taken for the IntegerField that it extends.
-  inRangeLookups.unshift(
-    defineLookup({ name: 'containedBy', on: [EndField], operand: factory(), sql: onPostgres(isWithin) }),
-  );
-  return typed(factory);
+  };
 }
 
+type BoundsOption = { defaultBounds?: Bounds };
+const BOUNDS = defineOptions<BoundsOption>({ defaultBounds: true });
+
 /** A range of 32-bit integers. It is read back with the bounds `'[)'`. */
-export const IntegerRangeField: RangeField<number, number, IntegerLookups> = rangeField(
-  'IntegerRangeField',
-  'int4range',
-  IntegerField(),
-  IntegerField,
-);
+export const IntegerRangeField = defineField<RangeField<number, number, IntegerLookups>>({
+  ...rangeType('IntegerRangeField', 'int4range', IntegerField()),
+  options: defineOptions({}),
+});
 
 /** A range of 64-bit integers. It is read back with the bounds `'[)'`. */
-export const BigIntegerRangeField: RangeField<bigint, bigint | number, BigIntegerLookups> = rangeField(
-  'BigIntegerRangeField',
-  'int8range',
-  BigIntegerField(),
-  BigIntegerField,
-);
+export const BigIntegerRangeField = defineField<RangeField<bigint, bigint | number, BigIntegerLookups>>({
+  ...rangeType('BigIntegerRangeField', 'int8range', BigIntegerField()),
+  options: defineOptions({}),
+});
 
 /** A range of decimals. `defaultBounds` applies to a pair. */
-export const DecimalRangeField: RangeField<
-  string,
-  string | number,
-  DecimalLookups,
-  { defaultBounds?: Bounds }
-> = rangeField('DecimalRangeField', 'numrange', COMPUTED.decimal, typed(DecimalField));
+export const DecimalRangeField = defineField<
+  RangeField<string, string | number, DecimalLookups, BoundsOption>
+>({
+  ...rangeType('DecimalRangeField', 'numrange', COMPUTED.decimal),
+  options: BOUNDS,
+});
 
 /** A range of days. It is read back with the bounds `'[)'`. */
-export const DateRangeField: RangeField<string, string, DateLookups> = rangeField(
-  'DateRangeField',
-  'daterange',
-  DateField(),
-  DateField,
-);
+export const DateRangeField = defineField<RangeField<string, string, DateLookups>>({
+  ...rangeType('DateRangeField', 'daterange', DateField()),
+  options: defineOptions({}),
+});
 
 /** A range of instants. `defaultBounds` applies to a pair. */
-export const DateTimeRangeField: RangeField<
-  Date,
-  Date | string,
-  DateTimeLookups,
-  { defaultBounds?: Bounds }
-> = rangeField('DateTimeRangeField', 'tstzrange', DateTimeField(), DateTimeField);
+export const DateTimeRangeField = defineField<RangeField<Date, Date | string, DateTimeLookups, BoundsOption>>(
+  {
+    ...rangeType('DateTimeRangeField', 'tstzrange', DateTimeField()),
+    options: BOUNDS,
+  },
+);
+
+function containedBy(EndField: (...args: never[]) => unknown, end: Field, range: Field): PathStep {
+  const isWithin: Spelling = ({ args: [item, within], operations }) =>
+    sql`${castTo(item, end, operations)} <@ ${within}`;
+  return defineLookup({ name: 'containedBy', on: [EndField], operand: range, sql: onPostgres(isWithin) });
+}
+
+/** The `containedBy` lookup of numbers and dates, which takes a range. The plugin adds them. */
+export const inRangeLookups: readonly PathStep[] = [
+  // First, so that a BigIntegerField is not taken for the IntegerField that it extends.
+  containedBy(BigIntegerField, BigIntegerField(), BigIntegerRangeField()),
+  containedBy(IntegerField, IntegerField(), IntegerRangeField()),
+  containedBy(DecimalField, COMPUTED.decimal, DecimalRangeField()),
+  containedBy(DateTimeField, DateTimeField(), DateTimeRangeField()),
+  containedBy(DateField, DateField(), DateRangeField()),
+];

@@ -2,14 +2,10 @@ import {
   CharField,
   FieldError,
   TextField,
-  Value,
   type Always,
   type Column,
-  type Expression,
   type ExpressionNode,
   type FieldFunction,
-  type FloatColumn,
-  type Source,
 } from '@plectrum/core';
 import {
   bindValue,
@@ -17,14 +13,15 @@ import {
   defineField,
   defineFunction,
   defineLookup,
+  defineOptions,
+  defineResult,
   sql,
-  type FieldDefinition,
   type Operand,
   type Options,
   type Spelling,
   type Sql,
 } from '@plectrum/core/backend';
-import { infix, MODULE, onPostgres, typed } from './shared.js';
+import { infix, MODULE, onPostgres } from './shared.js';
 
 const PARSERS = new Map([
   ['plain', 'PLAINTO_TSQUERY'],
@@ -57,29 +54,32 @@ function toQuery(text: Operand, options: Options): Sql {
 const matches: Spelling = ({ args: [document, query] }) =>
   sql`${toVector([document], query.field.options)} @@ ${toQuery(query, document.field.options)}`;
 
-function searchType(
-  name: string,
-  type: string,
-  rest: Partial<FieldDefinition>,
-): ReturnType<typeof defineField> {
-  const parse = (value: unknown): unknown => COMPUTED.text.parse(value);
-  return defineField({
-    name,
-    module: MODULE,
-    kind: type,
-    dbType: onPostgres(type),
-    options: ['config'],
-    parse,
-    ...rest,
-  });
+interface ConfigOption {
+  /** The text search configuration, such as `'english'`. */
+  config?: string;
 }
 
-const vectorField = searchType('SearchVectorField', 'tsvector', {
+const SEARCH_TYPE = {
+  module: MODULE,
+  options: defineOptions<ConfigOption>({ config: true }),
+  parse: (value: unknown): unknown => COMPUTED.text.parse(value),
+};
+
+/** A stored search document. Filter on it with text or a `SearchQuery`. `config` is used to parse such text. */
+export const SearchVectorField = defineField<FieldFunction<string, {}, ConfigOption>>({
+  ...SEARCH_TYPE,
+  name: 'SearchVectorField',
+  kind: 'tsvector',
+  dbType: onPostgres('tsvector'),
   lookups: [defineLookup({ name: 'exact', operand: COMPUTED.text, sql: onPostgres(matches) })],
   operators: { add: infix('||') },
 });
 
-const queryField = searchType('SearchQueryField', 'tsquery', {
+const SearchQueryField = defineField<FieldFunction<string, {}, ConfigOption>>({
+  ...SEARCH_TYPE,
+  name: 'SearchQueryField',
+  kind: 'tsquery',
+  dbType: onPostgres('tsquery'),
   operators: {
     and: infix('&&'),
     or: infix('||'),
@@ -101,59 +101,51 @@ export interface SearchQuery extends ExpressionNode<Always<Column<string, {}>>, 
   not(): SearchQuery;
 }
 
-/** A stored search document. Filter on it with text or a `SearchQuery`. `config` is used to parse such text. */
-export const SearchVectorField: FieldFunction<string, {}, { config?: string }> = typed(vectorField);
-
-/** The options of `SearchVector`. */
-export interface SearchVectorOptions {
-  config?: string;
-  weight?: 'A' | 'B' | 'C' | 'D';
-}
-
 /** Fields as one search document. Documents of different weights are joined with `.add`. */
-export const SearchVector: <Written extends Source[]>(
-  ...written: Written | [...Written, options: SearchVectorOptions]
-) => Expression<Always<Column<string, {}>>, Written> = typed(
-  defineFunction({
-    name: 'SearchVector',
-    module: MODULE,
-    arity: [1, Infinity],
-    options: ['config', 'weight'],
-    output: (_fields, { config }) => vectorField({ config }),
-    sql: onPostgres<Spelling>(({ args, options }) => {
+export const SearchVector = defineFunction({
+  name: 'SearchVector',
+  module: MODULE,
+  parameters: ['any', { repeats: true }],
+  options: defineOptions<{ config?: string; weight?: 'A' | 'B' | 'C' | 'D' }>({ config: true, weight: true }),
+  output: defineResult<Always<Column<string, {}>>>((_fields, { config }) =>
+    SearchVectorField({ config: config as string | undefined }),
+  ),
+  sql: {
+    postgresql({ args, options }) {
       const vector = toVector(args, options);
       return options.weight === undefined ? vector : sql`SETWEIGHT(${vector}, ${bindValue(options.weight)})`;
-    }),
-  }),
-);
-
-const parseQuery = defineFunction({
-  name: 'SearchQuery',
-  module: MODULE,
-  options: ['config', 'searchType'],
-  output: (_fields, { config }) => queryField({ config }),
-  sql: onPostgres<Spelling>(({ args: [text], options }) => toQuery(text, options)),
+    },
+  },
 });
 
-/** A string as a value, where a function would take it for a path. */
-export const asValue = (text: unknown): unknown => (typeof text === 'string' ? Value(text) : text);
+type SearchQueryOptions = { config?: string; searchType?: 'plain' | 'phrase' | 'raw' | 'websearch' };
 
 /** Parses what a user typed. `'websearch'` takes any input, and `'raw'` takes PostgreSQL's own operators. */
-export function SearchQuery(
-  text: string | ExpressionNode,
-  options: { config?: string; searchType?: 'plain' | 'phrase' | 'raw' | 'websearch' } = {},
-): SearchQuery {
-  return typed(parseQuery(asValue(text), options));
-}
+export const SearchQuery: (text: string | ExpressionNode, options?: SearchQueryOptions) => SearchQuery =
+  defineFunction({
+    name: 'SearchQuery',
+    module: MODULE,
+    parameters: [{ field: COMPUTED.text }],
+    options: defineOptions<SearchQueryOptions>({ config: true, searchType: true }),
+    read: (text: string | ExpressionNode, options: SearchQueryOptions = {}) => [text, options],
+    output: (_fields, { config }) => SearchQueryField({ config }),
+    sql: onPostgres(({ args: [text], options }) => toQuery(text, options)),
+  });
 
-const rank = defineFunction({
+/** How well a document matches a search. `weights` are those of D, C, B and A, in that order. */
+export const SearchRank = defineFunction({
   name: 'SearchRank',
   module: MODULE,
-  arity: 2,
-  options: ['weights', 'normalization', 'coverDensity'],
+  parameters: ['any', { field: COMPUTED.text }],
+  options: defineOptions<{
+    weights?: readonly [number, number, number, number];
+    normalization?: number;
+    coverDensity?: boolean;
+  }>({ weights: true, normalization: true, coverDensity: true }),
   output: COMPUTED.float,
-  sql: onPostgres<Spelling>(
-    ({ args: [document, query], options: { weights, normalization, coverDensity } }) => {
+  nulls: 'never',
+  sql: {
+    postgresql({ args: [document, query], options: { weights, normalization, coverDensity } }) {
       const args = [
         ...(weights === undefined ? [] : [sql`CAST(${bindValue(weights)} AS real[])`]),
         toVector([document], query.field.options),
@@ -163,18 +155,5 @@ const rank = defineFunction({
       // As a double, so that a rank that was read compares equal when it is used in a filter.
       return sql`CAST(${sql.raw(coverDensity ? 'TS_RANK_CD' : 'TS_RANK')}(${sql.join(args)}) AS float8)`;
     },
-  ),
+  },
 });
-
-/** How well a document matches a search. `weights` are those of D, C, B and A, in that order. */
-export function SearchRank<Document extends Source>(
-  document: Document,
-  query: string | SearchQuery,
-  options: {
-    weights?: readonly [number, number, number, number];
-    normalization?: number;
-    coverDensity?: boolean;
-  } = {},
-): Expression<Always<FloatColumn>, [Document]> {
-  return typed(rank(document, asValue(query), options));
-}

@@ -1,4 +1,11 @@
-import { sql, type DatabaseOperations, type Field, type Spelling, type Sql } from '@plectrum/core/backend';
+import {
+  sql,
+  sqlOperator,
+  type DatabaseOperations,
+  type Field,
+  type Spelling,
+  type Sql,
+} from '@plectrum/core/backend';
 
 /** Where migration files import this package's fields, functions and indexes from. */
 export const MODULE = '@plectrum/contrib-postgres';
@@ -10,15 +17,10 @@ export function onPostgres<T>(choice: T): Record<string, T> {
 
 /** The SQL `left OPERATOR right`. */
 export function infix(operator: string): Record<string, Spelling> {
-  return onPostgres<Spelling>(({ args }) => sql`(${sql.join(args, ` ${operator} `)})`);
+  return onPostgres(sqlOperator(operator));
 }
 
 /** Casts to a field's type, less any length or precision, which would cut the value. */
 export function castTo(value: Sql, field: Field, operations: DatabaseOperations): Sql {
   return sql`CAST(${value} AS ${sql.raw(operations.castType(field).replace(/\([\d, ]+\)/, ''))})`;
-}
-
-/** Gives a run-time factory its public type, which records things that exist only for the compiler. */
-export function typed<Public>(factory: unknown): Public {
-  return factory as Public;
 }

@@ -43,7 +43,7 @@ export type {
   Origin,
   ParameterRole,
 } from './expressions/index.js';
-export type { LookupDefinition, PathStep, TransformDefinition } from './fields/index.js';
+export type { LookupDefinition, PathStep, TypedStep, TransformDefinition } from './fields/index.js';
 export {
   COMPUTED,
   defineField,

@@ -46,7 +46,7 @@ export {
   MaxLengthValidator,
   RegexValidator,
 } from './fields/index.js';
-export { Index, UniqueConstraint, CheckConstraint } from './api/constraints.js';
+export { Index, UniqueConstraint, CheckConstraint } from './meta/index.js';
 export { QuerySet, Prefetch, prefetchRelatedObjects } from './api/queryset.js';
 export {
   Q,
@@ -262,7 +262,7 @@ export type {
   Scalar,
   Total,
 } from './signatures/rules.js';
-export type { ConstraintOptions, IndexOptions } from './types/options.js';
+export type { ConstraintOptions, IndexOptions } from './signatures/table-objects.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
 export type { ModelClass } from './types/model-class.js';

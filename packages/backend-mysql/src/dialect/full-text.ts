@@ -12,7 +12,7 @@ import {
 /** `filter({ body__search: '+cat -dog' })`, in the server's boolean mode. */
 export const search: PathStep = defineLookup({
   name: 'search',
-  on: [CharField, TextField] as never,
+  on: [CharField, TextField],
   operand: COMPUTED.text,
   sql: ({ args: [column, query] }) => sql`(MATCH (${column}) AGAINST (${query} IN BOOLEAN MODE) > 0)`,
 });

@@ -1,5 +1,5 @@
 import { COMPUTED, type Field } from '../fields/index.js';
-import type { OrderedLookups } from '../signatures/columns.js';
+import type { OrderedLookups, PatternLookups } from '../signatures/columns.js';
 import { bindValue, joinConditions, sql, type Call, type Spelling, type Sql } from '../sql/index.js';
 
 const compare =
@@ -43,7 +43,7 @@ export const TEXT_LOOKUPS = {
   iendswith: like('%', '', true),
   regex: undefined,
   iregex: undefined,
-};
+} satisfies Record<keyof PatternLookups | 'contains', Spelling | undefined>;
 
 export type ComparisonName = keyof typeof COMPARISONS;
 export type TextLookupName = keyof typeof TEXT_LOOKUPS;

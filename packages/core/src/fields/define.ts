@@ -36,7 +36,7 @@ export function makeField(factory: FieldFactory, given: FieldOptions): Field {
 
 /**
  * Defines a field type, and returns what applications call to declare a field of it.
- * The field's value, lookups and options are inferred from `kind`, `extends`, `parse` and `options`.
+ * The field's value, lookups and options are inferred from `kind`, `extends`, `parse`, `lookups` and `options`.
  *
  * @example
  * const LinkField = defineField({
@@ -54,11 +54,12 @@ export function defineField<
   Defaulted = {},
   Parsed = unknown,
   Read = never,
+  const Steps extends readonly unknown[] = [],
 >(
-  definition: InferredFieldDefinition<Kind, Base, Own, Defaulted, Parsed, Read>,
-): NoInfer<InferredFieldFunction<Kind, Base, Own, Defaulted, Parsed, Read>>;
+  definition: InferredFieldDefinition<Kind, Base, Own, Defaulted, Parsed, Read, Steps>,
+): NoInfer<InferredFieldFunction<Kind, Base, Own, Defaulted, Parsed, Read, Steps>>;
 /**
- * Defines a field type whose function is generic, or has lookups of its own, and so cannot be inferred.
+ * Defines a field type whose function is generic, or has a family of transforms, and so cannot be inferred.
  * The compiler holds `positional` and `options` to `Signature`.
  */
 export function defineField<Signature extends FieldFactory>(

@@ -20,6 +20,7 @@ import type {
 import type { NameList, OptionList, UntypedOptionList } from '../signatures/options.js';
 import type { Flatten, Get } from '../signatures/utilities.js';
 import type { Field, FieldFactory, FieldOptions, FieldType, ValueKind } from './field.js';
+import type { LookupsIn, PathStep } from './path-steps.js';
 import type { CommonFieldOptions, FieldFunction } from './signatures.js';
 
 /** A field type as a plugin describes it. What it leaves out comes from the type that it `extends`. */
@@ -97,9 +98,9 @@ type AllOptions<Base, Own, Defaulted, Given = Get<Declares<Base>, '1'> & Own> = 
 >;
 
 /** A definition from which the type of its function is inferred. */
-export interface InferredFieldDefinition<Kind extends ValueKind, Base, Own, Defaulted, Parsed, Read>
+export interface InferredFieldDefinition<Kind extends ValueKind, Base, Own, Defaulted, Parsed, Read, Steps>
   extends
-    CommonMembers,
+    Omit<CommonMembers, 'lookups'>,
     Behaviour<NoInfer<unknown extends Parsed ? ValueOf<StoredAs<Kind, Base>> : Parsed>, NoInfer<Own>> {
   /** How its values are stored and compared. */
   readonly kind?: Kind;
@@ -109,6 +110,8 @@ export interface InferredFieldDefinition<Kind extends ValueKind, Base, Own, Defa
   readonly options?: OptionList<Own> | UntypedOptionList;
   /** The values of options that are not given. */
   readonly defaults?: Defaulted & FieldOptions;
+  /** The lookups and transforms that it adds or replaces. */
+  readonly lookups?: Steps & readonly PathStep[];
   readonly positional?: never;
   /** Brings an accepted value to its one JavaScript form, or throws `ValidationError`. Never gets `null`. */
   parse?(value: unknown, field: FieldHaving<NoInfer<Own>>): Parsed;
@@ -117,15 +120,39 @@ export interface InferredFieldDefinition<Kind extends ValueKind, Base, Own, Defa
 }
 
 /** Lookups take the stored type, so a field that holds another has only those of every field. */
-type FunctionHolding<Value, Stored, Options> = [Value] extends [ValueOf<Stored>]
-  ? FieldFunction<Value, LookupsOf<Stored>, Options, Value | Get<LookupsOf<Stored>, '~accepts'>>
-  : FieldFunction<Value, {}, Options>;
+type FunctionHolding<Value, Stored, Options, Steps extends readonly unknown[]> = [Value] extends [
+  ValueOf<Stored>,
+]
+  ? FieldFunction<
+      Value,
+      WithSteps<Value, LookupsOf<Stored>, Steps>,
+      Options,
+      Value | Get<LookupsOf<Stored>, '~accepts'>
+    >
+  : FieldFunction<Value, WithSteps<Value, {}, Steps>, Options>;
+
+/** A type's own lookups and transforms take the place of any that have their names. */
+type WithSteps<
+  Value,
+  Inherited,
+  Steps extends readonly unknown[],
+  Own = LookupsIn<Steps, Column<Value, Inherited>>,
+> = [keyof Own] extends [never] ? Inherited : Flatten<Omit<Inherited, keyof Own> & Own>;
 
 /** The function of an inferred definition. Until its options are declared, it also takes any other arguments. */
-export type InferredFieldFunction<Kind, Base, Own, Defaulted, Parsed, Read> = FunctionHolding<
+export type InferredFieldFunction<
+  Kind,
+  Base,
+  Own,
+  Defaulted,
+  Parsed,
+  Read,
+  Steps extends readonly unknown[],
+> = FunctionHolding<
   HeldValue<ValueOf<StoredAs<Kind, Base>>, Parsed, Read>,
   StoredAs<Kind, Base>,
-  AllOptions<Base, Own, Defaulted>
+  AllOptions<Base, Own, Defaulted>,
+  Steps
 > &
   (unknown extends Own ? FieldMaker : unknown);
 

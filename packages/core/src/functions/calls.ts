@@ -10,6 +10,7 @@ import {
   sourceNode,
   trailingOptions,
   typedNode,
+  Value,
   type AggregateClause,
   type AggregateDefinition,
   type DefinedAggregate,
@@ -98,6 +99,13 @@ function callParser(spec: FunctionDefinition, common: readonly string[]): (writt
   };
 }
 
+/** A migration file says which strings are values, so that a call reads the same however it was written. */
+function withValuesMarked(spec: FunctionDefinition, written: readonly unknown[]): unknown[] {
+  return written.map((arg, position) =>
+    typeof arg === 'string' && parameterAt(spec, position).field ? Value(arg) : arg,
+  );
+}
+
 /** What applications call to use a function. */
 export function functionFactory(definition: DefinedFunction): ExpressionFactory {
   const { name, module, read, options } = definition.spec;
@@ -107,7 +115,8 @@ export function functionFactory(definition: DefinedFunction): ExpressionFactory 
   return (...written) => {
     const { args, settings, given } = parse(written);
     const call = node('call', { args, options: { definition, settings } });
-    return made(name, written, converts ? call : typedNode(call, given.outputField), module);
+    const result = converts ? call : typedNode(call, given.outputField);
+    return made(name, withValuesMarked(definition.spec, written), result, module);
   };
 }
 

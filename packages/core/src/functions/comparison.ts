@@ -1,7 +1,6 @@
 import { checkOutputField } from '../fields/index.js';
 import type { Fallback } from '../signatures/arithmetic.js';
-import type { Column } from '../signatures/columns.js';
-import type { Argument, Output, TypedExpression } from '../signatures/expressions.js';
+import type { Argument, Output, OutputField, TypedExpression } from '../signatures/expressions.js';
 import { defineOptions } from '../signatures/options.js';
 import type { OneOf, Scalar } from '../signatures/rules.js';
 import { sqlCast, sqlFunction } from '../sql/index.js';
@@ -44,7 +43,7 @@ export const NullIf = defineFunction({
 });
 
 /** Converts a value to the type of a field: `Cast('pages', FloatField())`. */
-export const Cast: <First extends Argument, Declaration extends Column>(
+export const Cast: <First extends Argument, Declaration extends OutputField>(
   source: First,
   outputField: Declaration | { outputField: Declaration },
 ) => TypedExpression<Scalar<Output<Declaration>>, [First]> = defineFunction({

@@ -1,8 +1,8 @@
 import { describe, FieldError } from '../errors/index.js';
 import { trailingOptions } from '../expressions/index.js';
 import { COMPUTED, computedDecimal, shownPlaces, type Field } from '../fields/index.js';
-import type { Column, UncheckedColumn } from '../signatures/columns.js';
-import type { Argument, TypedExpression } from '../signatures/expressions.js';
+import type { UncheckedColumn } from '../signatures/columns.js';
+import type { Argument, OutputField, TypedExpression } from '../signatures/expressions.js';
 import type { RuleOrOutput } from '../signatures/functions.js';
 import { defineOptions } from '../signatures/options.js';
 import type { Always, SameType } from '../signatures/rules.js';
@@ -19,7 +19,7 @@ export interface FuncOptions {
   /** What separates the arguments. By default it is a comma. */
   argJoiner?: string;
   /** The type of the result. By default it is that of the first argument. */
-  outputField?: Column;
+  outputField?: OutputField;
 }
 
 const FUNCTION_NAME = /^[A-Za-z_][\w$]*(\.[A-Za-z_][\w$]*)*$/;

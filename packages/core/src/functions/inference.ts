@@ -1,7 +1,7 @@
 // The public type of a function or an aggregate, as it follows from its definition.
 import type { AggregateDefinition, FunctionDefinition } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import type { Column, InputOf, OrNull, UncheckedColumn } from '../signatures/columns.js';
+import type { InputOf, OrNull } from '../signatures/columns.js';
 import type { Argument, Output, Source } from '../signatures/expressions.js';
 import type {
   Aggregate,
@@ -73,13 +73,8 @@ export type InferredAggregateDefinition<Name, Parameters, Result, Nulls, Own, Op
       readonly hasDefaultAlias?: Named;
     };
 
-/** The column that a field is read as, if the compiler knows. */
-type ColumnOf<Declared> = Declared extends Column
-  ? Output<Declared>
-  : NonNullable<Get<Declared, '~computes', UncheckedColumn>>;
-
 type ArgumentFor<Parameter> = Parameter extends { readonly field: infer Declared }
-  ? ValueParameter<InputOf<ColumnOf<Declared>> | null>
+  ? ValueParameter<InputOf<Output<Declared>> | null>
   : Parameter extends 'integer' | { readonly takes: 'integer' }
     ? Source | number | bigint
     : Argument;
@@ -102,12 +97,12 @@ type FunctionRule<Parameters, Result, Nulls> = [Result] extends [never]
   : '~rules' extends keyof Result
     ? Get<RulesOf<Result>, '0'>
     : Nulls extends 'possible'
-      ? Always<OrNull<ColumnOf<Result>, null>>
+      ? Always<OrNull<Output<Result>, null>>
       : Nulls extends 'never'
-        ? Always<ColumnOf<Result>>
+        ? Always<Output<Result>>
         : Parameters extends readonly []
-          ? Always<ColumnOf<Result>>
-          : Scalar<ColumnOf<Result>>;
+          ? Always<Output<Result>>
+          : Scalar<Output<Result>>;
 
 /** What applications call to use a function that has this definition. */
 export type InferredFunction<Parameters, Result, Nulls, Own, List = ArgumentsFor<Parameters>> = List extends [
@@ -121,7 +116,7 @@ type AggregateRules<Result, Empty> = [Result] extends [never]
   ? [Total<Empty>, Total<never>]
   : '~rules' extends keyof Result
     ? RulesOf<Result>
-    : [Always<OrNull<ColumnOf<Result>, Empty>>, Always<ColumnOf<Result>>];
+    : [Always<OrNull<Output<Result>, Empty>>, Always<Output<Result>>];
 
 type ClauseOptions<Clause> = ('default' extends Clause ? unknown : { default?: never }) &
   ('distinct' extends Clause

@@ -1,5 +1,14 @@
 import type { DatabaseOperations } from '../dialect/index.js';
 import type { ByVendor, Expression, Origin } from '../expressions/index.js';
+import { defineOptions, NO_OWN_OPTIONS, type OptionList } from '../signatures/options.js';
+import type { AnyExpression } from '../signatures/rules.js';
+import type {
+  CheckConstraintOptions,
+  ConstraintOptions,
+  IndexOptions,
+  UniqueConstraintOptions,
+} from '../signatures/table-objects.js';
+import { copyValue } from '../values/index.js';
 import type { ModelMeta, Row } from './meta.js';
 import { fillName } from './options.js';
 
@@ -31,7 +40,7 @@ export interface SchemaContext {
   condition(condition: Expression): string;
 }
 
-interface TableObjectDefinition {
+interface TableObjectDefinition<Given = TableObjectOptions> {
   /** The name that its factory is exported under. */
   readonly name: string;
   /** The package that exports it, which migration files import it from. */
@@ -39,35 +48,31 @@ interface TableObjectDefinition {
   /** Its own options. */
   readonly options?: readonly string[];
   /** What is wrong with the options, a sentence each. */
-  check?(options: TableObjectOptions): string[];
+  check?(options: Given): string[];
 }
 
 /** A kind of index. */
-export interface IndexDefinition extends TableObjectDefinition {
+export interface IndexDefinition<Given = TableObjectOptions> extends TableObjectDefinition<Given> {
   /** The access method, for `USING`. A database with no entry throws `NotSupportedError`. */
   readonly using?: ByVendor<string>;
   /** Storage parameters, for `WITH (…)`. Those that are `undefined` are left out. */
-  parameters?(options: TableObjectOptions): Readonly<Record<string, string | number | undefined>>;
+  parameters?(options: Given): Readonly<Record<string, string | number | undefined>>;
   /** The whole `CREATE` statement, for an index that `using` cannot describe. */
-  readonly sql?: ByVendor<(options: TableObjectOptions, context: SchemaContext) => string>;
+  readonly sql?: ByVendor<(options: Given, context: SchemaContext) => string>;
 }
 
 /** A kind of constraint. */
-export interface ConstraintDefinition extends TableObjectDefinition {
+export interface ConstraintDefinition<Given = TableObjectOptions> extends TableObjectDefinition<Given> {
   /** What follows `CONSTRAINT name`. The schema editor itself writes unique and check constraints. */
-  readonly sql?: ByVendor<(options: TableObjectOptions, context: SchemaContext) => string>;
+  readonly sql?: ByVendor<(options: Given, context: SchemaContext) => string>;
   /**
    * For `validateConstraints`: the condition that another row meets if it conflicts with the instance.
    * `ofInstance` gives a field's name or an expression as it would be for the instance.
    */
-  conflicts?(
-    options: TableObjectOptions,
-    ofInstance: (source: unknown) => Expression,
-    instance: Row,
-  ): Expression;
+  conflicts?(options: Given, ofInstance: (source: unknown) => Expression, instance: Row): AnyExpression;
 }
 
-abstract class TableObject<Type extends TableObjectDefinition> {
+abstract class DeclaredObject<Type extends TableObjectDefinition> {
   constructor(
     readonly type: Type,
     readonly options: TableObjectOptions,
@@ -95,10 +100,10 @@ abstract class TableObject<Type extends TableObjectDefinition> {
 }
 
 /** An entry of a model's `indexes`. */
-export class TableIndex extends TableObject<IndexDefinition> {}
+export class TableIndex extends DeclaredObject<IndexDefinition> {}
 
 /** An entry of a model's `constraints`. */
-export class TableConstraint extends TableObject<ConstraintDefinition> {}
+export class TableConstraint extends DeclaredObject<ConstraintDefinition> {}
 
 const KEYS = ['fields', 'expressions', 'condition', 'include', 'opclasses'];
 
@@ -108,7 +113,17 @@ function checkKeys({ fields = [], expressions = [], opclasses }: TableObjectOpti
   return opclasses && opclasses.length !== count ? ['It needs as many opclasses as it has keys.'] : [];
 }
 
+/** A definition whose `options` come from `defineOptions`, so that its callbacks and its callers know them. */
+interface Declaring<Own> {
+  readonly options: OptionList<Own>;
+}
+
 /** Defines a kind of index, and returns what applications call to declare one. */
+export function defineIndex<Own>(
+  definition: Declaring<Own> & IndexDefinition<NoInfer<TableObjectOptions & Own>>,
+): (options: IndexOptions & Own) => TableIndex;
+/** Defines a kind of index whose options the compiler does not know. */
+export function defineIndex(definition: IndexDefinition): (options: TableObjectOptions) => TableIndex;
 export function defineIndex(definition: IndexDefinition): (options: TableObjectOptions) => TableIndex {
   const type: IndexDefinition = {
     ...definition,
@@ -121,10 +136,17 @@ export function defineIndex(definition: IndexDefinition): (options: TableObjectO
       ...(definition.check?.(options) ?? []),
     ],
   };
-  return (options) => new TableIndex(type, { ...options });
+  return (options) => new TableIndex(type, copyValue({ ...options }));
 }
 
 /** Defines a kind of constraint, and returns what applications call to declare one. */
+export function defineConstraint<Own>(
+  definition: Declaring<Own> & ConstraintDefinition<NoInfer<TableObjectOptions & Own>>,
+): (options: ConstraintOptions & Own) => TableConstraint;
+/** Defines a kind of constraint whose options the compiler does not know. */
+export function defineConstraint(
+  definition: ConstraintDefinition,
+): (options: TableObjectOptions) => TableConstraint;
 export function defineConstraint(
   definition: ConstraintDefinition,
 ): (options: TableObjectOptions) => TableConstraint {
@@ -136,14 +158,27 @@ export function defineConstraint(
       ...(definition.check?.(options) ?? []),
     ],
   };
-  return (options) => new TableConstraint(type, { ...options });
+  return (options) => new TableConstraint(type, copyValue({ ...options }));
 }
 
-export const Index = defineIndex({ name: 'Index' });
+/** An index on fields or expressions, for a model's `indexes`. */
+export const Index: (options: IndexOptions) => TableIndex = defineIndex({
+  name: 'Index',
+  options: NO_OWN_OPTIONS,
+});
 
-export const UniqueConstraint = defineConstraint({
+/** Lets no two rows have the same values, for a model's `constraints`. */
+export const UniqueConstraint: (options: UniqueConstraintOptions) => TableConstraint = defineConstraint({
   name: 'UniqueConstraint',
-  options: [...KEYS, 'deferrable', 'nullsDistinct'],
+  options: defineOptions<Omit<UniqueConstraintOptions, keyof ConstraintOptions>>({
+    fields: true,
+    expressions: true,
+    condition: true,
+    include: true,
+    opclasses: true,
+    deferrable: true,
+    nullsDistinct: true,
+  }),
   check(options) {
     const { deferrable, condition, expressions, opclasses } = options;
     if (deferrable === undefined) return checkKeys(options);
@@ -155,8 +190,9 @@ export const UniqueConstraint = defineConstraint({
   },
 });
 
-export const CheckConstraint = defineConstraint({
+/** A condition that every row must meet, for a model's `constraints`. */
+export const CheckConstraint: (options: CheckConstraintOptions) => TableConstraint = defineConstraint({
   name: 'CheckConstraint',
-  options: ['condition'],
+  options: defineOptions<Pick<CheckConstraintOptions, 'condition'>>({ condition: true }),
   check: ({ condition }) => (condition ? [] : ['It needs a condition, such as Q({ pages__gt: 0 }).']),
 });

@@ -75,7 +75,8 @@ export interface BooleanLookups {}
 /** The lookups of binary data, beyond those that every column has. */
 export interface BinaryLookups {}
 
-interface PatternLookups {
+/** The lookups that text and the strings in JSON share. */
+export interface PatternLookups {
   iexact: string;
   icontains: string;
   startswith: string;

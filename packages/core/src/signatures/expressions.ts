@@ -1,5 +1,6 @@
 // Expressions and conditions, and the functions that build the basic ones.
-import type { Arithmetic, Branches, ArithmeticOperand, OperandArgument } from './arithmetic.js';
+import type { Field } from '../sql/forward.js';
+import type { Arithmetic, ArithmeticOperand, Branches, OperandArgument } from './arithmetic.js';
 import type {
   BooleanColumn,
   Column,
@@ -19,6 +20,7 @@ import type {
   Scoped,
   SuggestionsIn,
 } from './rules.js';
+import type { Get } from './utilities.js';
 
 /** Where nulls go in an ordering. By default that is the database's choice. */
 export interface NullsOptions {
@@ -95,9 +97,14 @@ export type Argument = Source | number | bigint | boolean | Date | null;
 /** An expression with nothing to check: `Now()` is a `Constant<DateTimeColumn>`. */
 export type Constant<Result> = TypedExpression<Always<Result>, []>;
 
+/** What gives a result its type: a field as applications declare it, or as plugins hold it. */
+export type OutputField = Column | Field;
+
 /** A field without its traits: the column that an `outputField` gives. */
 export type Output<Declaration> =
-  Declaration extends Column<infer Value, infer Lookups> ? Column<Value, Lookups> : UncheckedColumn;
+  Declaration extends Column<infer Value, infer Lookups>
+    ? Column<Value, Lookups>
+    : NonNullable<Get<Declaration, '~computes', UncheckedColumn>>;
 
 export type QType = <const Parts extends object[]>(...conditions: Parts) => Condition<Parts>;
 
@@ -110,7 +117,7 @@ export type KeyTextType = <Path extends string>(
 ) => TypedExpression<Always<Column<string | null, TextLookups>>, [Path]>;
 
 export interface ValueType {
-  <Declaration extends Column, const Given extends InputOf<Declaration> | null>(
+  <Declaration extends OutputField, const Given extends InputOf<Output<Declaration>> | null>(
     value: Given,
     options: { outputField: Declaration },
   ): Constant<OrNull<Output<Declaration>, Extract<Given, null>>>;
@@ -124,14 +131,14 @@ export type OuterRefType = (path: Source) => Constant<UncheckedColumn>;
 export type ExistsType = (queryset: { readonly '~selects': unknown }) => Condition<[]>;
 
 export interface SubqueryType {
-  <Declaration extends Column>(
+  <Declaration extends OutputField>(
     queryset: { readonly '~selects': unknown },
     options: { outputField: Declaration },
   ): Constant<OrNull<Output<Declaration>, null>>;
   <Selected>(queryset: { readonly '~column': Selected }): Constant<OrNull<Output<Selected>, null>>;
 }
 
-export type ExpressionWrapperType = <Wrapped extends AnyExpression, Declaration extends Column>(
+export type ExpressionWrapperType = <Wrapped extends AnyExpression, Declaration extends OutputField>(
   expression: Wrapped,
   options: { outputField: Declaration },
 ) => TypedExpression<Scalar<Output<Declaration>>, [Wrapped]>;
@@ -147,7 +154,7 @@ export type WhenType = <const Test extends object, Result extends Argument>(
 ) => ExpressionNode<Same, [Result, Test]>;
 
 export interface CaseType {
-  <const Whens extends AnyExpression[], Declaration extends Column, Default extends Argument = null>(
+  <const Whens extends AnyExpression[], Declaration extends OutputField, Default extends Argument = null>(
     ...whens: [...Whens, { default?: Default; outputField: Declaration }]
   ): TypedExpression<Scalar<Output<Declaration>>, [...Whens, Default]>;
   <const Whens extends AnyExpression[], Default extends Argument>(

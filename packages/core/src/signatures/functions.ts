@@ -1,7 +1,7 @@
 // The shapes of database functions, aggregates and windows. Plugins use the same ones.
 import type { Sql } from '../sql/index.js';
 import type { Column, UncheckedColumn } from './columns.js';
-import type { Argument, Constant, Output, Source, TypedExpression } from './expressions.js';
+import type { Argument, Constant, Output, OutputField, Source, TypedExpression } from './expressions.js';
 import type {
   Always,
   AnyExpression,
@@ -45,7 +45,7 @@ export type RuleOrOutput<Options, Otherwise> = Options extends { outputField: in
 /** The option that every function takes. */
 export interface OutputOption {
   /** The type of the result, where it is not the usual one. */
-  outputField?: Column;
+  outputField?: OutputField;
 }
 
 /** The parameter for options, which can be left out unless one of them is required. */
@@ -115,11 +115,11 @@ export interface TimeZoneOptions {
 export type DateUnit = 'year' | 'quarter' | 'month' | 'week' | 'day';
 
 export interface RawSqlType {
-  <Declaration extends Column = UncheckedColumn>(
+  <Declaration extends OutputField = UncheckedColumn>(
     sql: Sql,
     options?: { outputField?: Declaration },
   ): Constant<Output<Declaration>>;
-  <Declaration extends Column = UncheckedColumn>(
+  <Declaration extends OutputField = UncheckedColumn>(
     sql: string,
     params?: readonly unknown[],
     options?: { outputField?: Declaration },
@@ -138,7 +138,7 @@ export interface AggregateOptions {
   /** The result where there are no rows, in place of `null`. */
   default?: unknown;
   /** The type of the result, where it is not the usual one. */
-  outputField?: Column;
+  outputField?: OutputField;
 }
 
 /** One ordering or several, as windows and ordered aggregates take them. */
@@ -213,7 +213,7 @@ export interface WindowOptions {
   /** The rows that each result is computed from. */
   frame?: WindowFrame;
   /** The type of the result. By default it is that of the expression. */
-  outputField?: Column;
+  outputField?: OutputField;
 }
 
 export type WindowType = <ResultRule, Arguments, const Options extends WindowOptions = {}>(

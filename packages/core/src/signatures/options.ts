@@ -15,7 +15,7 @@ export type UntypedOptionList = readonly string[] & { readonly '~options'?: neve
  * options: defineOptions<{ alpha?: boolean }>({ alpha: true })
  */
 export function defineOptions<Types extends object = {}>(
-  names: Record<keyof NoInfer<Types>, true>,
+  names: Record<keyof NoInfer<Types>, unknown>,
 ): OptionList<Types> {
   return Object.keys(names) as readonly string[] as OptionList<Types>;
 }
