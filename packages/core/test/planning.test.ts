@@ -11,7 +11,9 @@ import {
   teardown,
   When,
 } from '@plectrum/core';
+import { sqlFunction } from '@plectrum/core/backend';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { captureWarnings } from '../../../test-support/warnings.js';
 
 class Item extends model('plans.Item', {
   fields: { size: IntegerField(), price: DecimalField({ maxDigits: 9, decimalPlaces: 2 }) },
@@ -68,4 +70,11 @@ test.each([
   const few = await itemsScanned(Item.objects.annotate({ result: build(500) }));
   const many = await itemsScanned(Item.objects.annotate({ result: build(2000) }));
   expect(many / few).toBeLessThan(4.5);
+});
+
+test('a spelling that is never asked for gets a warning with the likely name', () => {
+  const warnings = captureWarnings();
+  const { operations } = new DatabaseWrapper({ name: ':memory:' });
+  operations.register({ Lenght: sqlFunction('LEN'), 'function:Own': sqlFunction('OWN') } as never);
+  expect(warnings).toEqual([expect.stringMatching(/'Lenght'.*'Length'/)]);
 });

@@ -10,38 +10,36 @@ import {
   SmallIntegerField,
   sql,
   ValidationError,
-  type Aggregate,
-  type FieldFunction,
-  type IntegerColumn,
-  type Scalar,
-  type Total,
-  type UnaryFunction,
+  Value,
+  Window,
 } from '@plectrum/core';
 import {
+  COMPUTED,
   defineAggregate,
   defineField,
   defineFunction,
   defineLookup,
   defineTransform,
+  sqlAggregate,
   sqlFunction,
 } from '@plectrum/core/backend';
 import { beforeAll, expect } from 'vitest';
 import { defineSuite } from '../kit.js';
-import { failsBeforeSql, names } from '../support.js';
+import { failsBeforeSql, names, unchecked } from '../support.js';
 
 /** A set of letters, stored as sorted text. */
 const LettersField = defineField({
   name: 'LettersField',
   extends: CharField,
   defaults: { maxLength: 26 },
-  parse(value) {
+  parse(value): string[] {
     if (Array.isArray(value)) return [...new Set(value)].sort();
     throw new ValidationError('Expected an array of letters.');
   },
   fit() {},
-  toDatabase: (letters: string[]) => letters.join(''),
-  fromDatabase: (text: string) => [...text],
-}) as unknown as FieldFunction<string[], {}>;
+  toDatabase: (letters) => letters.join(''),
+  fromDatabase: (text) => [...text],
+});
 
 const differs = defineLookup({
   name: 'differs',
@@ -53,16 +51,34 @@ const loud = defineTransform({ name: 'loud', on: [CharField], bilateral: true, s
 
 const Twice = defineFunction({
   name: 'Twice',
+  parameters: ['number'],
   sql: { default: ({ args: [value] }) => sql`(${value} + ${value})` },
-}) as unknown as UnaryFunction<Scalar<IntegerColumn>>;
+});
 const Elsewhere = defineFunction({
   name: 'Elsewhere',
   sql: { noSuchVendor: sqlFunction('ELSEWHERE') },
-}) as unknown as UnaryFunction<Scalar<IntegerColumn>>;
+});
 const Spread = defineAggregate({
   name: 'Spread',
+  parameters: ['number'],
   sql: (call) => sql`(${call.aggregate('MAX')} - ${call.aggregate('MIN')})`,
-}) as unknown as Aggregate<'spread', Total<null>, Total<never>>;
+});
+/** Its second argument is a value of a plugin's field, which may be left out. */
+const LettersOr = defineFunction({
+  name: 'LettersOr',
+  parameters: ['any', { field: LettersField(), default: ['z'] }],
+  sql: ({ args: [letters, other] }) => sql`CASE WHEN ${letters} = 'a' THEN ${other} ELSE ${letters} END`,
+});
+const Place = defineFunction({
+  name: 'Place',
+  parameters: [],
+  window: true,
+  output: COMPUTED.integer,
+  sql: sqlAggregate('ROW_NUMBER'),
+});
+// Namesakes of core's own, which mean something else.
+const Upper = defineFunction({ name: 'Upper', parameters: ['text'], sql: sqlFunction('LOWER') });
+const Count = defineAggregate({ name: 'Count', parameters: ['number'], sql: sqlAggregate('MIN') });
 
 class Word extends model('plugin.Word', {
   fields: {
@@ -117,6 +133,32 @@ export const plugins = defineSuite('plugins', (kit) => {
     expect(
       await Word.objects.restore(JSON.stringify(Word.objects.filter({ score__lt: Twice('score') }))).count(),
     ).toBe(1);
+  });
+
+  kit.test('a function says which field its values are, and may have a default', async () => {
+    const word = Word.objects.filter({ name: 'a' });
+    expect(
+      await word.values({ given: LettersOr('letters', [...'yxy']), usual: LettersOr('letters') }),
+    ).toEqual([{ given: [...'xy'], usual: ['z'] }]);
+    await failsBeforeSql(
+      () => word.values({ wrong: LettersOr('letters', unchecked('name')) }),
+      ValidationError,
+      /Expected an array/,
+    );
+  });
+
+  kit.test('a window function stands only in Window()', async () => {
+    const placed = Word.objects.annotate({ place: Window(Place(), { orderBy: '-name' }) }).orderBy('name');
+    expect(await placed.valuesList('place', { flat: true })).toEqual([3, 2, 1]);
+    await failsBeforeSql(() => Word.objects.annotate({ place: Place() }), FieldError, /window function/);
+  });
+
+  kit.test("a function with the name of one of core's is not taken for it", async () => {
+    const query = Word.objects
+      .filter({ name: 'cab' })
+      .values({ text: Upper(Value('Ab')), least: Count('score') });
+    expect(await query).toEqual([{ text: 'ab', least: -5 }]);
+    expect(await Word.objects.restore(JSON.stringify(query))).toEqual([{ text: 'ab', least: -5 }]);
   });
 
   kit.test('a function with no SQL for this database is not supported', async () => {

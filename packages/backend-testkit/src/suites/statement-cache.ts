@@ -7,11 +7,10 @@ import {
   JSONField,
   model,
   Q,
-  QuerySet,
   Sum,
   Value,
-  type Expression,
   type ExpressionNode,
+  type QuerySet,
 } from '@plectrum/core';
 import { defineFunction } from '@plectrum/core/backend';
 import { beforeAll, expect } from 'vitest';
@@ -30,9 +29,7 @@ class Item extends model('cache.Item', {
 let written = 0;
 
 /** Gives its argument as it is, and counts how often SQL is written for it. */
-const Watched = defineFunction({ name: 'Watched', sql: ({ args }) => (written++, args[0]) }) as unknown as (
-  path: string,
-) => Expression;
+const Watched = defineFunction({ name: 'Watched', sql: ({ args }) => (written++, args[0]) });
 
 async function timesWritten(action: () => unknown) {
   const before = written;

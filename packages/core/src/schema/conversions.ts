@@ -1,8 +1,7 @@
-import { RawSQL, Value, type Expression } from '../expressions/index.js';
+import { RawSQL, Value } from '../expressions/index.js';
 import { COMPUTED, type Field, type ValueKind } from '../fields/index.js';
-import { Cast } from '../functions/comparison.js';
-import { TruncDate, TruncTime } from '../functions/dates.js';
-import { TruncDay } from '../functions/index.js';
+import { Cast, TruncDate, TruncDay, TruncTime } from '../functions/index.js';
+import type { AnyExpression } from '../signatures/rules.js';
 import { sql } from '../sql/index.js';
 import {
   formatInstant,
@@ -90,32 +89,29 @@ export function nowFor({ kind }: Field, timeZone: string): unknown {
   return kind === 'date' ? clock.slice(0, 10) : kind === 'time' ? clock.slice(11) : now;
 }
 
-/** A builder without its public signature, which types the models of an application and not those of a migration. */
-const untyped = (builder: unknown): ((...args: unknown[]) => Expression) => builder as () => Expression;
-
 /** The expression that converts a column's values, if they cannot stay as they are and have a meaning. */
 export function conversionOf(
   column: string,
   before: Field,
   after: Field,
   timeZone: string,
-): Expression | undefined {
+): AnyExpression | undefined {
   const [from, to] = [before.valueField, after.valueField];
   const staysAsItIs =
     (isWhole(from) && isWhole(to)) ||
     (from.kind === to.kind &&
       (to.kind === 'decimal' ? placesOf(from) <= placesOf(to) : !from.traits.address || to.traits.address));
   if (staysAsItIs || !isConvertible(from, to)) return undefined;
-  const source = untyped(RawSQL)(sql.raw(column), { outputField: from });
+  const source = RawSQL(sql.raw(column), { outputField: from });
   // A cast to text of some length would cut it short.
-  const cast = untyped(Cast)(source, to.kind === 'text' ? COMPUTED.text : to);
+  const cast = Cast(source, to.kind === 'text' ? COMPUTED.text : to);
   if (timeZone === 'UTC') return cast;
   if (from.kind === 'datetime' && to.kind !== 'text')
-    return untyped(to.kind === 'date' ? TruncDate : TruncTime)(source);
+    return (to.kind === 'date' ? TruncDate : TruncTime)(source);
   if (from.kind !== 'date' || to.kind !== 'datetime') return cast;
   // The day starts where its local noon is cut down to.
   const untilNoon = 12 * HOUR - offsetAt(new Date(), timeZone);
-  return untyped(TruncDay)(cast.add(untyped(Value)(untilNoon, { outputField: COMPUTED.duration })));
+  return TruncDay(cast.add(Value(untilNoon, { outputField: COMPUTED.duration })));
 }
 
 function asNumber(value: unknown, from: string, to: Field): unknown {

@@ -40,6 +40,14 @@ function piecesOf({ parts }: Sql): unknown[] {
   return pieces;
 }
 
+/** A call means the same with `{}` for its options as with none. */
+function withoutEmptyOptions(args: readonly unknown[]): readonly unknown[] {
+  const last = args.at(-1);
+  return typeof last === 'object' && last !== null && isPlain(last) && Object.keys(last).length === 0
+    ? args.slice(0, -1)
+    : args;
+}
+
 /** What a value is made of, as a list whose first item tells its sort. Missing if it has no structure to compare. */
 function structureOf(value: object): unknown[] | undefined {
   if (Array.isArray(value)) return ['list', ...value];
@@ -49,7 +57,8 @@ function structureOf(value: object): unknown[] | undefined {
   if (value instanceof Sql) return ['sql', ...piecesOf(value)];
   if (value instanceof OnDelete) return ['onDelete', value.action, value.value];
   const origin = originOf(value);
-  if (origin) return ['call', origin.module ?? '', origin.name, origin.target, ...origin.args];
+  if (origin)
+    return ['call', origin.module ?? '', origin.name, origin.target, ...withoutEmptyOptions(origin.args)];
   if (!isPlain(value)) return undefined;
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   return ['object', ...entries.sort(([a], [b]) => (a < b ? -1 : 1)).flat()];

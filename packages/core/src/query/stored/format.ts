@@ -1,6 +1,7 @@
 // Format 1 of stored queries. It has names of its own, which `write.ts` gives and `read.ts` knows, so the names of
 // nodes may change. Add to the format, but never rename.
 import { describe, FieldError, ImproperlyConfigured } from '../../errors/index.js';
+import type { Get } from '../../signatures/utilities.js';
 
 /** A query as JSON. */
 export interface StoredQuery {
@@ -17,6 +18,50 @@ export interface StoredNode {
   value?: unknown;
   query?: StoredQuery;
 }
+
+/** What format 1 calls the kinds whose names and options it keeps as they are. */
+export const STORED_KINDS = {
+  ref: 'ref',
+  value: 'value',
+  typed: 'typed',
+  outer: 'outer',
+  operator: 'operator',
+  case: 'case',
+  when: 'when',
+  raw: 'raw',
+  subquery: 'subquery',
+  exists: 'exists',
+  and: 'and',
+  or: 'or',
+  xor: 'xor',
+  not: 'not',
+  lookup: 'lookup',
+  list: 'list',
+  order: 'order',
+  frame: 'frame',
+  filteredRelation: 'filteredRelation',
+  part: 'part',
+  named: 'named',
+  filter: 'filter',
+  exclude: 'exclude',
+  link: 'link',
+  annotate: 'annotate',
+  alias: 'alias',
+  values: 'values',
+  only: 'only',
+  defer: 'defer',
+  selectRelated: 'selectRelated',
+  distinct: 'distinct',
+  orderBy: 'orderBy',
+  reverse: 'reverse',
+  none: 'none',
+  slice: 'slice',
+  combine: 'combine',
+  lock: 'lock',
+} as const;
+
+/** What format 1 calls these kinds of node. */
+export type StoredKind<Kind> = Get<typeof STORED_KINDS, Kind>;
 
 /** The error for JSON that no queryset could have given. */
 export function damaged(problem: string, cause?: unknown): FieldError {

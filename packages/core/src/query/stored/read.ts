@@ -6,8 +6,10 @@ import {
   part,
   refNode,
   typedNode,
+  type ChainingKind,
   type DefinedAggregate,
   type DefinedFunction,
+  type ExpressionForms,
   type Frame,
   type Invocation,
   type Node,
@@ -31,6 +33,7 @@ import {
   isTextList,
   oneOf,
   optional,
+  type StoredKind,
 } from './format.js';
 import { checkEnclosed, Piece } from './piece.js';
 import { StoredValues } from './values.js';
@@ -143,9 +146,13 @@ function readAggregate(piece: Piece): Node {
   return node('aggregate', { args: [...args, ...parts], options: { definition, settings } });
 }
 
-type Readers<Result> = Readonly<Record<string, (piece: Piece) => Result>>;
+type Readers<Result, Kind extends string = string> = Readonly<Record<Kind, (piece: Piece) => Result>>;
 
-const EXPRESSIONS: Readers<Node> = {
+/** A `when` and a frame are read with the expression that they belong to. */
+type StoredExpression =
+  StoredKind<Exclude<keyof ExpressionForms, 'when' | 'frame'>> | 'call' | 'aggregate' | 'window';
+
+const EXPRESSIONS: Readers<Node, StoredExpression> = {
   ref: ({ name }) => refNode(name),
   value: ({ value }) => node('value', { value }),
   typed: (piece) => typedNode(one(piece)[0], checkOutputField(piece.options.outputField)),
@@ -194,7 +201,7 @@ function readExtra(piece: Piece): Step {
   });
 }
 
-const STEPS: Readers<Step> = {
+const STEPS: Readers<Step, StoredKind<ChainingKind> | 'extra'> = {
   filter: (piece) => node('filter', { args: many(piece) }),
   exclude: (piece) => node('exclude', { args: many(piece) }),
   link: (piece) =>

@@ -5,11 +5,11 @@ import { findDefinition, qualifiedName } from '../../functions/index.js';
 import { hasUniqueRule, META, metaOf, type ModelMeta, type Registry } from '../../meta/index.js';
 import { Definition, type Options } from '../../sql/index.js';
 import {
-  remembersDigits,
   instantToIso,
   isPlainObject,
   parseInstant,
   parseJson,
+  remembersDigits,
   stringifyJson,
 } from '../../values/index.js';
 import { heldBy } from '../plugin-values.js';

@@ -13,7 +13,7 @@ import type { ModelMeta } from '../../meta/index.js';
 import type { Definition } from '../../sql/index.js';
 import { fieldAt, withInnerFields } from '../plugin-values.js';
 import { metaOfQuery, stepsOf } from '../query.js';
-import type { StoredNode, StoredQuery } from './format.js';
+import { STORED_KINDS, type StoredNode, type StoredQuery } from './format.js';
 import { storeValue } from './values.js';
 
 /** What is stored of a node besides its arguments, its value and its query. */
@@ -101,47 +101,6 @@ class NodeWriter {
     }
   }
 }
-
-/** What format 1 calls the kinds whose names and options it keeps as they are. */
-const STORED_KINDS = {
-  ref: 'ref',
-  value: 'value',
-  typed: 'typed',
-  outer: 'outer',
-  operator: 'operator',
-  case: 'case',
-  when: 'when',
-  raw: 'raw',
-  subquery: 'subquery',
-  exists: 'exists',
-  and: 'and',
-  or: 'or',
-  xor: 'xor',
-  not: 'not',
-  lookup: 'lookup',
-  list: 'list',
-  order: 'order',
-  frame: 'frame',
-  filteredRelation: 'filteredRelation',
-  part: 'part',
-  named: 'named',
-  filter: 'filter',
-  exclude: 'exclude',
-  link: 'link',
-  annotate: 'annotate',
-  alias: 'alias',
-  values: 'values',
-  only: 'only',
-  defer: 'defer',
-  selectRelated: 'selectRelated',
-  distinct: 'distinct',
-  orderBy: 'orderBy',
-  reverse: 'reverse',
-  none: 'none',
-  slice: 'slice',
-  combine: 'combine',
-  lock: 'lock',
-} as const;
 
 /** One call of a query on `meta`, as data that JSON keeps whole. */
 export function storeStep(meta: ModelMeta, step: Step): StoredNode {
