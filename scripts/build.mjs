@@ -1,36 +1,65 @@
 // Builds the packages: all of them, or the folders named. `--js` leaves out the declarations, which take longest.
-import { existsSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { build } from 'tsup';
+import { build } from 'esbuild';
 import { root, workspaces } from './workspaces.mjs';
+
+const TSCONFIG = join(root, 'tsconfig.base.json');
+
+/** A few files in place of hundreds, since Node takes a while over each. They are not minified. */
+async function buildCode({ folder, entries }) {
+  await build({
+    absWorkingDir: folder,
+    entryPoints: entries.map(({ source }) => source),
+    outbase: 'src',
+    outdir: 'dist',
+    bundle: true,
+    packages: 'external',
+    // Entry points share chunks, so that there is one registry and one copy of each class.
+    splitting: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    sourcemap: true,
+    // The sources ship beside the maps.
+    sourcesContent: false,
+    tsconfig: TSCONFIG,
+    logLevel: 'silent',
+  });
+}
+
+/** One declaration file and one map for each source file. */
+async function buildDeclarations({ folder, entries }) {
+  const { default: ts } = await import('typescript');
+  const { config } = ts.readConfigFile(TSCONFIG, ts.sys.readFile);
+  const program = ts.createProgram(
+    entries.map(({ source }) => source),
+    {
+      ...ts.convertCompilerOptionsFromJson(config.compilerOptions, root).options,
+      rootDir: join(folder, 'src'),
+      outDir: join(folder, 'dist'),
+      typeRoots: [join(root, 'node_modules', '@types')],
+      declaration: true,
+      declarationMap: true,
+      emitDeclarationOnly: true,
+      // `npm run typecheck` checks the bodies.
+      noCheck: true,
+    },
+  );
+  const { diagnostics } = program.emit();
+  if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
+}
 
 const { values, positionals } = parseArgs({ options: { js: { type: 'boolean' } }, allowPositionals: true });
 
-for (const { folder, manifest, entries } of workspaces()) {
+for (const workspace of workspaces()) {
+  const { folder, manifest } = workspace;
   if (positionals.length > 0 && !positionals.includes(basename(folder))) continue;
-  const sources = entries.map(({ source }) => source).filter(existsSync);
-  // tsup reads the dependencies, which it leaves external, from the current folder.
-  process.chdir(folder);
   try {
-    await build({
-      entry: Object.fromEntries(sources.map((source) => [basename(source, '.ts'), source])),
-      outDir: join(folder, 'dist'),
-      // Less to parse at every start. Names stay as written, so stack traces can still be read.
-      minifyWhitespace: true,
-      esbuildOptions: (options) => void Object.assign(options, { absWorkingDir: folder, lineLimit: 200 }),
-      format: 'esm',
-      target: 'node20',
-      // Entry points share chunks, so that there is one registry and one copy of each class.
-      splitting: true,
-      dts: !values.js,
-      clean: true,
-      external: [/^@plectrum\//],
-      removeNodeProtocol: false,
-      tsconfig: join(root, 'tsconfig.base.json'),
-      config: false,
-      silent: true,
-    });
+    rmSync(join(folder, 'dist'), { recursive: true, force: true });
+    await buildCode(workspace);
+    if (!values.js) await buildDeclarations(workspace);
     console.error(`Built ${manifest.name}`);
   } catch (error) {
     console.error(`Could not build ${manifest.name}: ${error.message}`);

@@ -242,6 +242,8 @@ export type {
   CommonFieldOptions,
   TypedField as Field,
   FieldFunction,
+  FieldFunctionNeedingOptions,
+  FieldFunctionWithDefaults,
   FieldWith,
 } from './fields/signatures.js';
 export type { Argument, Source } from './signatures/expressions.js';

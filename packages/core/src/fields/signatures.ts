@@ -130,23 +130,29 @@ type SharedField<Value, Lookups, Traits> = [Lookups] extends [unknown]
  * @example
  * declare const ColourField: FieldFunction<string, TextLookups, { alpha?: boolean }>;
  */
-export type FieldFunction<Value, Lookups, Extra = {}, Input = Value> = FunctionTaking<
-  Value,
-  Lookups,
-  CommonFieldOptions<Value, Input> & Extra,
-  [Column<Value, Lookups>, Extra]
->;
+export type FieldFunction<Value, Lookups, Extra = {}, Input = Value> = {} extends Extra
+  ? FieldFunctionWithDefaults<Value, Lookups, Extra, Input>
+  : FieldFunctionNeedingOptions<Value, Lookups, Extra, Input>;
 
-// `~declares` gives the column and the own options to a type that extends this one.
-type FunctionTaking<Value, Lookups, Known, Declares> = {} extends Known
-  ? {
-      <const Options extends Known>(options?: Exact<Options, Known>): FieldWith<Value, Lookups, Options>;
-      readonly '~declares'?: Declares;
-    }
-  : {
-      <const Options extends Known>(options: Exact<Options, Known>): FieldWith<Value, Lookups, Options>;
-      readonly '~declares'?: Declares;
-    };
+// These two are exported interfaces, so that a plugin's declaration file can name them and need not spell them out.
+
+/** A `FieldFunction` whose options may all be left out. */
+export interface FieldFunctionWithDefaults<Value, Lookups, Extra, Input> {
+  <const Options extends CommonFieldOptions<Value, Input> & Extra>(
+    options?: Exact<Options, CommonFieldOptions<Value, Input> & Extra>,
+  ): FieldWith<Value, Lookups, Options>;
+  /** Gives the column and the own options to a type that extends this one. */
+  readonly '~declares'?: [Column<Value, Lookups>, Extra];
+}
+
+/** A `FieldFunction` with an option that must be given. */
+export interface FieldFunctionNeedingOptions<Value, Lookups, Extra, Input> {
+  <const Options extends CommonFieldOptions<Value, Input> & Extra>(
+    options: Exact<Options, CommonFieldOptions<Value, Input> & Extra>,
+  ): FieldWith<Value, Lookups, Options>;
+  /** Gives the column and the own options to a type that extends this one. */
+  readonly '~declares'?: [Column<Value, Lookups>, Extra];
+}
 
 interface AutoOptions extends CommonFieldOptions<number> {
   primaryKey: true;
