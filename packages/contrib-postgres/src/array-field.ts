@@ -47,6 +47,14 @@ function eachItem<T>(items: readonly unknown[], check: (item: unknown) => T): T[
   });
 }
 
+/** Tells which items are the same once they have been read and written again. `undefined` if all are. */
+function exactnessOf(item: Field, operations: DatabaseOperations): ((text: unknown) => boolean) | undefined {
+  const { type } = item.valueField;
+  const { decode, isExact = decode === undefined } = type.codec?.(item, operations) ?? operations.codec(item);
+  if (isExact === false || type.fromDatabase) return (text) => text === null;
+  return isExact === true ? undefined : (text) => text === null || isExact(text as never);
+}
+
 function codec(field: Field, operations: DatabaseOperations): Codec {
   const { parseArray } = operations as {
     parseArray?: (text: string, decode: (item: string) => unknown) => unknown[] | undefined;
@@ -54,9 +62,15 @@ function codec(field: Field, operations: DatabaseOperations): Codec {
   if (!parseArray) throw operations.notSupported('arrays');
   const encodeItem = operations.encoder(itemOf(field));
   const decodeItem = operations.decoder(innermost(field)) ?? ((item: string) => item);
+  const isExactItem = exactnessOf(innermost(field), operations);
+  const itemsOf = (text: string): unknown[] =>
+    parseArray.call(operations, text, (item) => item)!.flat(Infinity);
   return {
     encode: (items: unknown[]) => items.map((item) => (item === null ? null : encodeItem(item))),
     decode: (text: string) => parseArray.call(operations, text, decodeItem) ?? unreadable(field, text),
+    // An array that starts at another index than 1 has its bounds in front.
+    isExact: (text: string) =>
+      text.startsWith('{') && (isExactItem === undefined || itemsOf(text).every(isExactItem)),
   };
 }
 

@@ -126,3 +126,5 @@ export { currentConfig, currentRegistry } from './application/current.js';
 export { linkModels } from './application/link.js';
 export type { Plugin } from './database/config.js';
 export { defineOptions } from './signatures/options.js';
+export type { FieldMaker } from './fields/definition.js';
+export { assignStoredCell, storedCellsOf } from './saving/stored-cells.js';

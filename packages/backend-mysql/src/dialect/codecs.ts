@@ -34,7 +34,11 @@ export function codecFor(field: Field, standard: Codec): Codec {
         decode: (raw) => (raw instanceof Uint8Array ? raw.some(Boolean) : standard.decode!(raw)),
       };
     case 'datetime':
-      return { ...standard, decode: (raw) => (raw instanceof Date ? raw : standard.decode!(raw)) };
+      return {
+        ...standard,
+        decode: (raw) => (raw instanceof Date ? raw : standard.decode!(raw)),
+        isExact: true,
+      };
     case 'json':
       return { encode: escapeJson, decode: text };
     case 'binary':

@@ -10,6 +10,8 @@ import {
 /** The day on which Django keeps a time of day, for want of a TIME type. */
 export const TIME_DAY = '1900-01-01';
 const DAY = 86_400_000;
+/** Below it, a number of milliseconds tells microseconds apart. */
+const EXACT_DAYS = 26_000;
 
 /** An `INTERVAL DAY TO SECOND` as the driver gives it. Every part has the sign of the whole. */
 interface Interval {
@@ -59,7 +61,12 @@ export function codecFor(field: Field, standard: Codec): Codec {
         decode: (text: string) => normalizeTime(text.slice(11)) ?? unreadable(field, text),
       };
     case 'duration':
-      return { encode: formatInterval, decode: millisecondsOf };
+      return {
+        encode: formatInterval,
+        decode: millisecondsOf,
+        isExact: ({ days, fseconds }: Interval) => fseconds % 1000 === 0 && Math.abs(days) < EXACT_DAYS,
+        staysInPlace: true,
+      };
     default:
       return standard;
   }

@@ -8,26 +8,35 @@ import {
 } from '@plectrum/core/backend';
 import { formatInterval, parseArray, parseBytes, parseInterval } from './parsers.js';
 
+/** Days, and less than a day, of one sign. To the server a month is not 30 days, nor are 24 hours a day. */
+const PLAIN_INTERVAL =
+  /^(?:(?:\d{1,4} days? ?)?(?:(?:[01]\d|2[0-3]):[\d:.]+)?|(?:-\d{1,4} days? ?)?(?:-(?:[01]\d|2[0-3]):[\d:.]+)?)$/;
+
 /** Every value arrives as text. `standard` already reads numbers, times and instants from that. */
 export function codecFor(field: Field, standard: Codec): Codec {
   switch (field.kind) {
     case 'boolean':
-      return { decode: (text: string) => text === 't' || (text !== 'f' && standard.decode!(text)) };
+      return {
+        decode: (text: string) => text === 't' || (text !== 'f' && standard.decode!(text)),
+        isExact: (text: string) => text === 't' || text === 'f',
+      };
     case 'date':
       return {
+        ...standard,
         decode: (text: string) => (text.endsWith(' BC') ? unreadable(field, text) : standard.decode!(text)),
       };
     case 'datetime':
-      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: standard.decode };
+      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: standard.decode, isExact: true };
     case 'duration':
       return {
+        isExact: (text: string) => PLAIN_INTERVAL.test(text),
         encode: formatInterval,
         decode: (text: string) => parseInterval(text) ?? unreadable(field, text),
       };
     case 'uuid':
       return {};
     case 'binary':
-      return { decode: parseBytes };
+      return { decode: parseBytes, isExact: true };
     default:
       return standard;
   }

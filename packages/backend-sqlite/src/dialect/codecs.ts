@@ -10,21 +10,43 @@ import {
 import { FAITHFUL_DIGITS, isFaithful, TOO_PRECISE, toStored } from './functions/decimals.js';
 
 /** SQLite holds a decimal as a float, so what a float would change is refused in both directions. */
-export function decimalCodec(field: Field, standard: Codec): Codec {
+function decimalCodec(field: Field, standard: Codec): Codec {
   const { maxDigits, decimalPlaces } = field.options;
   const encode = (decimal: string): number | bigint => {
     // A whole number too large for any column is only being compared.
     if (isFaithful(decimal) || (maxDigits === undefined && !decimal.includes('.'))) return toStored(decimal);
     throw field.blame(new ValidationError(`${decimal} ${TOO_PRECISE}`));
   };
-  if (maxDigits !== undefined || decimalPlaces === undefined) return { encode, decode: standard.decode };
+  if (maxDigits !== undefined || decimalPlaces === undefined) return { ...standard, encode };
   const exactBelow = 10 ** (FAITHFUL_DIGITS - decimalPlaces);
   const decode = (raw: unknown): unknown => {
     const inexact =
       typeof raw === 'number' && Math.abs(raw) >= exactBelow && +raw.toPrecision(FAITHFUL_DIGITS) !== raw;
     return inexact ? unreadable(field, raw, `The result ${TOO_PRECISE}`) : standard.decode!(raw);
   };
-  return { encode, decode };
+  return { ...standard, encode, decode };
+}
+
+/** SQLite stores whatever it is given, whatever a column's type says. */
+export function codecFor(field: Field, standard: Codec): Codec {
+  switch (field.kind) {
+    case 'decimal':
+      return decimalCodec(field, standard);
+    case 'text':
+      // Bytes that are not UTF-8 arrive as the replacement character.
+      return {
+        isExact: (raw: unknown) => typeof raw === 'string' && !raw.includes('\uFFFD'),
+        staysInPlace: true,
+      };
+    case 'binary':
+      return {
+        ...standard,
+        decode: (raw: unknown) => standard.decode!(typeof raw === 'string' ? Buffer.from(raw) : raw),
+        isExact: (raw: unknown) => typeof raw !== 'string',
+      };
+    default:
+      return standard;
+  }
 }
 
 /** Decodes by a column's declared type. SQLite does not enforce it, so any other value is left as it is. */

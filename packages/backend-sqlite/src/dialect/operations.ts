@@ -1,6 +1,6 @@
 import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
-import { decimalCodec, decoderForDeclaredType } from './codecs.js';
+import { codecFor, decoderForDeclaredType } from './codecs.js';
 import { own } from './spellings/call.js';
 import { CASTS } from './spellings/casts.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
@@ -60,7 +60,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override codec(field: Field): base.Codec {
-    return field.kind === 'decimal' ? decimalCodec(field, super.codec(field)) : super.codec(field);
+    return codecFor(field, super.codec(field));
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {

@@ -2,16 +2,17 @@
 import { FieldError, NotSupportedError, PlectrumError } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { Field } from '../fields/index.js';
+import { classFieldsOf, observeConstruction } from '../instances/own-constructor.js';
 import type { ModelMeta, Report } from '../meta/index.js';
 import { planStatement } from '../planner/index.js';
 import { orderStep, queryFrom, template } from '../query/index.js';
-import { ancestorsOf, classFieldsOf, writtenMembers } from '../querysets/mixins.js';
+import { ancestorsOf, writtenMembers } from '../querysets/mixins.js';
 import { planContext, planSchemaExpression, type Dialect } from '../writer/index.js';
 
 /** Reports members of a class that hide its fields or relations. */
 export function checkClass(meta: ModelMeta, report: Report): void {
   const names = [...meta.fields.map(({ attname }) => attname), ...meta.accessors.keys()];
-  const classFields = classFieldsOf(meta.model);
+  const classFields = observeConstruction(meta).sets;
   const members = [meta.model, ...ancestorsOf(meta)].map((Class) => writtenMembers(Class, 'prototype'));
   for (const name of names) {
     if (Object.hasOwn(classFields, name)) {

@@ -2,7 +2,7 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ProtectedError, RestrictedError } from '../errors/index.js';
 import { node, refNode } from '../expressions/index.js';
 import { DO_NOTHING, ForeignKeyField, RESTRICT, type Field } from '../fields/index.js';
-import { blankInstance, deferField, isLoaded, Provenance } from '../instances/instance.js';
+import { deferField, isLoaded, Provenance, storedInstance } from '../instances/instance.js';
 import { primaryToken } from '../instances/keys.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { reloadFields } from '../loading/refresh.js';
@@ -141,11 +141,12 @@ export class Collector {
   }
 
   #asParent(parent: ModelMeta, child: Row): Row {
-    const row = blankInstance(parent, new Provenance(this.db.alias, false, 'peers', true));
-    for (const field of parent.fields) {
-      if (!metaOf(child) || isLoaded(child, field)) row[field.attname] = child[field.attname];
-      else deferField(row, field);
-    }
+    const deferred = metaOf(child) ? parent.fields.filter((field) => !isLoaded(child, field)) : [];
+    const values: Row = {};
+    for (const field of parent.fields)
+      if (!deferred.includes(field)) values[field.attname] = child[field.attname];
+    const row = storedInstance(parent, new Provenance(this.db.alias, false, 'peers', true), values);
+    for (const field of deferred) deferField(row, field);
     return row;
   }
 

@@ -3,7 +3,7 @@ import { ValidationError } from '../errors/index.js';
 import { checkOptions } from '../expressions/index.js';
 import { SET_DEFAULT, SET_NULL, type ForeignKeyField } from '../fields/index.js';
 import { modelOf } from '../instances/instance.js';
-import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
+import { hasPrimaryKey, keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
 import { leavesFirst } from '../instances/layers.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { ownRow } from '../loading/refresh.js';
@@ -129,14 +129,29 @@ async function collectAndDelete(
   find: (collector: Collector) => Promise<Row[]>,
   origin: unknown,
   keepParents = false,
+  check?: () => void,
 ): Promise<void> {
   const collector = new Collector(deletion.db);
   await deletion.db.atomic(async () => {
+    check?.();
     await collector.collect(meta, await find(collector), keepParents);
+    check?.();
     await deletion.carryOut(collector, origin);
+    check?.();
   });
   for (const { meta: table, rows } of collector.doomed.values())
     for (const row of rows.values()) if (metaOf(row)) clearKey(table, row);
+}
+
+/** A deletion of several statements reads its instance again for each, so the key must stay what it was at the call. */
+function keyGuard(meta: ModelMeta, row: Row): () => void {
+  const token = primaryToken(meta, row);
+  return () => {
+    if (primaryToken(meta, row) === token) return;
+    throw new ValidationError(
+      `The primary key of this ${meta} was changed while it was being deleted, so nothing was. Await delete() first.`,
+    );
+  };
 }
 
 /** Deletes the rows of a selection, and all that cascades from them. */
@@ -166,7 +181,14 @@ export async function deleteInstance(
     await deletion.deleteRows(ownRow(meta, row));
     clearKey(meta, row);
   } else {
-    await collectAndDelete(deletion, meta, (collector) => collector.complete(meta, [row]), row, keepParents);
+    await collectAndDelete(
+      deletion,
+      meta,
+      (collector) => collector.complete(meta, [row]),
+      row,
+      keepParents,
+      keyGuard(meta, row),
+    );
   }
   return deletion.result;
 }

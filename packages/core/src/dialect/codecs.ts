@@ -20,13 +20,16 @@ export function unreadable(
   throw new DataError(`The database gave ${describe(value)} for ${field}, which cannot hold it. ${cure}`);
 }
 
+/** `Number(text)` would read blank text as 0. */
+const strictNumber = (text: string): number => (text.trim() === '' ? NaN : Number(text));
+
 /** `Number(text)`, which is slow for the short runs of digits that keys are. */
 function numberFrom(text: string): number {
-  if (text.length > 15 || text.length === 0) return Number(text);
+  if (text.length > 15 || text.length === 0) return strictNumber(text);
   let value = 0;
   for (let at = 0; at < text.length; at++) {
     const digit = text.charCodeAt(at) - 48;
-    if (digit < 0 || digit > 9) return Number(text);
+    if (digit < 0 || digit > 9) return strictNumber(text);
     value = value * 10 + digit;
   }
   return value;
@@ -45,6 +48,12 @@ function integerDecoder(field: Field): Converter {
       Number.isInteger(value) ? `A number is exact only up to 2^53. ${cure}` : undefined,
     );
   };
+}
+
+function floatFrom(field: Field, text: string): number {
+  const value = Number(text);
+  if (value) return value;
+  return text === 'NaN' || !Number.isNaN(strictNumber(text)) ? value : unreadable(field, text);
 }
 
 function bigintDecoder(field: Field): Converter {
@@ -80,48 +89,86 @@ function decimalDecoder(field: Field): Converter {
   };
 }
 
+/** Whether a stored decimal has no more places than its field shows. */
+function hasOwnPlaces({ options: { decimalPlaces } }: Field): (raw: number | bigint | string) => boolean {
+  const places = decimalPlaces ?? 0;
+  const scale = 10 ** places;
+  return (raw) => {
+    if (typeof raw === 'number')
+      return Math.abs(raw) * scale < 1e15 && Math.round(raw * scale) / scale === raw;
+    if (typeof raw !== 'string') return true;
+    return places === 0 ? !raw.includes('.') : raw.charCodeAt(raw.length - places - 1) === POINT;
+  };
+}
+
+const POINT = '.'.charCodeAt(0);
+const OWN_TIME = /^\d\d:\d\d:\d\d(?:\.(?!0{6})\d{6})?$/;
+const OWN_INSTANT = /^[\d-]{10} \d\d:\d\d:\d\d(?:\.(?!0{6})\d{6})?$/;
+const SHORT_FLOAT = /^(?!-0$)-?[\d.]{1,15}$/;
+const OWN_UUID = /^[\da-f]{32}$/;
+/** Below it, a number of milliseconds tells microseconds apart. */
+const EXACT_MICROSECONDS = 2 ** 51;
+
 /** The codec for a driver that has only numbers, text and bytes. Its decoders take any of those that fits. */
 export function standardCodec(field: Field): Codec {
   switch (field.kind) {
     case 'integer':
-      return { decode: integerDecoder(field) };
+      return { decode: integerDecoder(field), isExact: true };
     case 'bigint':
-      return { decode: bigintDecoder(field) };
+      return { decode: bigintDecoder(field), isExact: true };
     case 'float':
-      return { decode: Number };
+      return {
+        decode: (raw: unknown) => (typeof raw === 'string' ? floatFrom(field, raw) : Number(raw)),
+        isExact: (raw: unknown) =>
+          typeof raw === 'number' ? Number.isFinite(raw) : SHORT_FLOAT.test(String(raw)),
+      };
     case 'decimal':
-      return { decode: decimalDecoder(field) };
+      return { decode: decimalDecoder(field), isExact: hasOwnPlaces(field) };
     case 'boolean':
-      return { encode: Number, decode: (raw: unknown) => raw === 1 || (raw !== 0 && Number(raw) !== 0) };
+      return {
+        encode: Number,
+        decode: (raw: unknown) => raw === 1 || (raw !== 0 && Number(raw) !== 0),
+        isExact: (raw: unknown) => raw === 0 || raw === 1,
+      };
     case 'date':
       return {
         decode: (raw: unknown) =>
           typeof raw === 'string' && isDateText(raw.slice(0, 10)) ? raw.slice(0, 10) : unreadable(field, raw),
+        isExact: (raw: string) => raw.length === 10,
       };
     case 'time':
-      return { decode: (raw: unknown) => normalizeTime(String(raw)) ?? unreadable(field, raw) };
+      return {
+        decode: (raw: unknown) => normalizeTime(String(raw)) ?? unreadable(field, raw),
+        isExact: (raw: string) => OWN_TIME.test(raw),
+      };
     case 'datetime':
       return {
         encode: formatInstant,
         decode: (raw: unknown) =>
           (typeof raw === 'string' ? parseInstant(raw) : undefined) ?? unreadable(field, raw),
+        isExact: (raw: string) => OWN_INSTANT.test(raw),
       };
     case 'duration':
       return {
         encode: (milliseconds: number) =>
           BigInt(Math.trunc(milliseconds)) * 1000n + BigInt(Math.round((milliseconds % 1) * 1000)),
         decode: (microseconds: unknown) => Math.round(Number(microseconds)) / 1000,
+        isExact: (raw: unknown) =>
+          Number.isInteger(Number(raw)) && Math.abs(Number(raw)) < EXACT_MICROSECONDS,
       };
     case 'uuid':
       return {
         encode: (uuid: string) => uuid.replaceAll('-', ''),
         decode: (raw: string) =>
           raw.toLowerCase().replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, '$1-$2-$3-$4-$5'),
+        isExact: (raw: string) => OWN_UUID.test(raw),
       };
     case 'binary':
       return {
         encode: (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength),
-        decode: (bytes: Uint8Array) => new Uint8Array(bytes),
+        decode: (bytes: Uint8Array) =>
+          bytes instanceof Uint8Array ? new Uint8Array(bytes) : unreadable(field, bytes),
+        isExact: true,
       };
     default:
       // Text, and JSON, which travels as its text in both directions.

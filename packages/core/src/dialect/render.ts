@@ -9,6 +9,7 @@ import {
   type ValueReader,
 } from '../expressions/index.js';
 import { fieldForValue, type Field } from '../fields/index.js';
+import { StoredCell } from '../sql/index.js';
 import type { DatabaseOperations } from './operations.js';
 import type { Statement } from './statement.js';
 
@@ -62,7 +63,9 @@ function binderFactory(operations: DatabaseOperations): (parameter: Parameter) =
     encoders.set(field, encode);
     return (values) => {
       const value = read(values);
-      return value === null ? null : encode(value);
+      if (typeof value !== 'object') return encode(value);
+      if (value === null) return null;
+      return value instanceof StoredCell ? value.cell : encode(value);
     };
   };
 }

@@ -1,7 +1,7 @@
 import { describe, ValidationError } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
-import { isPlainObject } from '../values/index.js';
+import { isPlainObject, parseJson, stringifyJson } from '../values/index.js';
 import { defineField } from './define.js';
 import { Field } from './field.js';
 import { refuse } from './refuse.js';
@@ -69,10 +69,10 @@ export const JSONField = defineField<JsonFieldType>({
     checkJson(value, 0);
     return value;
   },
-  toDatabase: (value) => JSON.stringify(value),
+  toDatabase: stringifyJson,
   // A database without a JSON type may hand a bare number back as a number.
   fromDatabase: (text: string | number | bigint) =>
-    typeof text === 'string' ? JSON.parse(text) : Number(text),
+    typeof text === 'string' ? parseJson(text) : Number(text),
 });
 
 /** A column that the database computes from others in the row. */

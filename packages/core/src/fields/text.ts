@@ -5,7 +5,8 @@ import { defineField } from './define.js';
 import type { Field } from './field.js';
 import { refuse } from './refuse.js';
 
-function parseText(value: unknown): string {
+/** Takes text as it is. */
+export function parseText(value: unknown): string {
   if (typeof value !== 'string') refuse(value, 'a string');
   // Drivers would silently replace half of a surrogate pair.
   if ((value as string & { isWellFormed(): boolean }).isWellFormed()) return value;

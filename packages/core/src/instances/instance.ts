@@ -1,17 +1,16 @@
 import { FieldError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
-import { META, type ModelMeta, type Relation, type Row } from '../meta/index.js';
+import { META, type ModelMeta, type Row } from '../meta/index.js';
+import { copyValue } from '../values/index.js';
+import type { Original } from './originals.js';
+import { construct, needsValues, TRIAL } from './own-constructor.js';
+import type { Peers } from './peers.js';
 
 /** How a to-one relation that is not loaded is fetched: for one instance, for all of its peers, or not at all. */
 export type FetchMode = 'one' | 'peers' | 'raise';
 
-/** Where instances came from. All the rows of one result share one, so an instance costs a pointer. */
+/** Where instances came from. The rows of one result share one, so an instance costs a pointer. */
 export class Provenance {
-  /** The instances that were fetched together, if there are several and they have relations to load. */
-  peers: Row[] | undefined;
-  /** The loads for those peers that are under way. */
-  loading: Map<Relation, { readonly scope: unknown; readonly done: Promise<void> }> | undefined;
-
   constructor(
     /** The alias of the database. */
     readonly db: string | undefined,
@@ -20,18 +19,12 @@ export class Provenance {
     readonly fetchMode: FetchMode = 'peers',
     /** Whether they may have deferred fields. */
     readonly partial = false,
+    /** The keys of them all, if there are several and they have relations to load. */
+    readonly peers?: Peers,
   ) {}
 }
 
 const UNSAVED = new Provenance(undefined, true);
-
-/** Set for the moment in which a fetched row's class is constructed, whatever arguments that passes on. */
-let arriving: Provenance | undefined;
-
-/** Makes the next instance that is constructed a blank one, to be filled from a row. */
-export function expectRow(provenance: Provenance): void {
-  arriving = provenance;
-}
 
 /** The loaded relations of an instance by property. A key's entry is valid only while `cache[attname]` is current. */
 export type RelatedCache = Record<string, unknown>;
@@ -40,12 +33,13 @@ export type RelatedCache = Record<string, unknown>;
 export class Instance {
   #provenance: Provenance;
   #related: RelatedCache | undefined;
+  #originals: Original | undefined;
 
+  /** Given a provenance in place of values, it makes a blank instance, to be filled from a row. */
   constructor(values: unknown, initialize: (row: Row, values: unknown) => void) {
-    const fetched = arriving;
-    arriving = undefined;
-    this.#provenance = fetched ?? UNSAVED;
-    if (fetched === undefined) initialize(this as unknown as Row, values);
+    const isFetched = values instanceof Provenance;
+    this.#provenance = isFetched ? values : UNSAVED;
+    if (!isFetched && !(TRIAL in this)) initialize(this as unknown as Row, values);
   }
 
   static provenance(row: object): Provenance {
@@ -63,6 +57,14 @@ export class Instance {
   static ensureRelated(row: object): RelatedCache {
     return ((row as Instance).#related ??= {});
   }
+
+  static originals(row: object): Original | undefined {
+    return (row as Instance).#originals;
+  }
+
+  static setOriginals(row: object, originals: Original | undefined): void {
+    (row as Instance).#originals = originals;
+  }
 }
 
 /** The meta of an instance's class. */
@@ -70,10 +72,16 @@ export function modelOf(row: object): ModelMeta {
   return (row as { [META]: ModelMeta })[META];
 }
 
-/** An instance with no fields yet. */
-export function blankInstance(meta: ModelMeta, provenance: Provenance): Row {
-  expectRow(provenance);
-  return new meta.model();
+/**
+ * The instance of a stored row. A constructor of the application's is given the values, with `null` for those that
+ * are deferred, and the row then has the last word.
+ */
+export function storedInstance(meta: ModelMeta, provenance: Provenance, values: Row): Row {
+  if (!needsValues(meta)) return Object.assign(new meta.model(provenance), values);
+  const blanks = Object.fromEntries(meta.fields.map(({ attname }) => [attname, null]));
+  const row = construct(meta.model, { ...blanks, ...copyValue(values) });
+  Instance.setProvenance(row, provenance);
+  return Object.assign(row, values);
 }
 
 const deferredDescriptors = new WeakMap<Field, PropertyDescriptor>();
@@ -111,4 +119,10 @@ export function markStored(row: Row, db: string, shared?: Provenance): void {
     row,
     isPlain && shared ? shared : new Provenance(db, false, was.fetchMode, was.partial),
   );
+}
+
+/** Makes an instance load its relations by itself from now on. */
+export function leavePeers(row: Row): void {
+  const { db, adding, fetchMode, partial, peers } = Instance.provenance(row);
+  if (peers) Instance.setProvenance(row, new Provenance(db, adding, fetchMode, partial));
 }

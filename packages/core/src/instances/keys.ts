@@ -1,10 +1,16 @@
-import type { Field } from '../fields/index.js';
+import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { formatInstant } from '../values/index.js';
 
 /** An instance's primary key. A composite one is a list. */
 export function primaryKeyOf({ pkFields }: ModelMeta, row: Row): unknown {
   return pkFields.length === 1 ? row[pkFields[0].attname] : pkFields.map(({ attname }) => row[attname]);
+}
+
+/** Sets a key. A link to a parent also sets that parent's key, which is the same value. */
+export function setKey(row: Row, key: Field, value: unknown): void {
+  row[key.attname] = value;
+  if (key instanceof ForeignKeyField && key.parentLink) setKey(row, key.targetField, value);
 }
 
 /** Whether every part of an instance's primary key has a value. */

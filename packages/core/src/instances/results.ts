@@ -1,23 +1,23 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import type { Result, ResultColumn } from '../dialect/index.js';
+import type { ResultColumn } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
-import { isToMany } from '../meta/index.js';
-import type { InstanceLayout, Projection, SelectPlan } from '../planner/index.js';
+import type { Projection, SelectPlan } from '../planner/index.js';
 import { Provenance, type FetchMode } from './instance.js';
+import { lossOf } from './originals.js';
+import { keyColumnsOf, MOST_PEERS, Peers, type KeyColumn } from './peers.js';
 import {
   compiledReader,
   interpretedReader,
   layoutsOf,
+  readCell,
   type ColumnReader,
+  type RawRow,
   type RowReader,
 } from './row-reader.js';
 
 /** How to read a column of type `field`. `stored` is the model's field, where NULL can only be its own value. */
-export function columnReader(
-  { operations, features }: DatabaseWrapper,
-  field: Field,
-  stored?: Field,
-): ColumnReader {
+export function columnReader(db: DatabaseWrapper, field: Field, stored?: Field): ColumnReader {
+  const { operations, features } = db;
   const mayBeEmpty = features.interpretsEmptyStringsAsNulls && stored?.null === false;
   const ifNull = !mayBeEmpty
     ? null
@@ -26,7 +26,7 @@ export function columnReader(
       : field.kind === 'binary'
         ? new Uint8Array()
         : null;
-  return { decode: operations.decoder(field), ifNull };
+  return { decode: operations.decoder(field), ifNull, loss: stored && lossOf(db, stored) };
 }
 
 /** How to read a column that has no field, by the type that the database reports. */
@@ -34,9 +34,17 @@ export function rawColumnReader({ operations }: DatabaseWrapper, column: ResultC
   return { decode: operations.rawDecoder(column), ifNull: null };
 }
 
+/** Rows to be read, by a statement of their own or as part of a larger one. */
+export interface Fetched {
+  readonly rows: readonly RawRow[];
+  readonly columns?: readonly ResultColumn[];
+  /** For each layout, the peers that the rows have in the larger result. */
+  readonly peers?: readonly (Peers | undefined)[];
+}
+
 /** Turns the results of one statement into instances or values. */
 export class ResultReader {
-  readonly #layouts: { readonly partial: boolean; readonly hasToOne: boolean }[];
+  readonly #layouts: { readonly partial: boolean; readonly keys: readonly KeyColumn[] }[];
   readonly #reader: RowReader | undefined;
 
   constructor(
@@ -47,9 +55,9 @@ export class ResultReader {
     /** Whether it will be used often enough to be worth compiling. */
     reused: boolean,
   ) {
-    this.#layouts = layoutsOf(projection.instance).map(({ meta, deferred }: InstanceLayout) => ({
-      partial: deferred.length > 0,
-      hasToOne: [...meta.accessors.values()].some((relation) => !isToMany(relation)),
+    this.#layouts = layoutsOf(projection.instance).map((layout) => ({
+      partial: layout.deferred.length > 0,
+      keys: keyColumnsOf(layout),
     }));
     const known = columns.filter((column) => column !== undefined);
     if (known.length === columns.length)
@@ -68,30 +76,44 @@ export class ResultReader {
     return new ResultReader(db, projection, columns, true);
   }
 
-  read({ rows, columns }: Pick<Result, 'rows' | 'columns'>, fetchMode: FetchMode = 'peers'): unknown[] {
-    const { db } = this;
-    const count = rows.length;
-    if (count === 0) return [];
-    const reader =
-      this.#reader ??
-      interpretedReader(
-        this.projection,
-        this.columns.map(
-          (known, i) => known ?? rawColumnReader(db, columns?.[i] ?? { name: '', type: undefined }),
-        ),
-      );
-    const provenances: Provenance[] = [];
-    for (const { partial, hasToOne } of this.#layouts) {
-      const provenance = new Provenance(db.alias, false, fetchMode, partial);
-      if (count > 1 && hasToOne && fetchMode === 'peers') provenance.peers = [];
-      provenances.push(provenance);
+  read({ rows, columns, peers }: Fetched, fetchMode: FetchMode = 'peers'): unknown[] {
+    if (rows.length === 0) return [];
+    const reader = this.#reader ?? this.#readerFor(columns);
+    const results = new Array<unknown>(rows.length);
+    for (let start = 0; start < rows.length; start += MOST_PEERS) {
+      const together = rows.length > MOST_PEERS ? rows.slice(start, start + MOST_PEERS) : rows;
+      const provenances = this.#provenances(fetchMode, together, peers);
+      for (let i = 0; i < together.length; i++) results[start + i] = reader(together[i], provenances);
     }
-    return rows.map((row) => reader(row, provenances));
+    return results;
+  }
+
+  /** For each layout, the keys by which the instances of `rows` can read ahead for each other. */
+  peersAmong(rows: readonly RawRow[]): (Peers | undefined)[] | undefined {
+    if (rows.length < 2) return undefined;
+    return this.#layouts.map(({ keys }) =>
+      keys.length > 0 ? new Peers(keys, this.columns, rows) : undefined,
+    );
   }
 
   /** The value of one column of a row. */
-  cell(row: readonly unknown[], at: number): unknown {
-    const { decode, ifNull } = this.columns[at]!;
-    return row[at] === null ? ifNull : decode ? decode(row[at]) : row[at];
+  cell(row: RawRow, at: number): unknown {
+    return readCell(this.columns[at]!, row[at]);
+  }
+
+  #provenances(fetchMode: FetchMode, rows: readonly RawRow[], given: Fetched['peers']): Provenance[] {
+    const peers = fetchMode === 'peers' ? (given ?? this.peersAmong(rows)) : undefined;
+    const { alias } = this.db;
+    return this.#layouts.map(
+      ({ partial }, i) => new Provenance(alias, false, fetchMode, partial, peers?.[i]),
+    );
+  }
+
+  /** A reader for a result some of whose types only the database could tell. */
+  #readerFor(reported: Fetched['columns']): RowReader {
+    const columns = this.columns.map(
+      (known, i) => known ?? rawColumnReader(this.db, reported?.[i] ?? { name: '', type: undefined }),
+    );
+    return interpretedReader(this.projection, columns);
   }
 }

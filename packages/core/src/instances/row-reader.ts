@@ -1,8 +1,10 @@
 import type { Converter } from '../dialect/index.js';
-import { ForeignKeyField } from '../fields/index.js';
+import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { Row } from '../meta/index.js';
 import type { InstanceLayout, OutputColumn, Projection, RelatedLayout } from '../planner/index.js';
-import { blankInstance, deferField, expectRow, Instance, type Provenance } from './instance.js';
+import { deferField, Instance, storedInstance, type Provenance } from './instance.js';
+import { keepOriginal, noteOriginal, type Loss } from './originals.js';
+import { needsValues } from './own-constructor.js';
 import { rememberBoth, wayBack } from './related-cache.js';
 
 /** How to read one column. */
@@ -10,10 +12,27 @@ export interface ColumnReader {
   readonly decode: Converter | undefined;
   /** What NULL stands for: `null`, or `''` where the database cannot tell the two apart. */
   readonly ifNull: unknown;
+  /** What an instance's field may lose by it. */
+  readonly loss?: Loss;
+}
+
+/** A row as the driver gave it. */
+export type RawRow = readonly unknown[];
+
+/** The value of one cell. */
+export function readCell({ decode, ifNull }: ColumnReader, cell: unknown): unknown {
+  if (cell === null) return ifNull;
+  return decode ? decode(cell) : cell;
+}
+
+/** Sets a field of an instance from a cell. */
+export function receiveCell(row: Row, field: Field, reader: ColumnReader, cell: unknown): void {
+  row[field.attname] = readCell(reader, cell);
+  noteOriginal(row, field, reader.loss, cell);
 }
 
 /** Turns a driver's row into a result. There is a provenance for each layout, in the order of `layoutsOf`. */
-export type RowReader = (row: readonly unknown[], provenances: readonly Provenance[]) => unknown;
+export type RowReader = (row: RawRow, provenances: readonly Provenance[]) => unknown;
 
 /** An instance's layout and those joined to it, parents first. */
 export function layoutsOf(layout: InstanceLayout | undefined): InstanceLayout[] {
@@ -32,17 +51,14 @@ export function interpretedReader(
 ): RowReader {
   const layouts = layoutsOf(instance);
   return (row, provenances) => {
-    const cell = (at: number): unknown => {
-      const { decode, ifNull } = columns[at];
-      return row[at] === null ? ifNull : decode ? decode(row[at]) : row[at];
-    };
+    const cell = (at: number): unknown => readCell(columns[at], row[at]);
     const value = ({ at }: OutputColumn): unknown => (typeof at === 'number' ? cell(at) : at.map(cell));
     const build = (layout: InstanceLayout): Row => {
-      const provenance = provenances[layouts.indexOf(layout)];
-      const built = blankInstance(layout.meta, provenance);
-      for (const { field, at } of layout.fields) built[field.attname] = cell(at);
+      const values: Row = {};
+      for (const { field, at } of layout.fields) values[field.attname] = cell(at);
+      const built = storedInstance(layout.meta, provenances[layouts.indexOf(layout)], values);
+      for (const { field, at } of layout.fields) noteOriginal(built, field, columns[at].loss, row[at]);
       for (const field of layout.deferred) deferField(built, field);
-      provenance.peers?.push(built);
       for (const related of layout.related)
         attach(built, related, row[related.presence] === null ? null : build(related));
       return built;
@@ -98,19 +114,38 @@ class ReaderSource {
     const index = this.#layouts.indexOf(layout);
     const self = `o${index}`;
     return [
-      `${this.#pass(expectRow)}(provenances[${index}]);`,
-      `const ${self} = new ${this.#pass(layout.meta.model)}();`,
-      ...layout.fields.map(
-        ({ field, at }) => `${self}[${JSON.stringify(field.attname)}] = ${this.#cell(at)};`,
-      ),
+      ...this.#construction(layout, self, `provenances[${index}]`),
+      ...layout.fields.flatMap(({ field, at }) => this.#original(self, field, at)),
       ...layout.deferred.map((field) => `${this.#pass(deferField)}(${self}, ${this.#pass(field)});`),
-      `provenances[${index}].peers?.push(${self});`,
       ...layout.related.map(
         (related) =>
           `if (row[${related.presence}] === null) { ${this.#attach(self, related, 'null')} } else {\n` +
           `${this.#instance(related)}\n${this.#attach(self, related, `o${this.#layouts.indexOf(related)}`)} }`,
       ),
     ].join('\n');
+  }
+
+  #construction({ meta, fields }: InstanceLayout, self: string, provenance: string): string[] {
+    const cells = fields.map(({ field, at }) => [JSON.stringify(field.attname), this.#cell(at)]);
+    if (needsValues(meta)) {
+      const values = cells.map(([name, cell]) => `${name}: ${cell}`).join(', ');
+      return [
+        `const ${self} = ${this.#pass(storedInstance)}(${this.#pass(meta)}, ${provenance}, { ${values} });`,
+      ];
+    }
+    return [
+      `const ${self} = new ${this.#pass(meta.model)}(${provenance});`,
+      ...cells.map(([name, cell]) => `${self}[${name}] = ${cell};`),
+    ];
+  }
+
+  /** What `noteOriginal` does for a new instance. */
+  #original(self: string, field: Field, at: number): string[] {
+    const { loss } = this.columns[at];
+    if (!loss) return [];
+    const isInexact = loss.isExact ? ` && !${this.#pass(loss.isExact)}(cell)` : '';
+    const keep = `${this.#pass(keepOriginal)}(${self}, ${this.#pass(field)}, ${this.#pass(loss)}, cell);`;
+    return [`if ((cell = row[${at}]) !== null${isInexact}) ${keep}`];
   }
 
   #attach(owner: string, layout: RelatedLayout, related: string): string {

@@ -1,16 +1,18 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import type { Result } from '../dialect/index.js';
 import { failAtCaller } from '../errors/index.js';
 import { isLoaded } from '../instances/instance.js';
 import { parsedToken } from '../instances/keys.js';
 import { loadedRelation, remember } from '../instances/related-cache.js';
+import type { Fetched } from '../instances/results.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { findStep, metaOfQuery, STEP } from '../query/index.js';
+import { noteChange } from '../session/changes.js';
 import { stream } from '../session/stream.js';
 import { prepare, type Bound } from '../statements/compile.js';
 import { extend, readDatabase, writeDatabase, type Selection } from '../statements/selection.js';
 import { send, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
+import { keyLookupOf, type KeyLookup } from './key-lookup.js';
 import { mergeGet } from './merged-gets.js';
 import { checkLookups, prefetch } from './prefetch.js';
 
@@ -39,7 +41,7 @@ function linkToOwner(rows: Row[], { settings: { owner, ownerKey } }: Selection):
 export function complete(
   selection: Selection,
   { compiled }: Bound,
-  result: Pick<Result, 'rows' | 'columns'>,
+  result: Fetched,
 ): MaybePromise<unknown[]> {
   const { fetchMode, ownerKey, prefetch: lookups } = selection.settings;
   const rows = compiled.reader!.read(result, fetchMode);
@@ -63,16 +65,29 @@ export function doesNotExist(meta: ModelMeta): Error {
   return new meta.model.DoesNotExist(`No ${meta} matches the query. Use first() if there may be none.`);
 }
 
-/** The one row of a selection. */
-export function fetchOne(rows: Selection): MaybePromise<unknown> {
+/** A way to answer a `get` without a statement of its own. It gives `undefined` to step aside. */
+export type Shortcut = (lookup: KeyLookup) => MaybePromise<Fetched | undefined>;
+
+function answerGet(get: Selection, bound: Bound, shortcut: Shortcut | undefined): MaybePromise<Fetched> {
+  const lookup = shortcut && keyLookupOf(get, bound.compiled);
+  if (!lookup) return mergeGet(get, bound) ?? send(bound);
+  return chain(shortcut(lookup), (result) => result ?? mergeGet(get, bound) ?? send(bound));
+}
+
+/** The one row of a selection, or what `ifMissing` gives if there is none. */
+export function fetchOne(
+  rows: Selection,
+  shortcut?: Shortcut,
+  ifMissing: (meta: ModelMeta) => unknown = refuseMissing,
+): MaybePromise<unknown> {
   const selection = extend(rows, STEP.get);
   const db = databaseFor(selection);
   return whenReady(db, () => {
     const bound = prepareRows(db, selection);
-    return chain(mergeGet(selection, bound) ?? send(bound), (result) => {
+    return chain(answerGet(selection, bound, shortcut), (result) => {
       if (result.rows.length === 1) return chain(complete(selection, bound, result), firstOf);
       const meta = metaOfQuery(selection);
-      if (result.rows.length === 0) throw doesNotExist(meta);
+      if (result.rows.length === 0) return ifMissing(meta);
       throw new meta.model.MultipleObjectsReturned(
         `More than one ${meta} matches the query. Narrow it, or use first().`,
       );
@@ -80,9 +95,13 @@ export function fetchOne(rows: Selection): MaybePromise<unknown> {
   });
 }
 
+function refuseMissing(meta: ModelMeta): never {
+  throw doesNotExist(meta);
+}
+
 const firstOf = (rows: unknown[]): unknown => rows[0];
 
-/** The rows of a selection, a chunk at a time. Prefetching, and loading for peers, work within each chunk. */
+/** The rows of a selection, a chunk at a time. Prefetching, and reading ahead for peers, work within each chunk. */
 export async function* iterateRows(selection: Selection, chunkSize: number): AsyncGenerator<unknown> {
   try {
     const db = databaseFor(selection);
@@ -92,6 +111,7 @@ export async function* iterateRows(selection: Selection, chunkSize: number): Asy
     compiled.checkLock();
     if (compiled.empty) return;
     for await (const chunk of stream(db, statement, params, chunkSize)) {
+      if (compiled.locks) noteChange();
       // Not `yield*`, which would await every row a second time.
       for (const row of await complete(selection, bound, chunk)) yield row;
     }

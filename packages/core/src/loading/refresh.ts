@@ -2,10 +2,13 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Field } from '../fields/index.js';
 import { isLoaded } from '../instances/instance.js';
 import { keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
+import { columnReader, type ResultReader } from '../instances/results.js';
+import { receiveCell, type RawRow } from '../instances/row-reader.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { matchStep, STEP, valuesStep } from '../query/index.js';
+import { prepare } from '../statements/compile.js';
 import { allRows, configure, extend, readDatabase, type Selection } from '../statements/selection.js';
-import { queryRows } from '../statements/send.js';
+import { queryRows, send, whenReady } from '../statements/send.js';
 import { doesNotExist } from './fetch.js';
 
 /** The row that an instance has in `meta`'s table, whatever the managers say. */
@@ -13,20 +16,34 @@ export function ownRow(meta: ModelMeta, row: Row): Selection {
   return extend(allRows({ meta }), matchStep('pk', primaryKeyOf(meta, row)));
 }
 
-/** Reads some of an instance's fields again. */
+/** Reads some of an instance's fields again. `keys` holds its primary key, if that may have been assigned since. */
 export async function reloadFields(
   db: DatabaseWrapper,
   meta: ModelMeta,
   row: Row,
   fields: readonly Field[],
+  keys = row,
 ): Promise<void> {
-  const chosen = valuesStep(
-    'tuple',
-    [...fields, ...meta.pkFields].map(({ attname }) => attname),
-  );
-  const [values] = await queryRows<unknown[]>(db, extend(extend(ownRow(meta, row), chosen), STEP.unordered));
-  if (!values) throw doesNotExist(meta);
-  fields.forEach(({ attname }, i) => (row[attname] = values[i]));
+  const names = [...fields, ...meta.pkFields].map(({ attname }) => attname);
+  const query = [valuesStep('tuple', names), STEP.unordered].reduce(extend, ownRow(meta, keys));
+  const { rows, reader } = await queryCells(db, query);
+  if (rows.length === 0) throw doesNotExist(meta);
+  fields.forEach((field, i) => receiveOutput(row, field, reader, rows[0], i));
+}
+
+async function queryCells(
+  db: DatabaseWrapper,
+  query: Selection,
+): Promise<{ rows: readonly RawRow[]; reader: ResultReader }> {
+  return whenReady(db, async () => {
+    const bound = prepare(db, query);
+    return { rows: (await send(bound)).rows, reader: bound.compiled.reader! };
+  });
+}
+
+function receiveOutput(row: Row, field: Field, reader: ResultReader, cells: RawRow, output: number): void {
+  const at = reader.projection.outputs[output].at as number;
+  receiveCell(row, field, columnReader(reader.db, field, field), cells[at]);
 }
 
 /** Loads one field for those of `rows` that were fetched without it, in one query. Gives those that now have it. */

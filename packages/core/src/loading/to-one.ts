@@ -1,74 +1,73 @@
 import { allowRelation } from '../database/routers.js';
-import { describe, FieldError, ObjectDoesNotExist, ValidationError } from '../errors/index.js';
-import { ForeignKeyField } from '../fields/index.js';
+import { describe, FieldError, ValidationError } from '../errors/index.js';
+import { ForeignKeyField, type Field } from '../fields/index.js';
 import { Instance, isLoaded, modelOf, Provenance } from '../instances/instance.js';
-import { primaryToken } from '../instances/keys.js';
+import { primaryKeyOf, setKey } from '../instances/keys.js';
+import type { Peers } from '../instances/peers.js';
 import { forget, loadedRelation, remember, rememberBoth, wayBack } from '../instances/related-cache.js';
 import { metaOf, type ModelMeta, type Relation, type Row } from '../meta/index.js';
-import { matchStep } from '../query/index.js';
-import { ambientScope } from '../session/scope.js';
-import { baseRows, configure, extend } from '../statements/selection.js';
-import { doesNotExist, fetchOne } from './fetch.js';
-import { loadRelated } from './load-related.js';
-import { loadDeferred } from './refresh.js';
+import { matchStep, pathsStep } from '../query/index.js';
+import { allRows, baseRows, configure, extend } from '../statements/selection.js';
+import type { MaybePromise } from '../support/maybe.js';
+import { fetchOne, type Shortcut } from './fetch.js';
+import { readAhead } from './read-ahead.js';
 
-async function loadForPeers(row: Row, relation: Relation): Promise<void> {
-  const provenance = Instance.provenance(row);
-  const scope = ambientScope();
-  const running = provenance.loading?.get(relation);
-  if (running && running.scope === scope) return running.done;
+const nothing = (): null => null;
 
-  const { from } = relation.hops[0];
-  const isReady = (peer: Row): boolean => {
-    if (Instance.provenance(peer) !== provenance || loadedRelation(peer, relation) !== undefined)
-      return false;
-    try {
-      if (!isLoaded(peer, from)) return primaryToken(from.model, peer) !== null;
-      return peer[from.attname] === null || from.parse(peer[from.attname]) !== undefined;
-    } catch {
-      // One peer's bad key must not fail another's load. It fails by itself when it is followed.
-      return false;
-    }
-  };
-  const owners = provenance.peers!.filter(isReady);
-  if (owners.length < 2) return;
-  const done = loadRelated(owners, relation).finally(() => provenance.loading!.delete(relation));
-  (provenance.loading ??= new Map()).set(relation, { scope, done });
-  return done;
+function aheadFor(peers: Peers | undefined, field: Field, value: unknown): Shortcut | undefined {
+  return peers && ((lookup) => readAhead(lookup, peers, field, value));
 }
 
-/** Follows a key by `get`, so that the look-ups of unrelated instances can still be merged. */
-async function loadByKey(row: Row, key: ForeignKeyField): Promise<Row | null> {
-  const value = row[key.attname];
-  const rows = configure(baseRows(key.target), { owner: row, fetchMode: Instance.provenance(row).fetchMode });
-  try {
-    const related = (await fetchOne(extend(rows, matchStep(key.targetField.attname, value)))) as Row;
-    if (row[key.attname] === value) rememberBoth(row, key, related);
-    return related;
-  } catch (error) {
-    if (error instanceof ObjectDoesNotExist) return null;
-    throw error;
-  }
+/** Loads a key that was deferred. Gives the keys that were read along with it. */
+async function loadKey(row: Row, key: Field): Promise<Peers | undefined> {
+  const { fetchMode, peers } = Instance.provenance(row);
+  const { model: table, attname } = key;
+  const [pk, ...rest] = table.pkFields;
+  const everyRow = configure(allRows({ meta: table }), { owner: row, fetchMode });
+  const match = matchStep(rest.length > 0 ? 'pk' : pk.attname, primaryKeyOf(table, row));
+  const rows = extend(extend(everyRow, pathsStep('only', [key.name])), match);
+  const stored = (await fetchOne(rows, aheadFor(peers, pk, row[pk.attname]))) as Row;
+  // It may have been assigned while the query ran.
+  if (!isLoaded(row, key)) row[attname] = stored[attname];
+  return Instance.provenance(stored).peers;
+}
+
+/** Follows a relation by a plain `get`, which a row read ahead may answer, or which may be merged with others. */
+function fetchRelated(
+  row: Row,
+  relation: Relation,
+  key: unknown,
+  peers: Peers | undefined,
+): MaybePromise<Row | null> {
+  const { fetchMode } = Instance.provenance(row);
+  const { from, to } = relation.hops[0];
+  const base = baseRows(relation.target);
+  const rows = configure(base, { owner: row, fetchMode: base.settings.fetchMode ?? fetchMode });
+  const shortcut = aheadFor(peers, from, key);
+  return fetchOne(extend(rows, matchStep(to.attname, key)), shortcut, nothing) as MaybePromise<Row | null>;
 }
 
 /** The instance that a to-one relation leads to, or `null`, fetched as the instance's fetch mode says. */
 export async function loadToOne(row: Row, relation: Relation): Promise<Row | null> {
-  const { fetchMode, peers } = Instance.provenance(row);
   const loaded = (): Row | null | undefined => loadedRelation(row, relation) as Row | null | undefined;
   if (loaded() !== undefined) return loaded()!;
-  if (fetchMode === 'raise') {
+  if (Instance.provenance(row).fetchMode === 'raise') {
     throw new FieldError(
       `${relation} is not loaded, and fetchMode is 'raise'. Add selectRelated('${relation.name}') or prefetchRelated().`,
     );
   }
-  if (peers) await loadForPeers(row, relation);
   const { from } = relation.hops[0];
-  if (!isLoaded(row, from) && (await loadDeferred([row], from)).length === 0)
-    throw doesNotExist(modelOf(row));
+  const peers = isLoaded(row, from) ? Instance.provenance(row).peers : await loadKey(row, from);
+  const key = row[from.attname] ?? null;
+  if (key === null) return null;
+
+  const related = await fetchRelated(row, relation, key, peers);
+  if (row[from.attname] !== key) return related;
+  // It may have been assigned, or loaded by another task, while the query ran.
   if (loaded() !== undefined) return loaded()!;
-  if (relation instanceof ForeignKeyField) return loadByKey(row, relation);
-  await loadRelated([row], relation);
-  return loaded() ?? null;
+  // A key that leads nowhere is asked about again, since its row may be on its way.
+  if (related !== null || !(relation instanceof ForeignKeyField)) rememberBoth(row, relation, related);
+  return related;
 }
 
 /** Throws unless `value` is an instance of `target` or of a model that extends it. */
@@ -105,7 +104,7 @@ export function assignKey(row: Row, key: ForeignKeyField, value: unknown): void 
   const previous = Instance.related(row)?.[key.name] as Row | null | undefined;
   const back = wayBack(key);
   if (previous && back) forget(previous, back);
-  row[key.attname] = related?.[key.targetField.attname] ?? null;
+  setKey(row, key, related?.[key.targetField.attname] ?? null);
   rememberBoth(row, key, related);
 }
 

@@ -4,9 +4,10 @@ import {
   MultipleObjectsReturned,
   ObjectDoesNotExist,
 } from '../errors/index.js';
+import { classFieldsOf } from '../instances/own-constructor.js';
 import { META, ModelMeta, type ModelClass, type ModelOptions } from '../meta/index.js';
 import { defineManager, managersOf } from '../querysets/managers.js';
-import { ancestorsOf, baseClasses, classFieldsOf, mixParents } from '../querysets/mixins.js';
+import { ancestorsOf, baseClasses, mixParents } from '../querysets/mixins.js';
 import { QuerySet } from '../querysets/queryset.js';
 import { isIdentifier, isPlainObject } from '../values/index.js';
 import { Model } from './model.js';

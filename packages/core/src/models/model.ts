@@ -3,12 +3,12 @@ import { dbForRead } from '../database/routers.js';
 import { deleteInstance, type DeleteResult } from '../deletion/delete.js';
 import { describe, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Q, SNAPSHOT } from '../expressions/index.js';
-import { ForeignKeyField, type Field } from '../fields/index.js';
+import { ForeignKeyField } from '../fields/index.js';
 import { initialize } from '../instances/construct.js';
 import { inspectInstance, instanceToJson } from '../instances/display.js';
-import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
+import { Instance, isLoaded, leavePeers, markStored, modelOf } from '../instances/instance.js';
 import { snapshotKeys } from '../instances/key-snapshot.js';
-import { hasPrimaryKey, primaryKeyOf, primaryToken } from '../instances/keys.js';
+import { hasPrimaryKey, primaryKeyOf, primaryToken, setKey } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { reloadFields } from '../loading/refresh.js';
@@ -23,12 +23,6 @@ import { validateConstraints, validateUnique } from './validate-constraints.js';
 import { cleanFields, fullClean, type CleanOptions } from './validate.js';
 
 const asRow = (instance: Model): Row => instance as unknown as Row;
-
-/** Sets a key, and those of the parents that it is the link to, which are the same value. */
-function assignPrimaryKey(row: Row, key: Field, value: unknown): void {
-  row[key.attname] = value;
-  if (key instanceof ForeignKeyField && key.parentLink) assignPrimaryKey(row, key.targetField, value);
-}
 
 /** The base of every model class. */
 export class Model extends Instance {
@@ -73,7 +67,7 @@ export class Model extends Instance {
       );
     }
     pkFields.forEach((key, i) =>
-      assignPrimaryKey(asRow(this), key, pkFields.length > 1 && value ? (value as unknown[])[i] : value),
+      setKey(asRow(this), key, pkFields.length > 1 && value ? (value as unknown[])[i] : value),
     );
     // A copy needs new rows in all of its parents' tables, not only the first's.
     if (value !== null) return;
@@ -110,6 +104,7 @@ export class Model extends Instance {
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);
     markStored(row, db.alias);
+    leavePeers(row);
   }
 
   async hasRelated(name: string): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { checkOptions } from '../expressions/index.js';
-import { checkSize } from '../saving/bulk.js';
+import { checkSize } from '../saving/bulk-arguments.js';
 
 const DEFAULT_CHUNK_SIZE = 2000;
 

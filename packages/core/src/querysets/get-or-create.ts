@@ -7,7 +7,7 @@ import type { Model } from '../models/model.js';
 import { metaOfQuery } from '../query/index.js';
 import { inScope } from '../session/scope.js';
 import { SELECTION, writeDatabase } from '../statements/selection.js';
-import { isPlainObject } from '../values/index.js';
+import { copyValue, isPlainObject } from '../values/index.js';
 import type { QuerySet } from './queryset.js';
 
 /** The options of `getOrCreate` and `updateOrCreate`. A value may be a function that gives it. */
@@ -70,10 +70,11 @@ function asAssignable(meta: ModelMeta, lookup: Row): Row {
 
 export async function getOrCreate(
   queryset: QuerySet,
-  lookup: Row,
+  given: Row,
   options?: CreationOptions,
 ): Promise<[Row, boolean]> {
-  const { defaults = {} } = checkOptions('getOrCreate()', options, ['defaults']);
+  const lookup = copyValue(given);
+  const { defaults = {} } = checkOptions('getOrCreate()', copyValue(options), ['defaults']);
   const selection = queryset[SELECTION];
   const meta = metaOfQuery(selection);
   checkArguments('getOrCreate()', meta, lookup, defaults);
@@ -101,10 +102,11 @@ function fieldsToWrite(meta: ModelMeta, values: Row): string[] | undefined {
 
 export async function updateOrCreate(
   queryset: QuerySet,
-  lookup: Row,
+  given: Row,
   options?: CreationOptions,
 ): Promise<[Row, boolean]> {
-  const { defaults = {}, createDefaults = defaults } = checkOptions('updateOrCreate()', options, [
+  const lookup = copyValue(given);
+  const { defaults = {}, createDefaults = defaults } = checkOptions('updateOrCreate()', copyValue(options), [
     'defaults',
     'createDefaults',
   ]);

@@ -1,5 +1,5 @@
 // JavaScript gives a class one parent. A model extends its first, and gets the members of the others from here.
-import { expectRow, modelOf, Provenance } from '../instances/instance.js';
+import { modelOf } from '../instances/instance.js';
 import type { ModelClass, ModelMeta, Row } from '../meta/index.js';
 
 /** The class that `model()` made for each model, which the application's class extends. */
@@ -72,14 +72,6 @@ export function mixParents(Base: ModelClass, root: object): void {
       }
     }
   }
-}
-
-const NOWHERE = new Provenance(undefined);
-
-/** The class fields that a class's constructor sets up. */
-export function classFieldsOf(Class: ModelClass): Row {
-  expectRow(NOWHERE);
-  return new Class();
 }
 
 /** Whether instances of `meta` have `Class` as an ancestor that is not on their prototype chain. */

@@ -2,7 +2,8 @@ import { deleteRows, type DeleteResult } from '../deletion/delete.js';
 import { trailingOptions, type Sql } from '../expressions/index.js';
 import type { Row } from '../meta/index.js';
 import { metaOfQuery, updateStep } from '../query/index.js';
-import { bulkCreate, bulkUpdate, type BulkCreateOptions } from '../saving/bulk.js';
+import { bulkCreate, type BulkCreateOptions } from '../saving/bulk-create.js';
+import { bulkUpdate } from '../saving/bulk-update.js';
 import { updateRows } from '../saving/update.js';
 import { SELECTION, writeDatabase } from '../statements/selection.js';
 import { promiseOf, settle } from '../support/maybe.js';
@@ -25,12 +26,13 @@ export class QuerySet extends ReadingQuerySet {
     return declareManager(this, narrow);
   }
 
-  create(values?: Row, ...extra: unknown[]): Promise<Row> {
+  create(given?: Row, ...extra: unknown[]): Promise<Row> {
     return promiseOf(() => {
       refuseExtra('create', extra, 'It makes one row, on the database that using() names.');
       const selection = this[SELECTION];
       const { using, owner, ownerKey } = selection.settings;
       const { model } = metaOfQuery(selection);
+      const values = copyValue(given);
       const row = new model(
         ownerKey ? { ...values, [ownerKey.attname]: undefined, [ownerKey.name]: owner } : values,
       );

@@ -11,7 +11,7 @@ import { metaOf, ReverseRelation, type Row } from '../meta/index.js';
 import { filterStep, matchStep, STEP, valuesStep } from '../query/index.js';
 import type { CreationOptions } from '../querysets/get-or-create.js';
 import { refuseExtra } from '../querysets/misuse.js';
-import { bulkCreate } from '../saving/bulk.js';
+import { bulkCreate } from '../saving/bulk-create.js';
 import {
   allRows,
   configure,
@@ -21,7 +21,9 @@ import {
   type Selection,
 } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
+import { copyValue } from '../values/index.js';
 import {
+  isThenable,
   LINK,
   listOf,
   refuseList,
@@ -168,10 +170,11 @@ class Subquery {
 async function findOrLink(
   manager: RelatedManager,
   method: 'getOrCreate' | 'updateOrCreate',
-  lookup: Row,
+  givenLookup: Row,
   given: CreationOptions & Options = {},
 ): Promise<[Row, boolean]> {
-  const { throughDefaults, ...options } = given;
+  const lookup = copyValue(givenLookup);
+  const { throughDefaults, ...options } = copyValue(given);
   const links = new Links(manager);
   return links.db.atomic(async () => {
     const [row, created] = await manager.using(links.db.alias)[method](lookup, options);
@@ -182,7 +185,7 @@ async function findOrLink(
 
 export const manyMethods: RelatedMethods = (inherited) => ({
   async add(...args: unknown[]): Promise<void> {
-    const [given, { throughDefaults }] = trailingOptions('add()', args, ['throughDefaults']);
+    const [given, { throughDefaults }] = trailingOptions('add()', copyValue(args), ['throughDefaults']);
     refuseList('add', given);
     const links = new Links(this);
     const keys = links.keysOf(given);
@@ -203,8 +206,11 @@ export const manyMethods: RelatedMethods = (inherited) => ({
   },
 
   async set(given: unknown, options?: Options): Promise<void> {
-    const { clear, throughDefaults } = checkOptions('set()', options, ['clear', 'throughDefaults']);
-    const items = await listOf(given);
+    const { clear, throughDefaults } = checkOptions('set()', copyValue(options), [
+      'clear',
+      'throughDefaults',
+    ]);
+    const items = isThenable(given) ? listOf(await given) : listOf(given);
     const links = new Links(this);
     const keys = links.keysOf(items);
     await links.db.atomic(async () => {
@@ -213,8 +219,9 @@ export const manyMethods: RelatedMethods = (inherited) => ({
     });
   },
 
-  async create(values?: Row, options?: Options): Promise<Row> {
-    const { throughDefaults } = checkOptions('create()', options, ['throughDefaults']);
+  async create(given?: Row, options?: Options): Promise<Row> {
+    const values = copyValue(given);
+    const { throughDefaults } = checkOptions('create()', copyValue(options), ['throughDefaults']);
     const links = new Links(this);
     return links.db.atomic(async () => {
       const row = await inherited.create.call(this, values);

@@ -98,9 +98,13 @@ export function refuseList(method: string, given: readonly unknown[]): void {
     throw new FieldError(`${method}() takes each row as an argument. Spread the list: ${method}(...rows).`);
 }
 
-/** The items of `set`'s first argument: a list, or a queryset, which is run before anything changes. */
-export async function listOf(given: unknown): Promise<unknown[]> {
-  const items: unknown = await given;
+/** Whether `set` was given a queryset or a promise, which it awaits before anything changes. */
+export function isThenable(given: unknown): given is PromiseLike<unknown> {
+  return typeof (given as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}
+
+/** The items of `set`'s first argument. */
+export function listOf(items: unknown): unknown[] {
   if (typeof items === 'object' && items !== null && Symbol.iterator in items)
     return [...(items as Iterable<unknown>)];
   throw new FieldError('set() takes a list or a queryset: set([a, b]).');

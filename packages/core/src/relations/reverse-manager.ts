@@ -19,6 +19,7 @@ import { matchStep, updateStep } from '../query/index.js';
 import { allRows, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
 import { queryCount } from '../statements/send.js';
 import {
+  isThenable,
   LINK,
   listOf,
   refuseList,
@@ -58,15 +59,10 @@ async function repoint(
   const change = updateStep({ [key.attname]: target && savedKey(target, key) });
   forget(owner, relation);
   if (rows.length === 0) return;
+  const keys = bulk === false ? [] : rows.map((row) => primaryKeyOf(key.model, row));
   await db.atomic(async () => {
-    for (const keys of bulk === false
-      ? []
-      : keyBatches(
-          key.model,
-          rows.map((row) => primaryKeyOf(key.model, row)),
-        )) {
-      await queryCount(db, extend(extend(among, matchStep('pk__in', keys)), change));
-    }
+    for (const batch of keyBatches(key.model, keys))
+      await queryCount(db, extend(extend(among, matchStep('pk__in', batch)), change));
     for (const row of rows) {
       assignKey(row, key, target);
       if (bulk === false) await (row as unknown as Model).save({ using: db.alias });
@@ -118,7 +114,8 @@ export const reverseMethods: RelatedMethods = (inherited) => ({
 
   async set(given: unknown, options?: Options): Promise<void> {
     const { bulk, clear } = checkOptions('set()', options, ['bulk', 'clear']);
-    const wanted = instancesOf(this, await listOf(given), bulk !== false);
+    const items = isThenable(given) ? listOf(await given) : listOf(given);
+    const wanted = instancesOf(this, items, bulk !== false);
     const { model, null: nullable } = keyOf(this);
     const db = writeDatabase(this[SELECTION]);
     await db.atomic(async () => {

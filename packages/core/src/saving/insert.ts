@@ -1,25 +1,31 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ConflictClause, Result } from '../dialect/index.js';
-import { Expression, valueNode, type Node } from '../expressions/index.js';
+import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
+import { receiveCell } from '../instances/row-reader.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { parameter, planAssignment, Scope, storable, type InsertPlan, type Term } from '../planner/index.js';
 import { templateNode } from '../query/index.js';
 import { runMany } from '../session/run.js';
 import { ambientScope } from '../session/scope.js';
+import { StoredCell } from '../sql/index.js';
 import { beginLookup, Compiled, type Bound } from '../statements/compile.js';
 import { send } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { planContext } from '../writer/index.js';
+import { isImplicit, shieldStoredValues, sparedFields } from './upserts.js';
 
 /** Rows in one `VALUES` list. More would save little, and make statements slow to parse. */
 const MOST_LISTED_ROWS = 1000;
 
 const valueOf = (row: Row, field: Field): unknown => storable(field, row[field.attname]);
 const NO_FIELDS: readonly Field[] = [];
+
+/** Sends a statement whose values are bound already. */
+export type InsertStep = () => MaybePromise<unknown>;
 
 /** Inserts into one table that give the same columns. */
 export class Insertion {
@@ -28,6 +34,10 @@ export class Insertion {
   readonly computed: Field[] = [];
   readonly hasExpression: boolean = false;
   readonly #autoKey: Field | undefined;
+  /** Whether a value is a cell that goes back as it was read. */
+  #hasCells = false;
+  /** The given columns whose stored values a conflict leaves alone. */
+  readonly #spared: readonly Field[];
   readonly #contested = ambientScope()?.contested === true;
 
   constructor(
@@ -43,15 +53,18 @@ export class Insertion {
       else if (field.auto) this.#autoKey = field;
       if (later || value instanceof Expression) this.computed.push(field);
       if (!later && value instanceof Expression) this.hasExpression = true;
+      if (value instanceof StoredCell) this.#hasCells = true;
     }
+    this.#spared = conflict ? sparedFields(this.given, conflict) : NO_FIELDS;
   }
 
-  /** Whether `row` can share a statement with the sample. */
-  suits(row: Row): boolean {
+  /** Takes `row` in if it can share a statement with the sample, and says whether it did. */
+  admit(row: Row): boolean {
     if (this.hasExpression) return false;
     for (const field of this.given) {
       const value = row[field.attname];
       if (isFilledLater(field, value) || value instanceof Expression) return false;
+      if (value instanceof StoredCell) this.#hasCells = true;
     }
     for (const field of this.computed) {
       const value = row[field.attname];
@@ -61,38 +74,58 @@ export class Insertion {
   }
 
   /** Inserts one row, and fills in what the database returned. Gives the fields that it did not return. */
-  one(row: Row): MaybePromise<readonly Field[]> {
-    const returning = this.#returning(false);
-    const bound = this.hasExpression
-      ? this.#bindExpressions(row, returning)
-      : this.#compile(returning, 1).bind([row]);
-    return chain(send(bound), (result) => this.#fillOne(row, returning, result));
+  one(values: Row, row: Row): MaybePromise<readonly Field[]> {
+    return this.#bindOne(values, row)();
   }
 
-  /** Inserts rows in as few statements as the database allows, and fills in what it can return. */
-  async many(rows: readonly Row[], batchSize: number): Promise<void> {
-    const { db, given } = this;
-    if (this.hasExpression || given.length === 0 || rows.length === 1) {
-      for (const row of rows) await this.one(row);
-    } else if (db.features.bulkInsertStyle === 'many') {
-      const returning = this.#returning(false);
-      const compiled = this.#compile(returning, 1);
-      for (const batch of batchesOf(rows, batchSize)) {
-        const { statement, paramRows } = compiled.bindEach(batch);
-        const results = await runMany(db, statement, paramRows);
-        batch.forEach((row, i) => this.#fillOne(row, returning, results[i]));
-      }
-    } else {
-      const arrays = this.#usesArrays();
-      const returning = this.#returning(true);
-      for (const batch of batchesOf(rows, Math.min(batchSize, this.#rowsPerStatement()))) {
-        const bound = this.#compile(returning, arrays ? 'arrays' : batch.length).bind(batch);
+  /**
+   * Binds the values of many instances now, to as few statements as the database allows.
+   * Each step that it gives sends one, and fills in what the database can return.
+   */
+  many(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+    if (this.hasExpression || this.given.length === 0 || rows.length === 1)
+      return rows.map((row, i) => this.#bindOne(values[i], row));
+    if (this.db.features.bulkInsertStyle === 'many') return this.#bindEach(values, rows, batchSize);
+    return this.#bindTogether(values, rows, batchSize);
+  }
+
+  #bindOne(values: Row, row: Row): () => MaybePromise<readonly Field[]> {
+    const returning = this.#returning(false);
+    const bound = this.hasExpression
+      ? this.#bindExpressions(values, returning)
+      : this.#compile(returning, 1).bind([values]);
+    return () => chain(send(bound), (result) => this.#fillOne(row, returning, result));
+  }
+
+  #bindEach(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+    const returning = this.#returning(false);
+    const compiled = this.#compile(returning, 1);
+    const targets = batchesOf(rows, batchSize);
+    return batchesOf(values, batchSize).map((batch, n) => {
+      const { statement, paramRows } = compiled.bindEach(batch);
+      return async () => {
+        const results = await runMany(this.db, statement, paramRows);
+        targets[n].forEach((row, i) => this.#fillOne(row, returning, results[i]));
+      };
+    });
+  }
+
+  #bindTogether(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+    const { db, computed } = this;
+    const returning = this.#returning(true);
+    const size = Math.min(batchSize, this.#rowsPerStatement());
+    const targets = batchesOf(rows, size);
+    let compiled: Compiled | undefined;
+    return batchesOf(values, size).map((batch, n) => {
+      if (!compiled || batch.length < size)
+        compiled = this.#compile(returning, this.#usesArrays() ? 'arrays' : batch.length);
+      const bound = compiled.bind(batch);
+      return async () => {
         const result = await send(bound);
-        if (!this.#readsBack()) this.#fill(batch, returning, result.rows);
-        else
-          this.#fill(batch, this.computed, await db.readInsertedRows!(this.#autoKey!, this.computed, result));
-      }
-    }
+        if (!this.#readsBack()) this.#fill(targets[n], returning, result.rows);
+        else this.#fill(targets[n], computed, await db.readInsertedRows!(this.#autoKey!, computed, result));
+      };
+    });
   }
 
   /** Whether `many` would send just one statement, which needs no transaction around it. */
@@ -108,9 +141,10 @@ export class Insertion {
   }
 
   #usesArrays(): boolean {
-    // A list cannot hold the lists, or the unknown types, of a plugin's fields.
+    // A list has its field's type, which a cell need not, and cannot hold the lists or unknown types of a plugin.
     return (
       this.db.features.bulkInsertStyle === 'arrays' &&
+      !this.#hasCells &&
       this.given.every(({ valueField: { type } }) => !type.codec && !type.dbType)
     );
   }
@@ -140,7 +174,7 @@ export class Insertion {
     // A row that updated another must learn that row's key, even if it had one of its own.
     const wanted =
       this.conflict?.action === 'update'
-        ? [...new Set([...this.table.pkFields, ...this.computed])]
+        ? [...new Set([...this.table.pkFields, ...this.computed, ...this.#spared])]
         : this.computed;
     if (!several) return features.canReturnColumnsFromInsert && !this.#needsOnlyKey() ? wanted : [];
     // Ignored rows are missing from the result, and nothing says which.
@@ -148,12 +182,14 @@ export class Insertion {
   }
 
   #fill(rows: readonly Row[], returning: readonly Field[], returned: readonly unknown[][]): void {
-    if (returned.length !== rows.length) return;
+    const isAnswered = returning.length > 0 && returned.length === rows.length;
+    if (!isAnswered) return shieldStoredValues(this.db, rows, this.#spared);
     returning.forEach((field, at) => {
-      const { decode, ifNull } = columnReader(this.db, field, field);
+      const reader = columnReader(this.db, field, field);
+      const isSpared = this.#spared.includes(field);
       rows.forEach((row, i) => {
-        const cell = returned[i][at];
-        row[field.attname] = cell === null ? ifNull : decode ? decode(cell) : cell;
+        if (!isSpared || isImplicit(field, row[field.attname]))
+          receiveCell(row, field, reader, returned[i][at]);
       });
     });
   }
@@ -167,6 +203,7 @@ export class Insertion {
       this.#fill([row], returning, rows);
       return NO_FIELDS;
     }
+    if (this.#spared.length > 0) shieldStoredValues(this.db, [row], this.#spared);
     const key = this.#autoKey;
     const inserted = this.conflict
       ? this.conflict.action === 'ignore' && rowCount === 1 && Boolean(lastInsertId)
@@ -223,16 +260,15 @@ export class Insertion {
 
   #bindExpressions(row: Row, returning: readonly Field[]): Bound {
     const { db, table, given } = this;
-    const nodeOf = (field: Field): Node => {
-      const value = row[field.attname];
-      return value instanceof Expression ? value.node : valueNode(value, field.name);
-    };
+    const computed = given.filter(({ attname }) => row[attname] instanceof Expression);
     const values: unknown[] = [];
-    const args = given.map((field) => templateNode(nodeOf(field), values));
+    const args = computed.map(({ attname }) => templateNode((row[attname] as Expression).node, values));
     const scope = new Scope(planContext(db), table);
-    return this.#plan(
-      [given.map((field, i) => planAssignment(scope, field, args[i], false))],
-      returning,
-    ).bind(values);
+    const terms = given.map((field) =>
+      computed.includes(field)
+        ? planAssignment(scope, field, args[computed.indexOf(field)], false)
+        : parameter(() => valueOf(row, field), field.valueField, 'stored'),
+    );
+    return this.#plan([terms], returning).bind(values);
   }
 }

@@ -9,7 +9,7 @@ import {
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
+import { cleanForWrite, isFilledLater, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
 import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
@@ -20,6 +20,7 @@ import { assignStep, namedNode, STEP } from '../query/index.js';
 import { extend, instanceDatabase } from '../statements/selection.js';
 import { queryCount, queryRows, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
+import { Draft } from './draft.js';
 import { Insertion } from './insert.js';
 
 /** The options of `save`. */
@@ -79,7 +80,11 @@ class Save {
   /** The fields to write if not all, in which case the row must exist. */
   #only: readonly Field[] | undefined;
   /** The `autoNowAdd` fields, where it is not yet known whether their row is new. */
-  #stampedOnInsert: readonly Field[] | undefined;
+  #stampedOnInsert: readonly Field[] = [];
+  /** Those of them that a new instance has no value for. A row that exists then keeps its own. */
+  #unstamped: readonly Field[] = [];
+  #adding = false;
+  #draft!: Draft;
 
   constructor(
     readonly row: Row,
@@ -131,24 +136,22 @@ class Save {
     if (isNew && !meta.pk.auto) restoreKeyDefaults(meta, row);
     const surelyInserts = meta.parents.size === 0 && (isNew || this.forceInsert);
     stamp(row, fields, surelyInserts, db.timeZone);
+    this.#adding = Instance.provenance(row).adding;
     if (!surelyInserts && fields.some(isStampedOnce)) {
       this.#stampedOnInsert = fields.filter(isStampedOnce);
-      fields = fields.filter((field) => !this.#lacksStamp(field));
+      if (this.#adding)
+        this.#unstamped = this.#stampedOnInsert.filter(({ attname }) => (row[attname] ?? null) === null);
+      fields = fields.filter((field) => !this.#unstamped.includes(field));
     }
-    cleanForWrite(meta, row, fields);
+    this.#draft = new Draft(db, meta, row, fields);
     const created = whenReady(db, () =>
       meta.parents.size > 0 ? this.#writeTables() : this.#writeTable(meta.concrete, this.forceInsert),
     );
     return chain(created, (result) => {
+      this.#draft.confirm();
       markStored(row, db.alias);
       return result;
     });
-  }
-
-  /** Whether a new instance has no value for an `autoNowAdd` field. A row that exists then keeps its own. */
-  #lacksStamp(field: Field): boolean {
-    const { row } = this;
-    return isStampedOnce(field) && Instance.provenance(row).adding && (row[field.attname] ?? null) === null;
   }
 
   /** A link that was given stands for its parent's key. */
@@ -160,16 +163,22 @@ class Save {
     }
   }
 
+  #isSetByWrite(field: Field): boolean {
+    const value = this.#draft.values[field.attname];
+    const isKey = field.model.pkFields.includes(field) || field.options.parentLink === true;
+    return isKey || isStampedOnce(field) || isFilledLater(field, value) || value instanceof Expression;
+  }
+
   async #writeTables(): Promise<boolean> {
     const { meta, row, db } = this;
-    const loaded = meta.fields.filter((field) => isLoaded(row, field));
-    const before = loaded.map(({ attname }) => row[attname]);
+    const draft = this.#draft;
+    const written = meta.fields.filter((field) => isLoaded(row, field) && this.#isSetByWrite(field));
+    const before = written.map(({ attname }) => row[attname]);
     const inserted = new Set<ModelMeta>();
     try {
       await db.atomic(async () => {
         for (const table of meta.lineage) {
-          for (const { attname, targetField } of table.parents.values())
-            row[attname] = row[targetField.attname];
+          for (const link of table.parents.values()) draft.set(link, draft.values[link.targetField.attname]);
           const hasNewParent =
             [...table.parents.keys()].some((parent) => inserted.has(parent)) &&
             table.pk.options.parentLink === true;
@@ -179,18 +188,17 @@ class Save {
       });
     } catch (error) {
       // The writes are undone, and so must be the keys and the values that were read back from them.
-      loaded.forEach(({ attname }, i) => (row[attname] = before[i]));
+      written.forEach(({ attname }, i) => (row[attname] = before[i]));
       throw error;
     }
     return inserted.has(meta.concrete);
   }
 
   #writeTable(table: ModelMeta, forceInsert: boolean): MaybePromise<boolean> {
-    const { row } = this;
     const mustExist = this.#mustExist;
-    if (forceInsert || !hasPrimaryKey(table, row)) return this.#insert(table);
+    if (forceInsert || !hasPrimaryKey(table, this.#draft.values)) return this.#insert(table);
     // A key that a default has just made up cannot be there yet.
-    const isFresh = Instance.provenance(row).adding && table.pk.options.default !== undefined;
+    const isFresh = this.#adding && table.pk.options.default !== undefined;
     if (isFresh && !mustExist) return this.#insert(table);
     return chain(this.#update(table), (found) => {
       if (found) return false;
@@ -202,52 +210,62 @@ class Save {
   #update(table: ModelMeta): MaybePromise<boolean> {
     const { row, db } = this;
     const only = this.#only;
-    const kept = this.#stampedOnInsert?.filter((field) => this.#lacksStamp(field));
+    const { values, untouched } = this.#draft;
+    const kept = this.#unstamped;
     const fields = (only ?? table.localFields).filter(
       (field) =>
         field.model === table &&
         !field.generated &&
         !table.pkFields.includes(field) &&
-        !kept?.includes(field),
+        !kept.includes(field) &&
+        !untouched.includes(field),
     );
-    if (fields.length === 0 && only !== undefined) return true;
-    const step = assignmentOf(row, fields);
+    if (only?.some((field) => field.model === table) === false) return true;
+    const step = assignmentOf(values, fields);
     const update = (): MaybePromise<boolean> =>
       fields.length === 0
-        ? chain(queryRows(db, extend(ownRow(table, row), STEP.exists)), (rows) => rows.length > 0)
-        : chain(queryCount(db, extend(ownRow(table, row), step)), (count) => count > 0);
+        ? chain(queryRows(db, extend(ownRow(table, values), STEP.exists)), (rows) => rows.length > 0)
+        : chain(queryCount(db, extend(ownRow(table, values), step)), (count) => count > 0);
     // What the database computed is read back. An expression that stayed would be applied again by the next save.
     const computed = table.localFields.filter(
       (field) =>
-        field.generated || kept?.includes(field) || step.args.some(({ name }) => name === field.attname),
+        field.generated || kept.includes(field) || step.args.some(({ name }) => name === field.attname),
     );
     if (computed.length === 0) return update();
     return db.atomic(async () => {
       const found = await update();
-      if (found) await reloadFields(db, table, row, computed);
+      if (found) await reloadFields(db, table, row, computed, values);
       return found;
     });
   }
 
   #insert(table: ModelMeta): MaybePromise<boolean> {
     const { row, db } = this;
-    if (this.#stampedOnInsert) {
+    const draft = this.#draft;
+    if (this.#stampedOnInsert.length > 0) {
       const own = this.#stampedOnInsert.filter((field) => field.model === table);
       stamp(row, own, true, db.timeZone);
       cleanForWrite(table, row, own);
+      for (const field of own) draft.set(field, row[field.attname]);
     }
-    const insertion = new Insertion(db, table, row);
+    const insertion = new Insertion(db, table, draft.values);
+    const insert = (): MaybePromise<readonly Field[]> =>
+      chain(insertion.one(draft.values, row), (unreturned) => {
+        // The next table, and a read of what was not returned, go by the key that was made.
+        for (const field of insertion.computed) draft.values[field.attname] = row[field.attname];
+        return unreturned;
+      });
     const unreturnable = db.features.canReturnColumnsFromInsert
       ? undefined
       : insertion.computed.find((field) => !field.auto);
-    if (!unreturnable) return chain(insertion.one(row), () => true);
+    if (!unreturnable) return chain(insert(), () => true);
     if (insertion.computed.some((field) => !field.auto && table.pkFields.includes(field))) {
       throw db.operations.notSupported(
         `reading back a key that it computed, as ${table.pk} needs. Give the key a default`,
       );
     }
     return db.atomic(async () => {
-      await reloadFields(db, table, row, await insertion.one(row));
+      await reloadFields(db, table, row, await insert(), draft.values);
       return true;
     });
   }

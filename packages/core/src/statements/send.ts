@@ -1,6 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Result } from '../dialect/index.js';
 import type { Query } from '../expressions/index.js';
+import { changing } from '../session/changes.js';
 import { run } from '../session/run.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { prepare, type Bound } from './compile.js';
@@ -15,7 +16,9 @@ export function whenReady<T>(db: DatabaseWrapper, work: () => MaybePromise<T>): 
 export function send({ compiled, statement, params }: Bound): MaybePromise<Result> {
   compiled.checkLock();
   if (compiled.empty) return { rows: [], rowCount: 0 };
-  return run(compiled.db, statement, params);
+  const outcome = run(compiled.db, statement, params);
+  // A lock may have waited for another transaction, whose writes can be seen from now on.
+  return compiled.locks ? changing(outcome) : outcome;
 }
 
 /** Runs a query for its rows as they are, with nothing prefetched. */

@@ -144,8 +144,14 @@ function hasSpellings(value: unknown): boolean {
   return isContainer(value) && (spellingsOf.has(value) || Object.values(value).some(hasSpellings));
 }
 
+/** A document that has been written already. */
+export class JsonText {
+  constructor(readonly text: string) {}
+}
+
 /** As `JSON.stringify`, with the digits that `parseJson` remembered. */
 export function stringifyJson(value: unknown): string {
+  if (value instanceof JsonText) return value.text;
   if (!anySpellings || !hasSpellings(value)) return JSON.stringify(value);
   return write(value, { earlier: undefined, isSame: false, rounded: undefined });
 }
@@ -154,6 +160,8 @@ export function stringifyJson(value: unknown): string {
 export function rewriteJson(value: unknown, stored: string): string {
   const plain = JSON.stringify(JSON.parse(stored));
   if (plain === stored) return stringifyJson(value);
+  // A document that is a single value has no object to remember its digits.
+  if (!isContainer(value)) return JSON.stringify(value) === plain ? stored : JSON.stringify(value);
   // With spellings, an equal document may still hold objects that have swapped places.
   const rounded = roundedIn(stored);
   const earlier = parseWithSpellings(stored, rounded);

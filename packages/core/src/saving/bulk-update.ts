@@ -1,0 +1,106 @@
+import type { DatabaseWrapper } from '../database/wrapper.js';
+import type { Statement } from '../dialect/index.js';
+import { FieldError, ValidationError } from '../errors/index.js';
+import { checkOptions, F } from '../expressions/index.js';
+import type { Field } from '../fields/index.js';
+import {
+  batchesOf,
+  hasPrimaryKey,
+  keyBatches,
+  primaryKeyOf,
+  primaryToken,
+  tokenOf,
+} from '../instances/keys.js';
+import { ownRow } from '../loading/refresh.js';
+import { settleKeys } from '../loading/to-one.js';
+import type { ModelMeta } from '../meta/index.js';
+import { matchStep, metaOfQuery, valuesStep } from '../query/index.js';
+import { runMany } from '../session/run.js';
+import { prepare } from '../statements/compile.js';
+import { extend, writeDatabase, type Selection } from '../statements/selection.js';
+import { queryRows } from '../statements/send.js';
+import { checkSize, instancesOf } from './bulk-arguments.js';
+import { Draft } from './draft.js';
+import { assignmentOf, writableFields } from './save.js';
+
+/** Those of the drafts whose rows a selection holds. */
+async function selectedAmong(
+  db: DatabaseWrapper,
+  selection: Selection,
+  drafts: readonly Draft[],
+): Promise<Draft[]> {
+  const meta = metaOfQuery(selection);
+  const found = new Set<unknown>();
+  for (const keys of keyBatches(
+    meta,
+    drafts.map(({ values }) => primaryKeyOf(meta, values)),
+  )) {
+    const query = extend(extend(selection, matchStep('pk__in', keys)), valuesStep('flat', ['pk']));
+    for (const key of await queryRows(db, query)) found.add(tokenOf(key));
+  }
+  return drafts.filter(({ values }) => found.has(primaryToken(meta, values)));
+}
+
+/** Runs one statement per row, as one batch for each run of rows that share their SQL. */
+async function updateEach(
+  db: DatabaseWrapper,
+  table: ModelMeta,
+  drafts: readonly Draft[],
+  fields: readonly Field[],
+  batchSize: number,
+): Promise<number> {
+  const byStatement = new Map<string, { statement: Statement; paramRows: unknown[][] }>();
+  for (const { values, untouched } of drafts) {
+    for (const { attname } of untouched) values[attname] = F(attname);
+    const { statement, params } = prepare(db, extend(ownRow(table, values), assignmentOf(values, fields)));
+    if (!byStatement.has(statement.sql)) byStatement.set(statement.sql, { statement, paramRows: [] });
+    byStatement.get(statement.sql)!.paramRows.push(params);
+  }
+  let matched = 0;
+  for (const { statement, paramRows } of byStatement.values()) {
+    for (const batch of batchesOf(paramRows, batchSize)) {
+      for (const { rowCount } of await runMany(db, statement, batch)) matched += rowCount;
+    }
+  }
+  return matched;
+}
+
+/** Writes some fields of many instances, and gives the number of rows matched. All change, or none. */
+export async function bulkUpdate(
+  selection: Selection,
+  instances: Iterable<unknown>,
+  names: unknown,
+  options?: { batchSize?: number },
+): Promise<number> {
+  const batchSize = checkSize(
+    'batchSize',
+    checkOptions('bulkUpdate()', options, ['batchSize']).batchSize ?? Infinity,
+  );
+  const meta = metaOfQuery(selection);
+  const fields = writableFields(meta, names, 'bulkUpdate()');
+  if (fields.length === 0) throw new FieldError('bulkUpdate() needs the names of the fields to write.');
+  const db = writeDatabase(selection);
+  const byKey = new Map<unknown, Draft>();
+  for (const row of instancesOf(meta, instances, 'bulkUpdate()')) {
+    if (!hasPrimaryKey(meta, row))
+      throw new ValidationError(`bulkUpdate() was given a ${meta} with no primary key. Save it first.`);
+    settleKeys(meta, row, fields);
+    const draft = new Draft(db, meta, row, fields);
+    const token = primaryToken(meta, row);
+    if (!byKey.has(token)) byKey.set(token, draft);
+  }
+  if (byKey.size === 0) return 0;
+
+  await db.ready();
+  let drafts = [...byKey.values()];
+  let matched = 0;
+  await db.atomic(async () => {
+    if (selection.step) drafts = await selectedAmong(db, selection, drafts);
+    for (const table of meta.lineage) {
+      const own = fields.filter((field) => field.model === table);
+      if (own.length > 0) matched = await updateEach(db, table, drafts, own, batchSize);
+    }
+  });
+  for (const draft of drafts) draft.confirm();
+  return matched;
+}

@@ -1,0 +1,119 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DatabaseWrapper } from '../database/wrapper.js';
+import { Expression } from '../expressions/index.js';
+import type { Field } from '../fields/index.js';
+import { cleanForWrite } from '../instances/cleaning.js';
+import { Instance } from '../instances/instance.js';
+import { noteOriginal, originalsOf, type Original } from '../instances/originals.js';
+import type { ModelMeta, Row } from '../meta/index.js';
+import { StoredCell } from '../sql/codec.js';
+import { copyValue } from '../values/copy.js';
+import { JsonText, rewriteJson, stringifyJson } from '../values/json.js';
+
+/** Whether a field is stored as `JSONField` stores it. */
+export const isJsonDocument = ({ valueField }: Field): boolean =>
+  valueField.type.toDatabase === stringifyJson;
+
+/** The text of a document, whatever form the driver gave it in. */
+export function jsonTextOf({ cell }: Original): string {
+  return cell instanceof Uint8Array ? new TextDecoder().decode(cell) : String(cell);
+}
+
+/** Whether a field still holds what its cell was read as. */
+function isUnchanged(
+  { operations }: DatabaseWrapper,
+  value: unknown,
+  { field, loss, cell }: Original,
+): boolean {
+  const read = loss.decode ? loss.decode(cell) : cell;
+  if (typeof value !== 'object' || value === null || read === null) return Object.is(value, read);
+  // An object of a plugin's may keep its state out of sight, so what counts is what it would store.
+  const encode = operations.encoder(field);
+  try {
+    return isDeepStrictEqual(encode(field.parse(value)), encode(field.parse(read)));
+  } catch {
+    // Cleaning the value says what is wrong with it.
+    return false;
+  }
+}
+
+/** What a write stores of one instance. It is taken when the write is called, so later changes are no part of it. */
+export class Draft {
+  /** By `attname`: cleaned values, expressions, and the cells that go back as they were read. */
+  readonly values: Row = {};
+  /** The fields that an update must leave as they are. */
+  readonly untouched: Field[] = [];
+  /** The cells that the write will replace, with their new text if they are JSON. */
+  readonly #replaced: [Original, string | null][] = [];
+
+  /** Cleans `fields` in the instance, or throws for all that their columns cannot hold. */
+  constructor(
+    db: DatabaseWrapper,
+    meta: ModelMeta,
+    readonly row: Row,
+    fields: readonly Field[],
+  ) {
+    const originals =
+      Instance.originals(row) && originalsOf(row).filter(({ field }) => fields.includes(field));
+    const unchanged = originals?.filter(
+      (original) =>
+        !isJsonDocument(original.field) &&
+        original.loss.vendor === db.vendor &&
+        isUnchanged(db, row[original.field.attname], original),
+    );
+    // What goes back as it came need not fit the field, since it fits the column.
+    cleanForWrite(meta, row, unchanged?.length ? fields.filter(isNotAmong(unchanged)) : fields);
+    for (const { attname } of fields) this.values[attname] = copyValue(row[attname]);
+    if (fields !== meta.fields)
+      for (const { attname } of keysOf(meta)) this.values[attname] = copyValue(row[attname]);
+    for (const original of originals ?? []) {
+      if (isJsonDocument(original.field)) this.#rewriteDocument(db, original);
+      else if (!unchanged!.includes(original)) this.#replaced.push([original, null]);
+      else if (original.loss.staysInPlace) this.untouched.push(original.field);
+      else this.values[original.field.attname] = new StoredCell(original.cell);
+    }
+  }
+
+  /** Sets a value that the write itself has settled, in the instance too. */
+  set({ attname }: Field, value: unknown): void {
+    this.values[attname] = this.row[attname] = value;
+  }
+
+  /** Call it once the write has succeeded. */
+  confirm(): void {
+    for (const [original, text] of this.#replaced) {
+      // A field that was read back since has a newer cell.
+      const isCurrent = originalsOf(this.row).some(
+        ({ field, cell }) => field === original.field && cell === original.cell,
+      );
+      if (isCurrent) noteOriginal(this.row, original.field, original.loss, text);
+    }
+  }
+
+  /** Keeps the spelling of every part of a document that has not changed. */
+  #rewriteDocument({ vendor }: DatabaseWrapper, original: Original): void {
+    const { field, loss } = original;
+    const value = this.values[field.attname];
+    const stored = jsonTextOf(original);
+    const isNoDocument = value === undefined || value instanceof Expression;
+    // JSON's own null is read as `null`, which otherwise stands for SQL's.
+    if (isNoDocument || (value === null && stored.trim() !== 'null')) {
+      this.#replaced.push([original, null]);
+      return;
+    }
+    const text = rewriteJson(value, stored);
+    const isAsRead = text === stored && loss.vendor === vendor;
+    if (isAsRead && loss.staysInPlace) this.untouched.push(field);
+    this.values[field.attname] = isAsRead ? new StoredCell(text) : new JsonText(text);
+    if (text !== stored) this.#replaced.push([original, text]);
+  }
+}
+
+function isNotAmong(originals: readonly Original[]): (field: Field) => boolean {
+  return (field) => !originals.some((original) => original.field === field);
+}
+
+/** The fields by which the rows of a model's tables are found and linked. */
+function keysOf({ lineage }: ModelMeta): Field[] {
+  return lineage.flatMap(({ pkFields, parents }) => [...pkFields, ...parents.values()]);
+}
