@@ -13,7 +13,7 @@ export type StepKind = ChainingKind | EndingKind;
  * All pieces of a query have this one form, so a single walk finds the shape and the values of any query, and no
  * kind of node can be left out of a cache key.
  */
-interface Shaped<Kind extends NodeKind> {
+export interface Shaped<Kind extends NodeKind> {
   readonly kind: Kind;
   /** A path, an operator or an alias. */
   readonly name: NonNullable<Get<Forms[Kind], 'name', ''>>;
