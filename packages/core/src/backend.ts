@@ -128,3 +128,5 @@ export type { Plugin } from './database/config.js';
 export { defineOptions } from './signatures/options.js';
 export type { FieldMaker } from './fields/definition.js';
 export { assignStoredCell, storedCellsOf } from './saving/stored-cells.js';
+export type { DatePart, TimePart } from './signatures/columns.js';
+export type { DateUnit } from './signatures/functions.js';
