@@ -3,11 +3,13 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 import plectrum from './scripts/lint-rules.mjs';
 
-/** Core's folders. Each imports only from those before it; types, which leave no trace at run time, are exempt. */
+/** Core's folders. Each imports only from those before it, and that holds for types too. */
 const LAYERS = [
   'errors',
   'values',
   'support',
+  'sql',
+  'signatures',
   'expressions',
   'fields',
   'functions',
@@ -37,18 +39,6 @@ const LAYERS = [
 const restrictImports = (...patterns) => ({
   '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
 });
-
-const oneWayImports = LAYERS.map((layer, position) => ({
-  files: [`packages/core/src/${layer}/**`],
-  rules: restrictImports(
-    {
-      regex: `^(\\.\\./)+((${LAYERS.slice(position + 1).join('|')})/|(backend|testing)\\.js$)`,
-      allowTypeImports: true,
-      message: `'${layer}' imports only from the folders before it. Have the later folder hand it what it needs.`,
-    },
-    { regex: '^@plectrum/', message: 'Core imports its own files by relative path, and no other package.' },
-  ),
-}));
 
 export default defineConfig(
   { ignores: ['**/dist', '**/coverage', '.scratch', 'bench/generated'] },
@@ -113,7 +103,21 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['packages/core/src/**'], rules: { 'plectrum/no-vendor-names': 'error' } },
+  {
+    files: ['packages/core/src/**'],
+    rules: {
+      'plectrum/no-vendor-names': 'error',
+      ...restrictImports({
+        regex: '^@plectrum/',
+        message: 'Core imports its own files by relative path, and no other package.',
+      }),
+    },
+  },
   { files: ['**/test/**'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
-  oneWayImports,
+  {
+    files: ['packages/core/src/*/**'],
+    // It names the few types that the public contracts of earlier folders cannot do without.
+    ignores: ['packages/core/src/sql/forward.ts'],
+    rules: { 'plectrum/one-way-imports': ['error', LAYERS] },
+  },
 );

@@ -204,7 +204,8 @@ export {
 
 // Types that applications write
 export type { Apps, Instance, ModelLabel } from './types/registry.js';
-export type { DeleteOptions, DeleteResult, Lazy, SaveOptions } from './types/instances.js';
+export type { DeleteOptions, DeleteResult, SaveOptions } from './signatures/method-options.js';
+export type { Lazy } from './types/instances.js';
 export type { Manager } from './types/managers.js';
 export type { QuerySetFor } from './api/queryset.js';
 export type { Json } from './signatures/columns.js';
@@ -267,7 +268,7 @@ export type {
 export type { ConstraintOptions, IndexOptions } from './signatures/table-objects.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
-export type { ModelClass } from './types/model-class.js';
+export type { ModelClass } from './api/model-class.js';
 export type { ModelMeta, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';

@@ -3,10 +3,15 @@ import { model as declareModel } from '../models/declare.js';
 import { Model as BaseModel } from '../models/model.js';
 import type { Exact, Unchecked } from '../signatures/utilities.js';
 import type { ModelInstance } from '../types/instances.js';
-import type { WithStatics } from '../types/model-class.js';
-import type { ModelOptions } from '../types/options.js';
+import type { WithStatics } from './model-class.js';
+import type { ModelOptions } from '../meta/option-signatures.js';
 import type { Signal } from '../types/signals.js';
 import { typed } from './typed.js';
+
+type ModelFunction = <Label extends `${string}.${string}`, const Options extends ModelOptions = {}>(
+  label: Label,
+  options?: Exact<Options, ModelOptions>,
+) => WithStatics<Label, Options>;
 
 /**
  * Declares a model, as the base of a class. The label is the app's name and the model's.
@@ -17,10 +22,7 @@ import { typed } from './typed.js';
  *   ordering: ['title'],
  * }) {}
  */
-export const model: <Label extends `${string}.${string}`, const Options extends ModelOptions = {}>(
-  label: Label,
-  options?: Exact<Options, ModelOptions>,
-) => WithStatics<Label, Options> = typed(declareModel);
+export const model = typed<ModelFunction>(declareModel);
 
 /** An instance of any model. */
 export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk' | 'getDisplay'> {
@@ -28,15 +30,15 @@ export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk
 }
 
 /** The base of every model class, for `instanceof`. Models are declared with `model()`. */
-export const Model: abstract new () => Model = typed(BaseModel);
+export const Model = typed<abstract new () => Model>(BaseModel);
 
 /** Sent before `save` writes a row. */
-export const preSave: Signal<'preSave'> = typed(signals.preSave);
+export const preSave = typed<Signal<'preSave'>>(signals.preSave);
 /** Sent after `save` has written a row. */
-export const postSave: Signal<'postSave'> = typed(signals.postSave);
+export const postSave = typed<Signal<'postSave'>>(signals.postSave);
 /** Sent before each row is deleted, also by a cascade. */
-export const preDelete: Signal<'preDelete'> = typed(signals.preDelete);
+export const preDelete = typed<Signal<'preDelete'>>(signals.preDelete);
 /** Sent after each row is deleted, also by a cascade. */
-export const postDelete: Signal<'postDelete'> = typed(signals.postDelete);
+export const postDelete = typed<Signal<'postDelete'>>(signals.postDelete);
 /** Sent before and after many-to-many links change. The sender declares the field, or is its `through`. */
-export const m2mChanged: Signal<'m2mChanged'> = typed(signals.m2mChanged);
+export const m2mChanged = typed<Signal<'m2mChanged'>>(signals.m2mChanged);

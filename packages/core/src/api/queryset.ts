@@ -50,7 +50,7 @@ export interface QuerySetClass {
  *   cheap() { return this.filter({ price__lt: '10' }); }
  * }
  */
-export const QuerySet: QuerySetClass = typed(BaseQuerySet);
+export const QuerySet = typed<QuerySetClass>(BaseQuerySet);
 
 /**
  * A parent model's queryset class, as the base of one for the child with this label.
@@ -68,7 +68,7 @@ export interface QuerySetFor<Parent, Label> extends Pick<QuerySetClass, 'asManag
  * @example
  * Prefetch('reviews', { queryset: Review.objects.orderBy('-stars').slice(0, 3), toAttr: 'best' })
  */
-export const Prefetch: PrefetchType = typed(prefetching.Prefetch);
+export const Prefetch = typed<PrefetchType>(prefetching.Prefetch);
 
 /** The model that an instance is of. An instance of a child is of several, and is left unchecked. */
 type LabelOfRow<Row> = Row extends { '~is': infer Labels }
@@ -77,8 +77,10 @@ type LabelOfRow<Row> = Row extends { '~is': infer Labels }
     : string
   : string;
 
-/** Does what `prefetchRelated` does, for instances that are already loaded. */
-export const prefetchRelatedObjects: <Row extends object, const Written extends (string | PrefetchOf)[]>(
+type PrefetchObjects = <Row extends object, const Written extends (string | PrefetchOf)[]>(
   instances: readonly Row[],
   ...paths: CheckFetches<LabelOfRow<Row>, never, Written>
-) => Promise<void> = typed(prefetching.prefetchRelatedObjects);
+) => Promise<void>;
+
+/** Does what `prefetchRelated` does, for instances that are already loaded. */
+export const prefetchRelatedObjects = typed<PrefetchObjects>(prefetching.prefetchRelatedObjects);

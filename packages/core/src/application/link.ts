@@ -1,7 +1,7 @@
 import { installedApplication } from '../database/application.js';
 import { ImproperlyConfigured } from '../errors/index.js';
 import type { FieldMaker } from '../fields/index.js';
-import { linkMetas, type ModelClass, type Registry, type Report } from '../meta/index.js';
+import { linkMetas, type AnyModelClass, type Registry, type Report } from '../meta/index.js';
 import { model } from '../models/declare.js';
 import { isReservedName } from '../models/model.js';
 import { bindManagers } from '../querysets/managers.js';
@@ -19,14 +19,14 @@ export function configurationError(problems: readonly string[]): ImproperlyConfi
 }
 
 /** How many classes lie between a class and the one that `model()` made. The base itself ranks last. */
-function rank(Class: ModelClass): number {
+function rank(Class: AnyModelClass): number {
   let depth = 0;
   for (let at = Class; at !== baseClasses.get(Class.meta); at = Object.getPrototypeOf(at)) depth++;
   return depth || Infinity;
 }
 
 /** Notes all that linking these classes would change, and gives the function that puts it back. */
-export function saveLinks(classes: readonly ModelClass[]): () => void {
+export function saveLinks(classes: readonly AnyModelClass[]): () => void {
   const metas = new Set(
     classes.flatMap(({ meta }) => [meta, ...ancestorsOf(meta).map((Class) => Class.meta)]),
   );
@@ -41,7 +41,7 @@ export function saveLinks(classes: readonly ModelClass[]): () => void {
 
 /** Links model classes to one another, and reports what is wrong with them. */
 export function linkClasses(
-  classes: readonly ModelClass[],
+  classes: readonly AnyModelClass[],
   defaultAutoField: FieldMaker | undefined,
   report: Report,
   linkAutoField?: FieldMaker,
@@ -79,7 +79,7 @@ export function linkModels(
 ): Registry {
   const problems: string[] = [];
   const registry = linkClasses(
-    classes as ModelClass[],
+    classes as AnyModelClass[],
     options.defaultAutoField as FieldMaker | undefined,
     (problem) => problems.push(problem),
     options.linkAutoField as FieldMaker | undefined,

@@ -4,7 +4,7 @@ import { DatabaseWrapper } from '../database/wrapper.js';
 import { describe, isFromOtherCopy, ONE_COPY, unknownOptions } from '../errors/index.js';
 import { Definition } from '../expressions/index.js';
 import { Field, type FieldMaker } from '../fields/index.js';
-import { ModelMeta, type ModelClass, type Report } from '../meta/index.js';
+import { ModelMeta, type AnyModelClass, type Report } from '../meta/index.js';
 import { isPlainObject, isTimeZone } from '../values/index.js';
 
 const CONFIG_KEYS = [
@@ -63,19 +63,19 @@ export function routersOf({ routers = [] }: Config, report: Report): readonly Ro
   return [...routers];
 }
 
-function classesIn(label: string, app: unknown, report: Report): ModelClass[] {
+function classesIn(label: string, app: unknown, report: Report): AnyModelClass[] {
   if (typeof app !== 'object' || app === null) {
     report(
       `The app '${label}' must be an object or a module that holds model classes, not ${describe(app)}.`,
     );
     return [];
   }
-  const classes = Object.values(app).filter((item): item is ModelClass => typeof item === 'function');
+  const classes = Object.values(app).filter((item): item is AnyModelClass => typeof item === 'function');
   for (const { meta } of classes) if (isFromOtherCopy(meta)) report(fromOtherCopy(`The model ${meta}`));
   return classes.filter(({ meta }) => meta instanceof ModelMeta);
 }
 
-export function modelClasses(apps: Config['apps'], report: Report): ModelClass[] {
+export function modelClasses(apps: Config['apps'], report: Report): AnyModelClass[] {
   if (!isPlainObject(apps)) {
     report(
       `setup() needs apps, such as { shop } after import * as shop from './shop/models.js', not ${describe(apps)}.`,

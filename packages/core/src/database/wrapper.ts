@@ -1,3 +1,4 @@
+import type { DriverFeatures } from '../dialect/features.js';
 import {
   compileRaw,
   DatabaseFeatures,
@@ -6,7 +7,6 @@ import {
   type Result,
   type Statement,
 } from '../dialect/index.js';
-import type { DriverFeatures } from '../dialect/features.js';
 import { verbatim, type DriverConnection } from '../driver/connection.js';
 import { Failover } from '../driver/failover.js';
 import { ConnectionPool, type PoolStatus } from '../driver/pool.js';
@@ -24,6 +24,7 @@ import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { DatabaseSchemaEditor } from '../schema/editor.js';
 import { DatabaseIntrospection } from '../schema/introspection.js';
+import type { SchemaEditorOptions } from '../schema/tables.js';
 import { runBlock } from '../session/block.js';
 import { GRACE, timeoutOf } from '../session/cancel.js';
 import { sendHeldReads } from '../session/held.js';
@@ -37,8 +38,6 @@ import { DatabaseCreation } from './creation.js';
 
 /** A class that is constructed with its wrapper. `never` lets a backend's class ask for its own kind. */
 type PartClass<Part> = new (db: never) => Part;
-
-type SchemaEditorOptions = ConstructorParameters<typeof DatabaseSchemaEditor>[1];
 
 /**
  * One database: its settings, its pool, and the parts that know its dialect.

@@ -9,13 +9,11 @@ import { postDelete, preDelete } from '../instances/signals.js';
 import { ownRow } from '../loading/refresh.js';
 import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP, updateStep, valuesStep } from '../query/index.js';
+import type { DeleteResult } from '../signatures/method-options.js';
 import { prepare } from '../statements/compile.js';
 import { allRows, extend, instanceDatabase, writeDatabase, type Selection } from '../statements/selection.js';
 import { queryCount, queryRows } from '../statements/send.js';
 import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
-
-/** The rows deleted in all, and by model. */
-export type DeleteResult = [total: number, byLabel: Record<string, number>];
 
 function selectionsOf(meta: ModelMeta, rows: Iterable<Row>): Selection[] {
   const keys = [...rows].map((row) => primaryKeyOf(meta, row));

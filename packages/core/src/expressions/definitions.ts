@@ -1,5 +1,5 @@
 // What `defineFunction` and `defineAggregate` take.
-import type { Field } from '../fields/index.js';
+import type { Field } from '../sql/forward.js';
 import type { Definition, Described, Options, ResultType } from '../sql/index.js';
 
 /**

@@ -1,6 +1,6 @@
 // What each kind of node holds. The planner and the codec of stored queries handle every kind listed here, and
 // the compiler says where when one is added.
-import type { Field } from '../fields/index.js';
+import type { Field } from '../sql/forward.js';
 import type { DefinedAggregate, DefinedFunction, Invocation } from './definitions.js';
 import type { Node, Query } from './node.js';
 

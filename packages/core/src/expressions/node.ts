@@ -1,5 +1,5 @@
-import type { ModelMeta } from '../meta/index.js';
 import type { Get } from '../signatures/utilities.js';
+import type { ModelMeta } from '../sql/forward.js';
 import type { ChainingForms, EndingForms, ExpressionForms, LabelForms, PartName } from './forms.js';
 
 interface Forms extends ExpressionForms, LabelForms, ChainingForms, EndingForms {}

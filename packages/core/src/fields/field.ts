@@ -1,7 +1,6 @@
-import type { DatabaseOperations } from '../dialect/index.js';
 import { ValidationError } from '../errors/index.js';
 import type { Expression, Origin } from '../expressions/index.js';
-import type { ModelMeta } from '../meta/index.js';
+import type { DatabaseOperations, ModelMeta } from '../sql/forward.js';
 import type { ByVendor, Codec, Spelling } from '../sql/index.js';
 import { isPlainObject } from '../values/index.js';
 import { builtInType, isNamesake, typeOfFactory } from './known-types.js';

@@ -1,7 +1,7 @@
 import { describe } from '../errors/index.js';
 import type { Origin } from '../expressions/index.js';
-import type { ModelMeta, ReverseRelation } from '../meta/index.js';
 import { defineOptions } from '../signatures/options.js';
+import type { ModelMeta, ReverseRelation } from '../sql/forward.js';
 import { defineField } from './define.js';
 import { Field, type FieldOptions } from './field.js';
 import type {

@@ -3,7 +3,7 @@ import { Expression } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
 import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
 import { isPlainObject } from '../values/index.js';
-import { Instance } from './instance.js';
+import { InstanceState } from './instance.js';
 
 /** Gathers validation errors by field, so that they can be reported at once. */
 export class Problems {
@@ -64,7 +64,7 @@ export function isFilledLater(field: Field, value: unknown): boolean {
 
 /** Stores a value's cleaned form, and keeps a loaded relation current if the value is its key. */
 export function storeCleaned(row: Row, { attname }: Field, value: unknown, cleaned: unknown): void {
-  const cache = Instance.related(row);
+  const cache = InstanceState.related(row);
   if (cache?.[attname] === value) cache![attname] = cleaned;
   row[attname] = cleaned;
 }

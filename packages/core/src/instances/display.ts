@@ -1,13 +1,13 @@
 // How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
 import { metaOf, type Row } from '../meta/index.js';
-import { Instance, modelOf } from './instance.js';
+import { InstanceState, modelOf } from './instance.js';
 import { loadedRelation } from './related-cache.js';
 
 /** The instances being shown. A relation that leads back to one is left out, since it would never end. */
 const showing = new Set<unknown>();
 
 function withMembers<T>(row: Row, show: (members: [string, unknown][]) => T): T {
-  const cache = Instance.related(row);
+  const cache = InstanceState.related(row);
   const relations = [...modelOf(row).accessors].filter(([name]) => cache?.[name] !== undefined);
   const loaded = relations.map(([name, relation]): [string, unknown] => [
     name,

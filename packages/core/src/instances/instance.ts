@@ -30,7 +30,7 @@ const UNSAVED = new Provenance(undefined, true);
 export type RelatedCache = Record<string, unknown>;
 
 /** What an instance has besides its fields. It is private, so that it shows nowhere. */
-export class Instance {
+export class InstanceState {
   #provenance: Provenance;
   #related: RelatedCache | undefined;
   #originals: Original | undefined;
@@ -43,27 +43,27 @@ export class Instance {
   }
 
   static provenance(row: object): Provenance {
-    return (row as Instance).#provenance;
+    return (row as InstanceState).#provenance;
   }
 
   static setProvenance(row: object, provenance: Provenance): void {
-    (row as Instance).#provenance = provenance;
+    (row as InstanceState).#provenance = provenance;
   }
 
   static related(row: object): RelatedCache | undefined {
-    return (row as Instance).#related;
+    return (row as InstanceState).#related;
   }
 
   static ensureRelated(row: object): RelatedCache {
-    return ((row as Instance).#related ??= {});
+    return ((row as InstanceState).#related ??= {});
   }
 
   static originals(row: object): Original | undefined {
-    return (row as Instance).#originals;
+    return (row as InstanceState).#originals;
   }
 
   static setOriginals(row: object, originals: Original | undefined): void {
-    (row as Instance).#originals = originals;
+    (row as InstanceState).#originals = originals;
   }
 }
 
@@ -80,7 +80,7 @@ export function storedInstance(meta: ModelMeta, provenance: Provenance, values: 
   if (!needsValues(meta)) return Object.assign(new meta.model(provenance), values);
   const blanks = Object.fromEntries(meta.fields.map(({ attname }) => [attname, null]));
   const row = construct(meta.model, { ...blanks, ...copyValue(values) });
-  Instance.setProvenance(row, provenance);
+  InstanceState.setProvenance(row, provenance);
   return Object.assign(row, values);
 }
 
@@ -107,15 +107,15 @@ export function deferField(row: Row, field: Field): void {
 
 /** Whether a field was loaded or assigned, and so can be read. */
 export function isLoaded(row: Row, { attname }: Field): boolean {
-  return !Instance.provenance(row).partial || Object.prototype.propertyIsEnumerable.call(row, attname);
+  return !InstanceState.provenance(row).partial || Object.prototype.propertyIsEnumerable.call(row, attname);
 }
 
 /** Notes that an instance now has a row in `db`. */
 export function markStored(row: Row, db: string, shared?: Provenance): void {
-  const was = Instance.provenance(row);
+  const was = InstanceState.provenance(row);
   if (was.db === db && !was.adding) return;
   const isPlain = was.fetchMode === 'peers' && !was.partial;
-  Instance.setProvenance(
+  InstanceState.setProvenance(
     row,
     isPlain && shared ? shared : new Provenance(db, false, was.fetchMode, was.partial),
   );
@@ -123,6 +123,6 @@ export function markStored(row: Row, db: string, shared?: Provenance): void {
 
 /** Makes an instance load its relations by itself from now on. */
 export function leavePeers(row: Row): void {
-  const { db, adding, fetchMode, partial, peers } = Instance.provenance(row);
-  if (peers) Instance.setProvenance(row, new Provenance(db, adding, fetchMode, partial));
+  const { db, adding, fetchMode, partial, peers } = InstanceState.provenance(row);
+  if (peers) InstanceState.setProvenance(row, new Provenance(db, adding, fetchMode, partial));
 }

@@ -1,5 +1,5 @@
 // A class may have a constructor, or class fields, of its own. This finds out what they do, and runs them for a row.
-import type { ModelClass, ModelMeta, Row } from '../meta/index.js';
+import type { AnyModelClass, ModelMeta, Row } from '../meta/index.js';
 
 /** Marks an instance that is made only to see what its class does. It gets no fields. */
 export const TRIAL = Symbol('trial');
@@ -7,7 +7,7 @@ export const TRIAL = Symbol('trial');
 type AnyModel = new (values?: unknown) => Row;
 
 /** `new Class(values)`. A constructor that takes something other than the fields' values is given nothing. */
-export function construct(Class: ModelClass, values: Row): Row {
+export function construct(Class: AnyModelClass, values: Row): Row {
   const Model = Class as unknown as AnyModel;
   try {
     return new Model(values);
@@ -20,16 +20,16 @@ export function construct(Class: ModelClass, values: Row): Row {
   }
 }
 
-function trialClass(Class: ModelClass): ModelClass {
+function trialClass(Class: AnyModelClass): AnyModelClass {
   const Trial = class extends (Class as unknown as AnyModel) {};
   Object.defineProperty(Trial.prototype, TRIAL, { value: true });
-  return Trial as unknown as ModelClass;
+  return Trial as unknown as AnyModelClass;
 }
 
-const trialClasses = new WeakMap<ModelClass, ModelClass>();
+const trialClasses = new WeakMap<AnyModelClass, AnyModelClass>();
 
 /** The class fields that a class's constructor sets up, made anew on each call. */
-export function classFieldsOf(Class: ModelClass): Row {
+export function classFieldsOf(Class: AnyModelClass): Row {
   if (!trialClasses.has(Class)) trialClasses.set(Class, trialClass(Class));
   return construct(trialClasses.get(Class)!, {});
 }
@@ -69,7 +69,7 @@ function mayDeclareConstructor(Class: object): boolean {
   return !source.startsWith('class') || /(?<!\.)\bconstructor\b/.test(source);
 }
 
-function hasOwnConstructor(Class: ModelClass): boolean {
+function hasOwnConstructor(Class: AnyModelClass): boolean {
   for (let at = Class; 'meta' in at; at = Object.getPrototypeOf(at)) {
     // The classes that `model()` makes pass on whatever they are given.
     if (!Object.hasOwn(at, 'meta') && mayDeclareConstructor(at)) return true;
@@ -77,7 +77,7 @@ function hasOwnConstructor(Class: ModelClass): boolean {
   return false;
 }
 
-const verdicts = new WeakMap<ModelClass, boolean>();
+const verdicts = new WeakMap<AnyModelClass, boolean>();
 
 /** Whether a model's class must be given a row's values. Any other is constructed blank, which is faster. */
 export function needsValues(meta: ModelMeta): boolean {

@@ -1,10 +1,10 @@
 import { ForeignKeyField } from '../fields/index.js';
 import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
-import { Instance, isLoaded } from './instance.js';
+import { InstanceState, isLoaded } from './instance.js';
 
 /** What an instance has loaded for a relation: an instance, `null` or a list. `undefined` if nothing. */
 export function loadedRelation(row: Row, relation: Relation): unknown {
-  const cache = Instance.related(row);
+  const cache = InstanceState.related(row);
   const loaded = cache?.[relation.accessor];
   if (!(relation instanceof ForeignKeyField) || !isLoaded(row, relation)) return loaded;
   const key = row[relation.attname];
@@ -15,14 +15,14 @@ export function loadedRelation(row: Row, relation: Relation): unknown {
 
 /** Remembers one side of a relation. */
 export function remember(row: Row, relation: Relation, loaded: unknown): void {
-  const cache = Instance.ensureRelated(row);
+  const cache = InstanceState.ensureRelated(row);
   cache[relation.accessor] = loaded;
   if (relation instanceof ForeignKeyField) cache[relation.attname] = row[relation.attname];
 }
 
 /** Drops what an instance has loaded for a relation. */
 export function forget(row: Row, relation: Relation): void {
-  const cache = Instance.related(row);
+  const cache = InstanceState.related(row);
   if (cache) cache[relation.accessor] = undefined;
 }
 

@@ -2,7 +2,7 @@ import type { Converter } from '../dialect/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { Row } from '../meta/index.js';
 import type { InstanceLayout, OutputColumn, Projection, RelatedLayout } from '../planner/index.js';
-import { deferField, Instance, storedInstance, type Provenance } from './instance.js';
+import { deferField, InstanceState, storedInstance, type Provenance } from './instance.js';
 import { keepOriginal, noteOriginal, type Loss } from './originals.js';
 import { needsValues } from './own-constructor.js';
 import { rememberBoth, wayBack } from './related-cache.js';
@@ -155,7 +155,7 @@ class ReaderSource {
     }
     // What `remember` does for the commonest case, with names that the engine can see.
     const [name, attname] = [relation.name, relation.attname].map((text) => JSON.stringify(text));
-    return `cell = ${this.#pass(Instance.ensureRelated)}(${owner}); cell[${name}] = ${related}; cell[${attname}] = ${owner}[${attname}];`;
+    return `cell = ${this.#pass(InstanceState.ensureRelated)}(${owner}); cell[${name}] = ${related}; cell[${attname}] = ${owner}[${attname}];`;
   }
 }
 

@@ -1,17 +1,17 @@
 import { describe, ImproperlyConfigured } from '../errors/index.js';
-import { ModelMeta, type ModelClass } from '../meta/index.js';
+import { ModelMeta, type AnyModelClass } from '../meta/index.js';
 
 type Receiver = (event: object) => unknown;
 
 /** Tells receivers of something that happens to rows. Each is awaited in turn, and an error stops the write. */
-export class Signal {
+export class Dispatcher {
   // Replaced on every change, so that a receiver may connect or disconnect while it runs.
   #connected: readonly { readonly sender: ModelMeta | undefined; readonly receiver: Receiver }[] = [];
 
   /** Calls `receiver` for one model, or for every model. Returns the function that disconnects it. */
-  connect(...args: [ModelClass, Receiver] | [Receiver]): () => void {
+  connect(...args: [AnyModelClass, Receiver] | [Receiver]): () => void {
     const receiver = args.at(-1) as Receiver;
-    const sender = args.length > 1 ? (args[0] as ModelClass | undefined)?.meta : undefined;
+    const sender = args.length > 1 ? (args[0] as AnyModelClass | undefined)?.meta : undefined;
     if (
       typeof receiver !== 'function' ||
       'meta' in receiver ||
@@ -44,8 +44,8 @@ export class Signal {
   }
 }
 
-export const preSave = new Signal();
-export const postSave = new Signal();
-export const preDelete = new Signal();
-export const postDelete = new Signal();
-export const m2mChanged = new Signal();
+export const preSave = new Dispatcher();
+export const postSave = new Dispatcher();
+export const preDelete = new Dispatcher();
+export const postDelete = new Dispatcher();
+export const m2mChanged = new Dispatcher();

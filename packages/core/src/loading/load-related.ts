@@ -1,6 +1,6 @@
 import type { LinkDirection } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
-import { Instance, isLoaded } from '../instances/instance.js';
+import { InstanceState, isLoaded } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { remember, wayBack } from '../instances/related-cache.js';
 import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
@@ -89,7 +89,7 @@ export async function loadRelated(
   });
 
   const start = custom ?? (many ? defaultRows(relation.target) : baseRows(relation.target));
-  const fetchMode = start.settings.fetchMode ?? Instance.provenance(given[0]).fetchMode;
+  const fetchMode = start.settings.fetchMode ?? InstanceState.provenance(given[0]).fetchMode;
   const rows = configure(start, { owner: given[0], ownerKey: undefined, fetchMode });
   const groups =
     keys.size === 0 ? new Map<unknown, Row[]>() : await fetchGroups(rows, relation, [...keys.values()]);

@@ -1,7 +1,7 @@
 import { allowRelation } from '../database/routers.js';
 import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
-import { Instance, isLoaded, modelOf, Provenance } from '../instances/instance.js';
+import { InstanceState, isLoaded, modelOf, Provenance } from '../instances/instance.js';
 import { primaryKeyOf, setKey } from '../instances/keys.js';
 import type { Peers } from '../instances/peers.js';
 import { forget, loadedRelation, remember, rememberBoth, wayBack } from '../instances/related-cache.js';
@@ -20,7 +20,7 @@ function aheadFor(peers: Peers | undefined, field: Field, value: unknown): Short
 
 /** Loads a key that was deferred. Gives the keys that were read along with it. */
 async function loadKey(row: Row, key: Field): Promise<Peers | undefined> {
-  const { fetchMode, peers } = Instance.provenance(row);
+  const { fetchMode, peers } = InstanceState.provenance(row);
   const { model: table, attname } = key;
   const [pk, ...rest] = table.pkFields;
   const everyRow = configure(allRows({ meta: table }), { owner: row, fetchMode });
@@ -29,7 +29,7 @@ async function loadKey(row: Row, key: Field): Promise<Peers | undefined> {
   const stored = (await fetchOne(rows, aheadFor(peers, pk, row[pk.attname]))) as Row;
   // It may have been assigned while the query ran.
   if (!isLoaded(row, key)) row[attname] = stored[attname];
-  return Instance.provenance(stored).peers;
+  return InstanceState.provenance(stored).peers;
 }
 
 /** Follows a relation by a plain `get`, which a row read ahead may answer, or which may be merged with others. */
@@ -39,7 +39,7 @@ function fetchRelated(
   key: unknown,
   peers: Peers | undefined,
 ): MaybePromise<Row | null> {
-  const { fetchMode } = Instance.provenance(row);
+  const { fetchMode } = InstanceState.provenance(row);
   const { from, to } = relation.hops[0];
   const base = baseRows(relation.target);
   const rows = configure(base, { owner: row, fetchMode: base.settings.fetchMode ?? fetchMode });
@@ -51,13 +51,13 @@ function fetchRelated(
 export async function loadToOne(row: Row, relation: Relation): Promise<Row | null> {
   const loaded = (): Row | null | undefined => loadedRelation(row, relation) as Row | null | undefined;
   if (loaded() !== undefined) return loaded()!;
-  if (Instance.provenance(row).fetchMode === 'raise') {
+  if (InstanceState.provenance(row).fetchMode === 'raise') {
     throw new FieldError(
       `${relation} is not loaded, and fetchMode is 'raise'. Add selectRelated('${relation.name}') or prefetchRelated().`,
     );
   }
   const { from } = relation.hops[0];
-  const peers = isLoaded(row, from) ? Instance.provenance(row).peers : await loadKey(row, from);
+  const peers = isLoaded(row, from) ? InstanceState.provenance(row).peers : await loadKey(row, from);
   const key = row[from.attname] ?? null;
   if (key === null) return null;
 
@@ -85,10 +85,11 @@ export function checkInstance(value: unknown, target: ModelMeta, relation: Relat
 
 /** Throws unless two instances may refer to each other. One that has no database yet takes the other's. */
 export function checkSameDatabase(a: Row, b: Row): void {
-  const [first, second] = [Instance.provenance(a), Instance.provenance(b)];
+  const [first, second] = [InstanceState.provenance(a), InstanceState.provenance(b)];
   if (first.db === undefined || second.db === undefined) {
     const db = first.db ?? second.db;
-    if (db !== undefined) Instance.setProvenance(first.db === undefined ? a : b, new Provenance(db, true));
+    if (db !== undefined)
+      InstanceState.setProvenance(first.db === undefined ? a : b, new Provenance(db, true));
   } else if (!(allowRelation(a, b) ?? first.db === second.db)) {
     throw new ValidationError(
       `A ${modelOf(a)} from the database '${first.db}' cannot refer to a ${modelOf(b)} from '${second.db}'. ` +
@@ -101,7 +102,7 @@ export function checkSameDatabase(a: Row, b: Row): void {
 export function assignKey(row: Row, key: ForeignKeyField, value: unknown): void {
   const related = value === null ? null : checkInstance(value, key.target, key);
   if (related) checkSameDatabase(row, related);
-  const previous = Instance.related(row)?.[key.name] as Row | null | undefined;
+  const previous = InstanceState.related(row)?.[key.name] as Row | null | undefined;
   const back = wayBack(key);
   if (previous && back) forget(previous, back);
   setKey(row, key, related?.[key.targetField.attname] ?? null);
@@ -119,7 +120,7 @@ export function assignReverse(row: Row, relation: Relation, value: unknown): voi
 
 /** Before a write, takes each key from an instance that was assigned unsaved, or throws if it still is. */
 export function settleKeys(meta: ModelMeta, row: Row, fields = meta.fields): void {
-  if (Instance.related(row) === undefined) return;
+  if (InstanceState.related(row) === undefined) return;
   for (const key of fields) {
     const related =
       key instanceof ForeignKeyField ? (loadedRelation(row, key) as Row | null | undefined) : undefined;

@@ -12,7 +12,7 @@ import {
   type FieldMaker,
   type FieldOptions,
 } from '../fields/index.js';
-import type { ModelClass, ModelMeta } from './meta.js';
+import type { AnyModelClass, ModelMeta } from './meta.js';
 
 /** Takes note of a problem with a model. `setup()` reports them all at once. */
 export type Report = (problem: string) => void;
@@ -20,7 +20,7 @@ export type Report = (problem: string) => void;
 /** The full label that a relation's `to` or `through` stands for, seen from `owner`. */
 export function labelOf(reference: unknown, owner: ModelMeta): string {
   if (typeof reference !== 'string')
-    return (reference as ModelClass | undefined)?.meta?.label ?? describe(reference);
+    return (reference as AnyModelClass | undefined)?.meta?.label ?? describe(reference);
   if (reference === 'self') return owner.label;
   return reference.includes('.') ? reference : `${owner.appLabel}.${reference}`;
 }

@@ -8,8 +8,8 @@ import {
 } from '../fields/index.js';
 import { checkModels } from './checks.js';
 import { buildFields, concreteBases, type Report } from './inheritance.js';
-import type { ModelClass, ModelMeta } from './meta.js';
-import type { ModelOptions } from './options.js';
+import type { AnyModelClass, ModelMeta } from './meta.js';
+import type { ModelSettings } from './options.js';
 import { linkForeignKey, linkManyToMany, type Linker } from './relations.js';
 import type { ReverseRelation } from './reverse.js';
 
@@ -42,7 +42,7 @@ export interface LinkOptions {
   /** The key of the automatic many-to-many tables, if it is not `defaultAutoField`. */
   readonly linkAutoField?: FieldMaker;
   /** `model()`, for the automatic many-to-many tables. */
-  declare(label: string, options: ModelOptions): ModelClass;
+  declare(label: string, options: ModelSettings): AnyModelClass;
   /** Whether instances already have a member of this name. */
   isReserved(name: string): boolean;
   readonly report: Report;

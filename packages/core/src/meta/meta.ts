@@ -2,7 +2,7 @@ import { FieldError, ImproperlyConfigured, otherCopyHint, suggestField } from '.
 import type { Expression } from '../expressions/index.js';
 import { snakeCase, type Field, type ForeignKeyField, type ManyToManyRelation } from '../fields/index.js';
 import type { Registry } from './link.js';
-import { inheritOptions, type ModelOptions } from './options.js';
+import { inheritOptions, type ModelSettings } from './options.js';
 import type { Relation, ReverseRelation } from './reverse.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
 
@@ -10,7 +10,7 @@ import type { TableConstraint, TableIndex } from './table-objects.js';
 export type Row = Record<string, unknown>;
 
 /** A class made by `model()`, or the application's subclass of one. */
-export interface ModelClass {
+export interface AnyModelClass {
   new (values?: unknown): Row;
   readonly prototype: Row;
   readonly meta: ModelMeta;
@@ -37,14 +37,14 @@ export class ModelMeta {
   /** The models in `extends`. */
   readonly bases: readonly ModelMeta[];
   /** The options that apply, inherited ones included. */
-  readonly options: ModelOptions;
+  readonly options: ModelSettings;
   readonly abstract: boolean;
   readonly proxy: boolean;
   /** The model that has the table: this one, unless it is a proxy. */
   readonly concrete: ModelMeta;
 
   /** The class that queries return. */
-  model!: ModelClass;
+  model!: AnyModelClass;
   /** Whether `setup()` has linked it. */
   linked = false;
   /** @internal The models that it was last linked with. */
@@ -78,7 +78,7 @@ export class ModelMeta {
     /** `shop.OrderLine`. */
     readonly label: string,
     /** The options as they were written. */
-    readonly declared: ModelOptions,
+    readonly declared: ModelSettings,
   ) {
     [this.appLabel, this.objectName] = label.split('.');
     this.modelName = this.objectName.toLowerCase();

@@ -1,32 +1,17 @@
 import type { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import type { ModelClass, ModelMeta } from './meta.js';
-import type { TableConstraint, TableIndex } from './table-objects.js';
+import type { AnyModelClass, ModelMeta } from './meta.js';
+import type { ModelOptions } from './option-signatures.js';
 
-/** The second argument of `model()`. */
-export interface ModelOptions {
+/** The second argument of `model()`, as the run time sees what it holds. */
+export interface ModelSettings extends Readonly<Omit<ModelOptions, 'fields' | 'extends' | 'ordering'>> {
   /** `null` removes a field of an abstract parent. */
   readonly fields?: Readonly<Record<string, Field | null>>;
-  readonly extends?: readonly ModelClass[];
-  readonly abstract?: boolean;
-  readonly proxy?: boolean;
-  readonly managed?: boolean;
-  readonly dbTable?: string;
-  readonly dbTableComment?: string;
-  readonly dbTablespace?: string;
+  readonly extends?: readonly AnyModelClass[];
   readonly ordering?: readonly (string | Expression)[];
-  readonly getLatestBy?: string | readonly string[];
-  readonly verboseName?: string;
-  readonly verboseNamePlural?: string;
-  readonly uniqueTogether?: readonly string[] | readonly (readonly string[])[];
-  readonly indexes?: readonly TableIndex[];
-  readonly constraints?: readonly TableConstraint[];
-  readonly defaultRelatedName?: string;
-  readonly defaultManagerName?: string;
-  readonly baseManagerName?: string;
 }
 
-type OptionName = keyof ModelOptions;
+type OptionName = keyof ModelSettings;
 
 const FROM_CONCRETE: readonly OptionName[] = ['ordering', 'getLatestBy'];
 const TO_PROXY: readonly OptionName[] = [
@@ -47,7 +32,7 @@ export const MODEL_OPTIONS: readonly OptionName[] = [
 ];
 
 /** A model's own options over those that it inherits. Among parents, the first that has an option wins. */
-export function inheritOptions({ declared, bases, proxy }: ModelMeta): ModelOptions {
+export function inheritOptions({ declared, bases, proxy }: ModelMeta): ModelSettings {
   const options: Record<string, unknown> = { ...declared };
   for (const base of bases) {
     for (const name of base.abstract || proxy ? FROM_ABSTRACT : FROM_CONCRETE) {

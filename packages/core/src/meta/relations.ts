@@ -11,7 +11,7 @@ import {
 } from '../fields/index.js';
 import { labelOf, type Report } from './inheritance.js';
 import type { ModelMeta } from './meta.js';
-import type { ModelOptions } from './options.js';
+import type { ModelSettings } from './options.js';
 import { ReverseRelation } from './reverse.js';
 
 /** What linking a relation needs from the whole set of models. */
@@ -19,7 +19,7 @@ export interface Linker {
   readonly models: ReadonlyMap<string, ModelMeta>;
   readonly report: Report;
   /** Declares and links one more model. */
-  add(label: string, options: ModelOptions): ModelMeta;
+  add(label: string, options: ModelSettings): ModelMeta;
 }
 
 function findModel(field: Field, reference: unknown, { models, report }: Linker): ModelMeta | undefined {

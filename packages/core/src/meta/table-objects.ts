@@ -1,4 +1,3 @@
-import type { DatabaseOperations } from '../dialect/index.js';
 import type { ByVendor, Expression, Origin } from '../expressions/index.js';
 import { defineOptions, NO_OWN_OPTIONS, type OptionList } from '../signatures/options.js';
 import type { AnyExpression } from '../signatures/rules.js';
@@ -8,6 +7,7 @@ import type {
   IndexOptions,
   UniqueConstraintOptions,
 } from '../signatures/table-objects.js';
+import type { DatabaseOperations } from '../sql/forward.js';
 import { copyValue } from '../values/index.js';
 import type { ModelMeta, Row } from './meta.js';
 import { fillName } from './options.js';

@@ -5,7 +5,7 @@ import {
   ObjectDoesNotExist,
 } from '../errors/index.js';
 import { classFieldsOf } from '../instances/own-constructor.js';
-import { META, ModelMeta, type ModelClass, type ModelOptions } from '../meta/index.js';
+import { META, ModelMeta, type AnyModelClass, type ModelSettings } from '../meta/index.js';
 import { defineManager, managersOf } from '../querysets/managers.js';
 import { ancestorsOf, baseClasses, mixParents } from '../querysets/mixins.js';
 import { QuerySet } from '../querysets/queryset.js';
@@ -37,7 +37,7 @@ function errorClass(
   };
 }
 
-function checkDeclaration(label: unknown, options: unknown): void {
+function checkDeclaration(label: unknown, options: unknown): asserts options is ModelSettings {
   if (typeof label !== 'string' || !isLabel(label)) {
     throw new ImproperlyConfigured(
       `model() takes a label such as 'shop.Book', the app's name and the model's, not ${describe(label)}.`,
@@ -53,20 +53,21 @@ function checkDeclaration(label: unknown, options: unknown): void {
   }
 }
 
-function subclassOf([first, ...others]: readonly ModelClass[]): ModelClass {
-  const Parent = first ?? (Model as unknown as ModelClass);
+function subclassOf([first, ...others]: readonly AnyModelClass[]): AnyModelClass {
+  const Parent = first ?? (Model as unknown as AnyModelClass);
   const withFields = others.filter((other) => Object.keys(classFieldsOf(other)).length > 0);
-  if (withFields.length === 0) return class extends (Parent as new () => object) {} as unknown as ModelClass;
+  if (withFields.length === 0)
+    return class extends (Parent as new () => object) {} as unknown as AnyModelClass;
   return class extends (Parent as new (...args: unknown[]) => object) {
     constructor(...args: unknown[]) {
       super(...args);
       for (const other of withFields) Object.assign(this, { ...classFieldsOf(other), ...this });
     }
-  } as unknown as ModelClass;
+  } as unknown as AnyModelClass;
 }
 
 /** Declares a model, as the base of a class. Nothing here looks at other models: `setup()` links them. */
-export function model(label: string, options: ModelOptions = {}): ModelClass {
+export function model(label: string, options: object = {}): AnyModelClass {
   checkDeclaration(label, options);
   const meta = new ModelMeta(label, options);
   const parents = options.extends ?? [];

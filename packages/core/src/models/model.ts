@@ -1,22 +1,23 @@
 import { connectionFor } from '../database/connections.js';
 import { dbForRead } from '../database/routers.js';
-import { deleteInstance, type DeleteResult } from '../deletion/delete.js';
+import { deleteInstance } from '../deletion/delete.js';
 import { describe, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Q, SNAPSHOT } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { initialize } from '../instances/construct.js';
 import { inspectInstance, instanceToJson } from '../instances/display.js';
-import { Instance, isLoaded, leavePeers, markStored, modelOf } from '../instances/instance.js';
+import { InstanceState, isLoaded, leavePeers, markStored, modelOf } from '../instances/instance.js';
 import { snapshotKeys } from '../instances/key-snapshot.js';
 import { hasPrimaryKey, primaryKeyOf, primaryToken, setKey } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { reloadFields } from '../loading/refresh.js';
 import { loadToOne } from '../loading/to-one.js';
-import { isToMany, metaOf, type ModelClass, type ModelMeta, type Row } from '../meta/index.js';
+import { isToMany, metaOf, type AnyModelClass, type ModelMeta, type Row } from '../meta/index.js';
 import { signpostModel } from '../querysets/misuse.js';
 import { mixesIn } from '../querysets/mixins.js';
-import { saveInstance, type SaveOptions } from '../saving/save.js';
+import { saveInstance } from '../saving/save.js';
+import type { DeleteResult, SaveOptions } from '../signatures/method-options.js';
 import { settle } from '../support/maybe.js';
 import { modelSchema, type StandardSchema } from './schema.js';
 import { validateConstraints, validateUnique } from './validate-constraints.js';
@@ -25,7 +26,7 @@ import { cleanFields, fullClean, type CleanOptions } from './validate.js';
 const asRow = (instance: Model): Row => instance as unknown as Row;
 
 /** The base of every model class. */
-export class Model extends Instance {
+export class Model extends InstanceState {
   declare static readonly meta: ModelMeta;
   static readonly Q = Q;
 
@@ -38,7 +39,7 @@ export class Model extends Instance {
   }
 
   static schema(names: readonly string[], options?: { partial?: boolean }): StandardSchema {
-    return modelSchema((this as unknown as ModelClass).meta, names, options);
+    return modelSchema((this as unknown as AnyModelClass).meta, names, options);
   }
 
   static override [Symbol.hasInstance](value: unknown): boolean {
@@ -99,7 +100,9 @@ export class Model extends Instance {
       );
     const fields = meta.fields.filter((field) => (named ? named.includes(field) : isLoaded(row, field)));
     const db =
-      using === undefined ? dbForRead(meta, row, Instance.provenance(row).db) : connectionFor(meta, using);
+      using === undefined
+        ? dbForRead(meta, row, InstanceState.provenance(row).db)
+        : connectionFor(meta, using);
     if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields));
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);

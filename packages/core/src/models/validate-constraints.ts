@@ -11,7 +11,7 @@ import {
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { Problems } from '../instances/cleaning.js';
-import { Instance, modelOf } from '../instances/instance.js';
+import { InstanceState, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import type { ModelMeta, Row, TableConstraint } from '../meta/index.js';
 import { annotationStep, candidateNode, filterStep, STEP } from '../query/index.js';
@@ -69,7 +69,7 @@ class TableCheck {
       ...conflicts,
       filterStep('filter', condition ? [condition, this.ofInstance(condition)] : []),
     ];
-    if (!Instance.provenance(row).adding && hasPrimaryKey(table, row))
+    if (!InstanceState.provenance(row).adding && hasPrimaryKey(table, row))
       steps.push(filterStep('exclude', [{ pk: primaryKeyOf(table, row) }]));
     return (await this.#ask([...steps, STEP.exists])).length > 0;
   }
@@ -109,7 +109,7 @@ export async function validateUnique(row: Row, options?: CleanOptions): Promise<
       .filter((field) => field.unique && !field.primaryKey)
       .map(({ name }) => [name]);
     const key =
-      Instance.provenance(row).adding && hasPrimaryKey(table, row)
+      InstanceState.provenance(row).adding && hasPrimaryKey(table, row)
         ? [table.pkFields.map(({ name }) => name)]
         : [];
     for (const names of [...key, ...unique, ...table.uniqueTogether]) {

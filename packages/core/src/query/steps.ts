@@ -16,11 +16,11 @@ import {
   valueNode,
   type LinkDirection,
   type Node,
-  type Options,
   type SetOperator,
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
+import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
 import { isPlainObject } from '../values/index.js';
 
 /** An expression under a name. An empty name asks for the default one, such as `pages__sum`. */
@@ -158,7 +158,7 @@ export function combineStep(
 }
 
 /** The step of `selectForUpdate`. */
-export function lockStep(options: Options | undefined): Step<'lock'> {
+export function lockStep(options: LockOptions | undefined): Step<'lock'> {
   const where = 'selectForUpdate()';
   const {
     nowait,
@@ -209,7 +209,7 @@ function rawNodes(where: string, texts: readonly unknown[], params: unknown): No
 }
 
 /** The step of `extra`. */
-export function extraStep(options: Options | undefined): Step<'extra'> {
+export function extraStep(options: ExtraOptions | undefined): Step<'extra'> {
   const known = ['select', 'selectParams', 'where', 'params', 'tables', 'orderBy'];
   const {
     select = {},
@@ -219,8 +219,8 @@ export function extraStep(options: Options | undefined): Step<'extra'> {
     tables = [],
     orderBy,
   } = checkOptions('extra()', options, known);
-  const names = Object.keys(select as object);
-  const selected = rawNodes('the select of extra()', Object.values(select as object), selectParams);
+  const names = Object.keys(select);
+  const selected = rawNodes('the select of extra()', Object.values(select), selectParams);
   const texts = (list: unknown): string[] => [list].flat().map((item) => checkPath('extra()', item));
   const conditions = rawNodes('the where of extra()', [where].flat(), params);
   return node('extra', {

@@ -1,13 +1,5 @@
 import { describe, FieldError } from '../errors/index.js';
-import {
-  checkOptions,
-  F,
-  QUERY,
-  trailingOptions,
-  type Options,
-  type Query,
-  type Step,
-} from '../expressions/index.js';
+import { checkOptions, F, QUERY, trailingOptions, type Query, type Step } from '../expressions/index.js';
 import { DateField, DateTimeField } from '../fields/index.js';
 import { Trunc } from '../functions/index.js';
 import type { FetchMode } from '../instances/instance.js';
@@ -28,6 +20,7 @@ import {
 } from '../query/index.js';
 import type { TimePart } from '../signatures/columns.js';
 import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
+import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
 import {
   allRows,
   configure,
@@ -132,7 +125,7 @@ export class ChainingQuerySet {
     return this.#add(valuesStep(flat ? 'flat' : 'tuple', selections));
   }
 
-  dates(path: string, unit: DateUnit, options?: Options): this {
+  dates(path: string, unit: DateUnit, options?: { order?: unknown }): this {
     const { order } = checkOptions('dates()', options, ['order']);
     return this.#periods('dates()', path, Trunc(path, unit, { outputField: DateField() }), order);
   }
@@ -200,11 +193,11 @@ export class ChainingQuerySet {
     throw new FieldError(`using() takes the alias of a database, not ${describe(alias)}.`);
   }
 
-  selectForUpdate(options?: Options): this {
+  selectForUpdate(options?: LockOptions): this {
     return this.#add(lockStep(options));
   }
 
-  extra(options: Options): this {
+  extra(options: ExtraOptions): this {
     return this.#add(extraStep(options));
   }
 }

@@ -3,8 +3,8 @@ import { checkOptions, undefinedValue } from '../expressions/index.js';
 import { Field } from '../fields/index.js';
 import { checkValueNames } from '../instances/construct.js';
 import type { ModelMeta, Row } from '../meta/index.js';
-import type { Model } from '../models/model.js';
 import { metaOfQuery } from '../query/index.js';
+import { saveThroughModel } from '../saving/save.js';
 import { inScope } from '../session/scope.js';
 import { SELECTION, writeDatabase } from '../statements/selection.js';
 import { copyValue, isPlainObject } from '../values/index.js';
@@ -123,7 +123,7 @@ export async function updateOrCreate(
   const update = async (row: Row | undefined): Promise<Row | undefined> => {
     if (!row) return undefined;
     Object.assign(row, await evaluate(defaults));
-    await (row as unknown as Model).save({ updateFields: fieldsToWrite(meta, defaults), using: db.alias });
+    await saveThroughModel(row, { updateFields: fieldsToWrite(meta, defaults), using: db.alias });
     return row;
   };
   let isInserting = false;

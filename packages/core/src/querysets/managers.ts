@@ -18,11 +18,11 @@ import type { QuerySet } from './queryset.js';
 export type Narrow = (rows: QuerySet) => unknown;
 
 /** `QuerySet`, or an application's subclass. */
-export type QuerySetClass = new () => QuerySet;
+export type QuerySetConstructor = new () => QuerySet;
 
 /** A manager apart from any model, so that a child can have its parent's. */
 interface Recipe {
-  readonly Class: QuerySetClass;
+  readonly Class: QuerySetConstructor;
   readonly narrow?: Narrow;
   /** Whether it is the `objects` that a model gets without declaring it. */
   readonly automatic?: boolean;
@@ -31,7 +31,7 @@ interface Recipe {
 const recipes = new WeakMap<object, Recipe & { readonly source: QuerySource }>();
 
 /** Turns a subclass of a queryset class into one of managers: they lack `delete`, and what they chain has it. */
-export function asManagerClass<T extends QuerySetClass>(Manager: T, Class: QuerySetClass): T {
+export function asManagerClass<T extends QuerySetConstructor>(Manager: T, Class: QuerySetConstructor): T {
   const hidden = { configurable: true, writable: true };
   Object.defineProperties(Manager.prototype, {
     constructor: { ...hidden, value: Class },
@@ -40,7 +40,7 @@ export function asManagerClass<T extends QuerySetClass>(Manager: T, Class: Query
   return Manager;
 }
 
-const managerClasses = new WeakMap<QuerySetClass, QuerySetClass>();
+const managerClasses = new WeakMap<QuerySetConstructor, QuerySetConstructor>();
 
 function makeManager(recipe: Recipe, source: QuerySource): QuerySet {
   const { Class, narrow } = recipe;
@@ -62,7 +62,7 @@ function makeManager(recipe: Recipe, source: QuerySource): QuerySet {
 }
 
 /** A manager that has no model yet. `setup()` gives it the one whose static it is. */
-export function declareManager(Class: QuerySetClass, narrow?: Narrow): QuerySet {
+export function declareManager(Class: QuerySetConstructor, narrow?: Narrow): QuerySet {
   return makeManager({ Class, narrow }, { meta: undefined });
 }
 
@@ -76,7 +76,7 @@ function recipeOf(value: unknown, meta: ModelMeta): (Recipe & { source: QuerySou
   const replay: Narrow = (rows) =>
     rows[DERIVE](configure(stepsOf(selection).reduce(extend, rows[SELECTION]), selection.settings));
   return {
-    Class: (value as QuerySet).constructor as QuerySetClass,
+    Class: (value as QuerySet).constructor as QuerySetConstructor,
     narrow: replay,
     source: selection.source,
   };

@@ -1,14 +1,14 @@
 // JavaScript gives a class one parent. A model extends its first, and gets the members of the others from here.
 import { modelOf } from '../instances/instance.js';
-import type { ModelClass, ModelMeta, Row } from '../meta/index.js';
+import type { AnyModelClass, ModelMeta, Row } from '../meta/index.js';
 
 /** The class that `model()` made for each model, which the application's class extends. */
-export const baseClasses = new WeakMap<ModelMeta, ModelClass>();
+export const baseClasses = new WeakMap<ModelMeta, AnyModelClass>();
 
-const ancestries = new WeakMap<ModelMeta, ModelClass[]>();
+const ancestries = new WeakMap<ModelMeta, AnyModelClass[]>();
 
 /** The classes that a model inherits from, in the order that members are sought. A shared ancestor comes last. */
-export function ancestorsOf(meta: ModelMeta): ModelClass[] {
+export function ancestorsOf(meta: ModelMeta): AnyModelClass[] {
   if (!ancestries.has(meta)) {
     const all = (meta.declared.extends ?? []).flatMap((parent) => [parent, ...ancestorsOf(parent.meta)]);
     ancestries.set(
@@ -21,7 +21,7 @@ export function ancestorsOf(meta: ModelMeta): ModelClass[] {
 
 /** What the application wrote in a class's body, on its prototype or as statics. */
 export function writtenMembers(
-  Class: ModelClass,
+  Class: AnyModelClass,
   side: 'prototype' | 'static',
 ): Map<PropertyKey, PropertyDescriptor> {
   const members = new Map<PropertyKey, PropertyDescriptor>();
@@ -40,7 +40,7 @@ export function writtenMembers(
  * Makes `super.save()` in one parent go on to the next parent that has a `save`, as it does in Python.
  * `super` is fixed to the base of the class that uses it, so the choice is made there, by the instance's ancestors.
  */
-function chainSuper(Class: ModelClass, key: PropertyKey, root: object): void {
+function chainSuper(Class: AnyModelClass, key: PropertyKey, root: object): void {
   function next(this: Row, ...args: unknown[]): unknown {
     const ancestors = ancestorsOf(modelOf(this));
     const later = ancestors.slice(ancestors.findIndex(({ meta }) => meta === Class.meta) + 1);
@@ -57,10 +57,10 @@ function chainSuper(Class: ModelClass, key: PropertyKey, root: object): void {
 }
 
 /** Gives the base of a model that has several parents the members of them all. `root` is `Model.prototype`. */
-export function mixParents(Base: ModelClass, root: object): void {
+export function mixParents(Base: AnyModelClass, root: object): void {
   const ancestors = ancestorsOf(Base.meta);
   for (const side of ['prototype', 'static'] as const) {
-    const owners = new Map<PropertyKey, ModelClass>();
+    const owners = new Map<PropertyKey, AnyModelClass>();
     const holder = side === 'static' ? Base : Base.prototype;
     for (const ancestor of ancestors) {
       for (const [key, descriptor] of writtenMembers(ancestor, side)) {

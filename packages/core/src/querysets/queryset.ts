@@ -1,10 +1,12 @@
-import { deleteRows, type DeleteResult } from '../deletion/delete.js';
+import { deleteRows } from '../deletion/delete.js';
 import { trailingOptions, type Sql } from '../expressions/index.js';
 import type { Row } from '../meta/index.js';
 import { metaOfQuery, updateStep } from '../query/index.js';
-import { bulkCreate, type BulkCreateOptions } from '../saving/bulk-create.js';
+import { bulkCreate } from '../saving/bulk-create.js';
 import { bulkUpdate } from '../saving/bulk-update.js';
+import { saveThroughModel } from '../saving/save.js';
 import { updateRows } from '../saving/update.js';
+import type { BulkCreateOptions, DeleteResult } from '../signatures/method-options.js';
 import { SELECTION, writeDatabase } from '../statements/selection.js';
 import { promiseOf, settle } from '../support/maybe.js';
 import { copyValue } from '../values/index.js';
@@ -37,9 +39,7 @@ export class QuerySet extends ReadingQuerySet {
         ownerKey ? { ...values, [ownerKey.attname]: undefined, [ownerKey.name]: owner } : values,
       );
       const options = { forceInsert: true, using: owner ? writeDatabase(selection).alias : using };
-      return Promise.resolve((row as unknown as { save(options: object): unknown }).save(options)).then(
-        () => row,
-      );
+      return saveThroughModel(row, options).then(() => row);
     });
   }
 

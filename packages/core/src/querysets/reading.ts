@@ -10,7 +10,7 @@ import {
 import { Field } from '../fields/index.js';
 import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
 import { databaseFor, doesNotExist, fetchOne, fetchRows, iterateRows } from '../loading/fetch.js';
-import { hasUniqueRule, metaOf, type ModelClass, type Row } from '../meta/index.js';
+import { hasUniqueRule, metaOf, type AnyModelClass, type Row } from '../meta/index.js';
 import {
   filterStep,
   findStep,
@@ -51,7 +51,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
     return undefined;
   }
 
-  get model(): ModelClass {
+  get model(): AnyModelClass {
     return metaOfQuery(this[SELECTION]).model;
   }
 

@@ -5,14 +5,14 @@ import { loadedRelation, wayBack } from '../instances/related-cache.js';
 import { linkOptions } from '../loading/load-related.js';
 import type { Relation, Row } from '../meta/index.js';
 import { linkStep } from '../query/index.js';
-import { asManagerClass, type QuerySetClass } from '../querysets/managers.js';
+import { asManagerClass, type QuerySetConstructor } from '../querysets/managers.js';
 import type { QuerySet } from '../querysets/queryset.js';
 import { PREFETCHED } from '../querysets/reading.js';
 import { configure, defaultRows, extend, SELECTION, type Selection } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 
 /** The instance and the relation that a related manager is for. */
-export interface Link {
+export interface ManagerLink {
   readonly owner: Row;
   readonly relation: Relation;
 }
@@ -20,12 +20,12 @@ export interface Link {
 export const LINK = Symbol('link');
 
 /** A manager of one instance's related rows. */
-export type RelatedManager = QuerySet & { [LINK]: Link };
+export type RelatedManager = QuerySet & { [LINK]: ManagerLink };
 
 /** The methods of one kind of related manager. They get the queryset class's own through `inherited`. */
 export type RelatedMethods = (inherited: QuerySet) => ThisType<RelatedManager> & object;
 
-function relatedRows({ owner, relation }: Link): Selection {
+function relatedRows({ owner, relation }: ManagerLink): Selection {
   const rows = extend(
     defaultRows(relation.target),
     linkStep(linkOptions(relation, false), snapshotKeys(owner)),
@@ -33,9 +33,9 @@ function relatedRows({ owner, relation }: Link): Selection {
   return configure(rows, { owner, ownerKey: wayBack(relation) as ForeignKeyField | undefined });
 }
 
-function relatedClass(Class: QuerySetClass, methods: RelatedMethods): new () => RelatedManager {
+function relatedClass(Class: QuerySetConstructor, methods: RelatedMethods): new () => RelatedManager {
   class Related extends Class {
-    declare [LINK]: Link;
+    declare [LINK]: ManagerLink;
 
     // Built when it is needed, since a prefetched relation needs none.
     override get [SELECTION](): Selection {
@@ -76,7 +76,7 @@ export function relatedManagerFactory(
   return (owner) => {
     const { model, defaultManagerName } = relation.target;
     Related ??= relatedClass(
-      (Reflect.get(model, defaultManagerName) as QuerySet).constructor as QuerySetClass,
+      (Reflect.get(model, defaultManagerName) as QuerySet).constructor as QuerySetConstructor,
       methods,
     );
     const manager = new Related();

@@ -2,7 +2,7 @@
 import { FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, trailingOptions, type Options } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
-import { Instance } from '../instances/instance.js';
+import { InstanceState } from '../instances/instance.js';
 import {
   hasPrimaryKey,
   keyBatches,
@@ -14,8 +14,8 @@ import {
 import { forget, wayBack } from '../instances/related-cache.js';
 import { assignKey, checkInstance, checkSameDatabase } from '../loading/to-one.js';
 import type { Row } from '../meta/index.js';
-import type { Model } from '../models/model.js';
 import { matchStep, updateStep } from '../query/index.js';
+import { saveThroughModel } from '../saving/save.js';
 import { allRows, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
 import { queryCount } from '../statements/send.js';
 import {
@@ -35,7 +35,7 @@ function instancesOf(manager: RelatedManager, given: readonly unknown[], mustBeS
   const { owner, relation } = manager[LINK];
   return given.map((item) => {
     const row = checkInstance(item, relation.target, relation);
-    if (mustBeSaved && (Instance.provenance(row).adding || !hasPrimaryKey(relation.target, row))) {
+    if (mustBeSaved && (InstanceState.provenance(row).adding || !hasPrimaryKey(relation.target, row))) {
       throw new ValidationError(
         `This ${relation.target} has not been saved. Save it first, or pass { bulk: false }.`,
       );
@@ -65,7 +65,7 @@ async function repoint(
       await queryCount(db, extend(extend(among, matchStep('pk__in', batch)), change));
     for (const row of rows) {
       assignKey(row, key, target);
-      if (bulk === false) await (row as unknown as Model).save({ using: db.alias });
+      if (bulk === false) await saveThroughModel(row, { using: db.alias });
     }
   });
 }

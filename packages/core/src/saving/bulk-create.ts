@@ -4,26 +4,18 @@ import { FieldError } from '../errors/index.js';
 import { checkOptions } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
-import { Instance, markStored, Provenance } from '../instances/instance.js';
+import { InstanceState, markStored, Provenance } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
+import type { BulkCreateOptions } from '../signatures/method-options.js';
 import { writeDatabase, type Selection } from '../statements/selection.js';
 import { copyValue } from '../values/index.js';
 import { checkSize, instancesOf } from './bulk-arguments.js';
 import { Draft } from './draft.js';
 import { Insertion } from './insert.js';
 import { writableFields } from './save.js';
-
-/** The options of `bulkCreate`. */
-export interface BulkCreateOptions {
-  batchSize?: number;
-  ignoreConflicts?: boolean;
-  updateConflicts?: boolean;
-  updateFields?: readonly string[];
-  uniqueFields?: readonly string[];
-}
 
 function conflictClause(
   { features, operations }: DatabaseWrapper,
@@ -103,7 +95,7 @@ function draftInserts(
 ): Draft[] | undefined {
   const stamped = meta.fields.filter(({ options }) => options.autoNow || options.autoNowAdd);
   const needsDrafts =
-    !bindsAtOnce || meta.fields.some(isBoundAsItIs) || rows.some((row) => Instance.originals(row));
+    !bindsAtOnce || meta.fields.some(isBoundAsItIs) || rows.some((row) => InstanceState.originals(row));
   const drafts: Draft[] = [];
   for (const row of rows) {
     settleKeys(meta, row);

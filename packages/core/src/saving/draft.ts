@@ -3,7 +3,7 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite } from '../instances/cleaning.js';
-import { Instance } from '../instances/instance.js';
+import { InstanceState } from '../instances/instance.js';
 import { noteOriginal, originalsOf, type Original } from '../instances/originals.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { StoredCell } from '../sql/codec.js';
@@ -54,7 +54,7 @@ export class Draft {
     fields: readonly Field[],
   ) {
     const originals =
-      Instance.originals(row) && originalsOf(row).filter(({ field }) => fields.includes(field));
+      InstanceState.originals(row) && originalsOf(row).filter(({ field }) => fields.includes(field));
     const unchanged = originals?.filter(
       (original) =>
         !isJsonDocument(original.field) &&

@@ -10,26 +10,19 @@ import {
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite, isFilledLater, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
-import { Instance, isLoaded, markStored, modelOf } from '../instances/instance.js';
+import { InstanceState, isLoaded, markStored, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
 import { ownRow, reloadFields } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { assignStep, namedNode, STEP } from '../query/index.js';
+import type { SaveOptions } from '../signatures/method-options.js';
 import { extend, instanceDatabase } from '../statements/selection.js';
 import { queryCount, queryRows, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { Draft } from './draft.js';
 import { Insertion } from './insert.js';
-
-/** The options of `save`. */
-export interface SaveOptions {
-  forceInsert?: boolean;
-  forceUpdate?: boolean;
-  updateFields?: Iterable<string>;
-  using?: string;
-}
 
 const SAVE_OPTIONS = ['forceInsert', 'forceUpdate', 'updateFields', 'using'];
 
@@ -108,7 +101,7 @@ class Save {
   /** The fields that a save would write now, if not all: those named, or else those loaded or assigned. */
   chosenFields(): readonly Field[] | undefined {
     const { meta, row, named } = this;
-    if (named || this.forceInsert || !Instance.provenance(row).partial) return named;
+    if (named || this.forceInsert || !InstanceState.provenance(row).partial) return named;
     if (meta.fields.every((field) => isLoaded(row, field))) return undefined;
     return meta.fields.filter(
       (field) => isLoaded(row, field) && !field.generated && !field.model.pkFields.includes(field),
@@ -136,7 +129,7 @@ class Save {
     if (isNew && !meta.pk.auto) restoreKeyDefaults(meta, row);
     const surelyInserts = meta.parents.size === 0 && (isNew || this.forceInsert);
     stamp(row, fields, surelyInserts, db.timeZone);
-    this.#adding = Instance.provenance(row).adding;
+    this.#adding = InstanceState.provenance(row).adding;
     if (!surelyInserts && fields.some(isStampedOnce)) {
       this.#stampedOnInsert = fields.filter(isStampedOnce);
       if (this.#adding)
@@ -287,4 +280,9 @@ export function saveInstance(row: Row, options: SaveOptions | undefined): MaybeP
     .send(meta, details())
     .then(() => save.write())
     .then((created) => postSave.send(meta, { ...details(), created }));
+}
+
+/** Saves a row by its own `save`, which a model may override. */
+export function saveThroughModel(row: Row, options: SaveOptions): Promise<void> {
+  return Promise.resolve((row as unknown as { save(options: SaveOptions): Promise<void> }).save(options));
 }

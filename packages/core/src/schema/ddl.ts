@@ -1,4 +1,4 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import { writeSchemaExpression } from '../writer/index.js';
 import { conversionOf } from './conversions.js';
 import type { ColumnDefinition, TableDefinition, TableObject, Versions } from './definitions.js';

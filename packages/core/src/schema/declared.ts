@@ -1,8 +1,14 @@
 // A model's `indexes` and `constraints` as SQL.
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import { Expression, F, forVendor } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import type { ModelMeta, SchemaContext, TableConstraint, TableIndex, TableObjectOptions } from '../meta/index.js';
+import type {
+  ModelMeta,
+  SchemaContext,
+  TableConstraint,
+  TableIndex,
+  TableObjectOptions,
+} from '../meta/index.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
 import type { TableObject } from './definitions.js';
 import type { SchemaFeatures } from './features.js';

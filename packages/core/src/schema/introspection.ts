@@ -1,5 +1,5 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import { NotSupportedError } from '../errors/index.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 
 /** A table or a view in the database. */
 export interface TableInfo {

@@ -1,8 +1,8 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import { verbatim } from '../driver/connection.js';
 import { DataError, describe, IntegrityError, ValidationError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
 import { stream } from '../session/stream.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import { holdsEveryValue, isConverted, isConvertible, isSameValue } from './conversions.js';
 import {
   isUnique,

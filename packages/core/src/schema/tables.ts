@@ -1,7 +1,7 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
 import { digestNames } from '../dialect/index.js';
 import { NotSupportedError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import {
   isAltered,
   type ColumnDefinition,

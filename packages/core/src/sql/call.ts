@@ -1,5 +1,4 @@
-import type { DatabaseOperations } from '../dialect/index.js';
-import type { Field } from '../fields/index.js';
+import type { DatabaseOperations, Field } from './forward.js';
 import { Expansion, Parameter, sql, Sql, type SqlPart } from './fragments.js';
 
 /** The part of a call that decides its SQL, as opposed to its values. */

@@ -1,5 +1,5 @@
-import type { Field } from '../fields/index.js';
 import type { Options, Spelling } from './call.js';
+import type { Field } from './forward.js';
 import type { ByVendor } from './vendor.js';
 
 /** The type of a result: a field, or a function of the arguments' fields and the options. */

@@ -1,5 +1,5 @@
-import type { Field } from '../fields/index.js';
 import { copyValue } from '../values/index.js';
+import type { Field } from './forward.js';
 
 /**
  * Where a parameter stands. Beside a column (`stored`, `compared`) a database can infer its type; a `free`

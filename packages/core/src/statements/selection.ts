@@ -3,7 +3,7 @@ import { dbForRead, dbForWrite } from '../database/routers.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Query, QuerySource, Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
-import { Instance, type FetchMode } from '../instances/instance.js';
+import { InstanceState, type FetchMode } from '../instances/instance.js';
 import type { ModelMeta, Row } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
 
@@ -71,7 +71,7 @@ export function readDatabase(selection: Selection): DatabaseWrapper {
   const meta = metaOfQuery(selection);
   const { using, owner } = selection.settings;
   return using === undefined
-    ? dbForRead(meta, owner, owner && Instance.provenance(owner).db)
+    ? dbForRead(meta, owner, owner && InstanceState.provenance(owner).db)
     : connectionFor(meta, using);
 }
 
@@ -88,6 +88,6 @@ export function instanceDatabase(
   using: string | undefined,
 ): DatabaseWrapper {
   return using === undefined
-    ? dbForWrite(meta, row, row && Instance.provenance(row).db)
+    ? dbForWrite(meta, row, row && InstanceState.provenance(row).db)
     : connectionFor(meta, using);
 }

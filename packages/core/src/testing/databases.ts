@@ -1,11 +1,9 @@
 import { threadId } from 'node:worker_threads';
 import { setup, teardown } from '../application/setup.js';
 import { createTables } from '../application/tables.js';
-import type { Router } from '../database/config.js';
+import type { Config, Router } from '../database/config.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
-
-type Config = Parameters<typeof setup>[0];
 
 /** The options of `setupTestDatabases`. */
 export interface TestSetupOptions {

@@ -1,6 +1,7 @@
 // The instance side of a model class.
 import type { NullOption } from '../fields/signatures.js';
 import type { ValueOf } from '../signatures/columns.js';
+import type { DeleteOptions, DeleteResult, SaveOptions } from '../signatures/method-options.js';
 import type { Get, KeysWhere, Merge, Unchecked } from '../signatures/utilities.js';
 import type {
   AbstractModel,
@@ -16,29 +17,6 @@ import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey } from './graph.js';
 import type { FieldName } from './inputs.js';
 import type { Instance, InstanceRef, IsKnown } from './registry.js';
 import type { ManyToManyManager, ReverseManager } from './related.js';
-
-/** The options of `save`. An override takes plain `SaveOptions` and hands them to `super.save`. */
-export interface SaveOptions<Name = Unchecked> {
-  /** Always inserts, so that an existing key is an `IntegrityError`. */
-  forceInsert?: boolean;
-  /** Only updates, and fails if the row does not exist. */
-  forceUpdate?: boolean;
-  /** Writes only these fields. */
-  updateFields?: readonly Name[];
-  /** The alias of the database to write to. */
-  using?: string;
-}
-
-/** The options of an instance's `delete`. */
-export interface DeleteOptions {
-  /** Keeps the rows of a multi-table child's parents. */
-  keepParents?: boolean;
-  /** The alias of the database to delete from. */
-  using?: string;
-}
-
-/** How many rows were deleted, in all and by model label. */
-export type DeleteResult = [total: number, perLabel: Record<string, number>];
 
 interface ValidationOptions<Name> {
   /** The fields to leave unchecked. */

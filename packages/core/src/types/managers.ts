@@ -1,6 +1,6 @@
 // Managers, and how a model inherits them and its other statics.
 import type { Get } from '../signatures/utilities.js';
-import type { ManagerOf, Receiver, With } from './state.js';
+import type { ManagerOf, CalledOn, With } from './state.js';
 
 /**
  * The way into a model's queries, such as `Book.objects`. It is a queryset without `delete`, so that
@@ -13,7 +13,7 @@ export type Manager<Rows> = Pick<Rows, Exclude<keyof Rows & (string | symbol), '
 type Rebound<Method> = Method extends (...parameters: infer Parameters) => infer Result
   ? Result extends { '~shape': 'instance'; '~state': infer State }
     ? <Self>(
-        this: Receiver<Self>,
+        this: CalledOn<Self>,
         ...parameters: Parameters
       ) => [keyof State] extends [never] ? Self : Self & With<State>
     : Method

@@ -68,7 +68,7 @@ type Stop<Source, Name extends string, Walked extends string> = DeadEnd<
 >;
 
 /** As `OrNull`, but a link stays a link, so that it still takes instances. */
-type Reached<End, Null> = [Null] extends [never]
+type ReachedEnd<End, Null> = [Null] extends [never]
   ? End
   : End extends { '~target': infer Target }
     ? OrNull<End, Null> & { '~target': Target }
@@ -85,7 +85,7 @@ type Walk<
     ? Walk<Next, Rest, `${Walked}${Name}__`, Null | NullIn<Next>>
     : Stop<Source, Name, Walked>
   : TakeStep<Source, Path, Null> extends infer End extends object
-    ? Reached<End, Null>
+    ? ReachedEnd<End, Null>
     : Stop<Source, Path, Walked>;
 
 /** Follows a path that starts with an annotation. Its name is tried whole: `book__count` contains `__`. */

@@ -7,8 +7,8 @@ import type {
   ValueOf,
 } from '../signatures/columns.js';
 import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
+import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
-import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments, CheckOrderings } from './checks.js';
 import type { Evaluate } from './evaluate.js';
 import type { ValuesOf } from './inputs.js';
@@ -23,33 +23,7 @@ import type {
   ListedValues,
   SelectedColumns,
 } from './selections.js';
-import type { AnnotationsIn, Receiver, With } from './state.js';
-
-interface LockOptions {
-  /** Fails at once if a row is locked. */
-  nowait?: boolean;
-  /** Leaves out the rows that are locked. */
-  skipLocked?: boolean;
-  /** Locks only these: `'self'`, or paths given to `selectRelated`. */
-  of?: readonly string[];
-  /** Takes a weaker lock, which lets other rows go on referring to these. */
-  noKey?: boolean;
-}
-
-interface ExtraOptions<Selected extends string> {
-  /** SQL for further columns, by name. */
-  select?: Record<Selected, string | Sql>;
-  /** The values of the `%s` placeholders in `select`. */
-  selectParams?: readonly unknown[];
-  /** SQL conditions, all of which must hold. */
-  where?: readonly (string | Sql)[];
-  /** The values of the `%s` placeholders in `where`. */
-  params?: readonly unknown[];
-  /** Further tables for the FROM clause. */
-  tables?: readonly string[];
-  /** The ordering, by fields or by names from `select`. */
-  orderBy?: readonly string[];
-}
+import type { AnnotationsIn, CalledOn, With } from './state.js';
 
 interface OrderOption {
   order?: 'ASC' | 'DESC';
@@ -78,10 +52,10 @@ export interface ChainingMethods<in out Label> {
   readonly '~state': {};
 
   /** A queryset of the same rows. On a manager it is the way to `delete` them all. */
-  all<Self>(this: Receiver<Self>): Self;
+  all<Self>(this: CalledOn<Self>): Self;
 
   /** A queryset with no rows, which never reaches the database. */
-  none<Self>(this: Receiver<Self>): Self;
+  none<Self>(this: CalledOn<Self>): Self;
 
   /**
    * Keeps the rows where every condition holds. Across a to-many relation, the conditions of one call must
@@ -91,7 +65,7 @@ export interface ChainingMethods<in out Label> {
    * Book.objects.filter({ publisher__name: 'Arbor', price__lt: '10' })
    */
   filter<Self, State, const Written extends object[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...conditions: CheckArguments<Label, AnnotationsIn<State>, Written>
   ): Self;
 
@@ -100,7 +74,7 @@ export interface ChainingMethods<in out Label> {
    * any related row.
    */
   exclude<Self, State, const Written extends object[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...conditions: CheckArguments<Label, AnnotationsIn<State>, Written>
   ): Self;
 
@@ -111,21 +85,21 @@ export interface ChainingMethods<in out Label> {
    * Book.objects.orderBy('-price', F('rating').desc({ nullsLast: true }))
    */
   orderBy<Self, State, const Written extends (string | object)[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...orderings: CheckOrderings<Label, AnnotationsIn<State>, Written>
   ): Self;
 
   /** Turns the ordering round. */
-  reverse<Self>(this: Receiver<Self>): Self;
+  reverse<Self>(this: CalledOn<Self>): Self;
 
   /** Drops duplicate rows. With paths it keeps the first row for each value, where the database can. */
   distinct<Self, State, const Written extends string[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...paths: CheckArguments<Label, AnnotationsIn<State>, Written>
   ): Self;
 
   /** Keeps the rows from `start` up to but not including `end`. Neither may be negative. */
-  slice<Self>(this: Receiver<Self>, start?: number, end?: number): Self;
+  slice<Self>(this: CalledOn<Self>, start?: number, end?: number): Self;
 
   /**
    * Adds computed values to each row, which later calls can filter and order by.
@@ -134,13 +108,13 @@ export interface ChainingMethods<in out Label> {
    * Publisher.objects.annotate({ books: Count('book') }).filter({ books__gt: 3 })
    */
   annotate<Self, State, const Written extends object[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...annotations: CheckSelections<Label, State, Written>
   ): Self & With<Annotated<SelectedColumns<Label, State, Written[number]>>>;
 
   /** As `annotate`, but the values are only for later calls and are not selected. */
   alias<Self, State, const Written extends object[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...annotations: CheckSelections<Label, State, Written>
   ): Self & With<{ columns: SelectedColumns<Label, State, Written[number]> }>;
 
@@ -194,25 +168,25 @@ export interface ChainingMethods<in out Label> {
 
   /** The rows of this queryset and the others. Duplicates are dropped, unless `{ all: true }` follows. */
   union<Self>(
-    this: Receiver<Self>,
+    this: CalledOn<Self>,
     ...others: Selecting[] | [...others: Selecting[], options: { all?: boolean }]
   ): Self;
 
   /** The rows that are in this queryset and in all the others. */
-  intersection<Self>(this: Receiver<Self>, ...others: Selecting[]): Self;
+  intersection<Self>(this: CalledOn<Self>, ...others: Selecting[]): Self;
 
   /** The rows that are in this queryset and in none of the others. */
-  difference<Self>(this: Receiver<Self>, ...others: Selecting[]): Self;
+  difference<Self>(this: CalledOn<Self>, ...others: Selecting[]): Self;
 
   /** Runs the query on the database with this alias. */
-  using<Self>(this: Receiver<Self>, alias: string): Self;
+  using<Self>(this: CalledOn<Self>, alias: string): Self;
 
   /** Locks the rows until the transaction ends. It is an error outside `atomic`. */
-  selectForUpdate<Self>(this: Receiver<Self>, options?: LockOptions): Self;
+  selectForUpdate<Self>(this: CalledOn<Self>, options?: LockOptions): Self;
 
   /** Adds raw SQL to the query, as text with `%s` placeholders or from the `sql` tag. */
   extra<Self, Selected extends string = never>(
-    this: Receiver<Self>,
+    this: CalledOn<Self>,
     options: ExtraOptions<Selected>,
   ): [Selected] extends [never]
     ? Self

@@ -1,39 +1,28 @@
 // The methods that only a queryset of instances has.
 import type { InputOf, ValueOf } from '../signatures/columns.js';
+import type { BulkCreateOptions, DeleteResult } from '../signatures/method-options.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
 import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments } from './checks.js';
 import type { ColumnsOf, TargetKey } from './graph.js';
 import type { DefaultsOf, FieldNameOf, NewValuesOf } from './inputs.js';
-import type { DeleteResult } from './instances.js';
 import type { CheckFetches, CheckJoins, FetchedMembers, JoinedMembers } from './loading.js';
 import type { SerializedQuery } from './queryset-reading.js';
 import type { Instance, InstanceRef, IsKnown } from './registry.js';
-import type { AnnotationsIn, GainedIn, Gaining, InstanceRow, Receiver, With } from './state.js';
+import type { AnnotationsIn, CalledOn, GainedIn, Gaining, InstanceRow, With } from './state.js';
 
 /** An instance of the queried model, as an argument. */
 type Member<Label> = IsKnown<Label> extends true ? InstanceRef<Label> : object;
 
-interface BulkCreateOptions<Name> {
-  /** The most rows in one statement. By default it is as many as the database takes. */
-  batchSize?: number;
-  /** Skips the rows that would break a unique constraint. */
-  ignoreConflicts?: boolean;
-  /** Updates `updateFields` of the existing row, where one conflicts on `uniqueFields`. */
-  updateConflicts?: boolean;
-  updateFields?: readonly Name[];
-  uniqueFields?: readonly (Name | 'pk')[];
-}
-
 /** The rows of `raw`: instances, with any further columns as attributes. */
 export interface RawQuerySet<in out Label>
-  extends Pick<Promise<RawRow<Label>[]>, 'then' | 'catch' | 'finally'>, AsyncIterable<RawRow<Label>> {
+  extends Pick<Promise<RawResult<Label>[]>, 'then' | 'catch' | 'finally'>, AsyncIterable<RawResult<Label>> {
   /** Loads relations of the rows, with one further query each. */
   prefetchRelated<const Written extends (string | object)[]>(
     ...paths: CheckFetches<Label, never, Written>
   ): this;
   /** Streams the rows, reading `chunkSize` (default 2,000) at a time. SQL that may write is read at once. */
-  iterator(options?: { chunkSize?: number }): AsyncGenerator<RawRow<Label>, void, undefined>;
+  iterator(options?: { chunkSize?: number }): AsyncGenerator<RawResult<Label>, void, undefined>;
 }
 
 interface RawOptions {
@@ -41,7 +30,7 @@ interface RawOptions {
   translations?: Record<string, string>;
 }
 
-type RawRow<Label> = Instance<Label> & Record<string, Unchecked>;
+type RawResult<Label> = Instance<Label> & Record<string, Unchecked>;
 
 /** The methods that load relations, choose fields, and write instances. */
 export interface InstanceMethods<in out Label> {
@@ -56,7 +45,7 @@ export interface InstanceMethods<in out Label> {
    * const book = await Book.objects.selectRelated('publisher__country').get({ pk: 1 });
    */
   selectRelated<Self, State, const Written extends (string | object | null)[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...paths: CheckJoins<Label, State, Written>
   ): Self & With<{ row: JoinedMembers<Label, State, Written> }>;
 
@@ -68,7 +57,7 @@ export interface InstanceMethods<in out Label> {
    * Author.objects.prefetchRelated('bookSet__reviews', Prefetch('pupils', { toAttr: 'taught' }))
    */
   prefetchRelated<Self, State, const Written extends (string | object | null)[]>(
-    this: Receiver<Self, State>,
+    this: CalledOn<Self, State>,
     ...paths: CheckFetches<Label, keyof GainedIn<State>, Written>
   ): Gaining<Self, FetchedMembers<Label, Exclude<Written[number], null>>>;
 
@@ -76,17 +65,17 @@ export interface InstanceMethods<in out Label> {
    * Chooses what reading a relation that is not loaded does: load it for every row that was fetched with this
    * one (`'peers'`, the default), load it for this row (`'one'`), or throw (`'raise'`).
    */
-  fetchMode<Self>(this: Receiver<Self>, mode: 'one' | 'peers' | 'raise'): Self;
+  fetchMode<Self>(this: CalledOn<Self>, mode: 'one' | 'peers' | 'raise'): Self;
 
   /** Loads only these fields and the primary key. Reading another throws. */
   only<Self, const Written extends string[]>(
-    this: Receiver<Self>,
+    this: CalledOn<Self>,
     ...paths: CheckArguments<Label, {}, Written>
   ): Self & With<{ only: Record<Written[number], true> }>;
 
   /** Leaves these fields out. Reading one throws. `null` loads them all again. */
   defer<Self, const Written extends (string | null)[]>(
-    this: Receiver<Self>,
+    this: CalledOn<Self>,
     ...paths: CheckArguments<Label, {}, Written>
   ): Self &
     With<
@@ -145,7 +134,7 @@ export interface InstanceMethods<in out Label> {
   raw(sql: Sql, options?: RawOptions): RawQuerySet<Label>;
 
   /** The queryset that `JSON.stringify` wrote. The JSON may hold raw SQL, so it must come from trusted storage. */
-  restore<Self>(this: Receiver<Self>, query: SerializedQuery | string): Self;
+  restore<Self>(this: CalledOn<Self>, query: SerializedQuery | string): Self;
 }
 
 type OptionalIfEmpty<Values> = {} extends Values ? [values?: Values] : [values: Values];

@@ -3,7 +3,7 @@ import type { Checked, Unchecked } from '../signatures/utilities.js';
 import type { CheckArguments, CheckOrderings } from './checks.js';
 import type { CheckChanges, ValuesOf } from './inputs.js';
 import type { ClassOf, IsKnown } from './registry.js';
-import type { CheckSelections, Row, SelectedColumns } from './selections.js';
+import type { CheckSelections, ResultRow, SelectedColumns } from './selections.js';
 import type { AnnotationsIn, With } from './state.js';
 
 /** A query as `JSON.stringify` writes it. `restore` reads it back; keep it only where it can be trusted. */
@@ -28,52 +28,53 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
   readonly db: string;
 
   /** Runs the query. Each `await` runs it again: the array is the only cache. */
-  then<Fulfilled = Row<Label, Shape, Values, this['~state']>[], Rejected = never>(
+  then<Fulfilled = ResultRow<Label, Shape, Values, this['~state']>[], Rejected = never>(
     onFulfilled?:
-      ((rows: Row<Label, Shape, Values, this['~state']>[]) => Fulfilled | PromiseLike<Fulfilled>) | null,
+      | ((rows: ResultRow<Label, Shape, Values, this['~state']>[]) => Fulfilled | PromiseLike<Fulfilled>)
+      | null,
     onRejected?: ((reason: Unchecked) => Rejected | PromiseLike<Rejected>) | null,
   ): Promise<Fulfilled | Rejected>;
 
   /** Runs the query, as `then` does. */
   catch<Rejected = never>(
     onRejected?: ((reason: Unchecked) => Rejected | PromiseLike<Rejected>) | null,
-  ): Promise<Row<Label, Shape, Values, this['~state']>[] | Rejected>;
+  ): Promise<ResultRow<Label, Shape, Values, this['~state']>[] | Rejected>;
 
   /** Runs the query, as `then` does. */
-  finally(onFinally?: (() => void) | null): Promise<Row<Label, Shape, Values, this['~state']>[]>;
+  finally(onFinally?: (() => void) | null): Promise<ResultRow<Label, Shape, Values, this['~state']>[]>;
 
   /** Streams the rows, for `for await`. */
-  [Symbol.asyncIterator](): AsyncIterator<Row<Label, Shape, Values, this['~state']>>;
+  [Symbol.asyncIterator](): AsyncIterator<ResultRow<Label, Shape, Values, this['~state']>>;
 
   /** Streams the rows, reading and prefetching for `chunkSize` of them at a time. */
   iterator<State>(
     this: With<State>,
     options?: { chunkSize?: number },
-  ): AsyncIterableIterator<Row<Label, Shape, Values, State>>;
+  ): AsyncIterableIterator<ResultRow<Label, Shape, Values, State>>;
 
   /** The one row that matches. It rejects with the model's `DoesNotExist` or `MultipleObjectsReturned`. */
   get<State, const Written extends object[]>(
     this: With<State>,
     ...conditions: CheckArguments<Label, AnnotationsIn<State>, Written>
-  ): Promise<Row<Label, Shape, Values, State>>;
+  ): Promise<ResultRow<Label, Shape, Values, State>>;
 
   /** The first row, or `null`. Rows with no ordering are ordered by primary key. */
-  first<State>(this: With<State>): Promise<Row<Label, Shape, Values, State> | null>;
+  first<State>(this: With<State>): Promise<ResultRow<Label, Shape, Values, State> | null>;
 
   /** The last row, or `null`. Rows with no ordering are ordered by primary key. */
-  last<State>(this: With<State>): Promise<Row<Label, Shape, Values, State> | null>;
+  last<State>(this: With<State>): Promise<ResultRow<Label, Shape, Values, State> | null>;
 
   /** The last row by these paths, or by `getLatestBy`. It rejects with `DoesNotExist` if there is none. */
   latest<State, const Written extends string[]>(
     this: With<State>,
     ...paths: CheckOrderings<Label, AnnotationsIn<State>, Written>
-  ): Promise<Row<Label, Shape, Values, State>>;
+  ): Promise<ResultRow<Label, Shape, Values, State>>;
 
   /** The first row by these paths, or by `getLatestBy`. It rejects with `DoesNotExist` if there is none. */
   earliest<State, const Written extends string[]>(
     this: With<State>,
     ...paths: CheckOrderings<Label, AnnotationsIn<State>, Written>
-  ): Promise<Row<Label, Shape, Values, State>>;
+  ): Promise<ResultRow<Label, Shape, Values, State>>;
 
   /** How many rows there are. */
   count(): Promise<number>;

@@ -15,7 +15,7 @@ type DefaultRows<Label> = Get<
 >;
 
 /** The manager of a relation, less the methods that `Own` declares anew. */
-type RelatedManager<Label, Own, Supplied> =
+type ManagerOfRelated<Label, Own, Supplied> =
   IsKnown<Label> extends true
     ? Omit<DefaultRows<Label>, 'delete' | keyof Own> & Own & With<{ supplied: Supplied }>
     : Unchecked;
@@ -48,10 +48,10 @@ export interface ReverseMethods<in out Label> extends RelatedRows<Label> {
 }
 
 /** The reverse side of a foreign key. `create` need not be given `Key`. */
-export type ReverseManager<Label, Key> = RelatedManager<Label, ReverseMethods<Label>, Key>;
+export type ReverseManager<Label, Key> = ManagerOfRelated<Label, ReverseMethods<Label>, Key>;
 
 /** An instance, or its primary key. */
-type Member<Label> = InstanceRef<Label> | InputOf<TargetKey<Label>>;
+type MemberOrKey<Label> = InstanceRef<Label> | InputOf<TargetKey<Label>>;
 
 interface ThroughOption {
   /** The values of the other fields of a `through` model, for new links. */
@@ -61,11 +61,11 @@ interface ThroughOption {
 /** The methods of either side of a many-to-many relation, such as `book.authors`. */
 export interface ManyToManyMethods<in out Label> extends RelatedRows<Label> {
   /** Links the rows, given as instances or keys. A link that exists stays as it is. */
-  add(...rows: Member<Label>[] | [...rows: Member<Label>[], options: ThroughOption]): Promise<void>;
+  add(...rows: MemberOrKey<Label>[] | [...rows: MemberOrKey<Label>[], options: ThroughOption]): Promise<void>;
   /** Removes the links to these rows. The rows stay. */
-  remove(...rows: Member<Label>[]): Promise<void>;
+  remove(...rows: MemberOrKey<Label>[]): Promise<void>;
   /** Makes these the linked rows. With `clear`, links that exist are removed and made anew. */
-  set(rows: Iterable<Member<Label>>, options?: ThroughOption & { clear?: boolean }): Promise<void>;
+  set(rows: Iterable<MemberOrKey<Label>>, options?: ThroughOption & { clear?: boolean }): Promise<void>;
   /** Removes every link. The rows stay. */
   clear(): Promise<void>;
   /** Inserts a row and links it. */
@@ -83,4 +83,4 @@ export interface ManyToManyMethods<in out Label> extends RelatedRows<Label> {
 }
 
 /** Either side of a many-to-many relation. */
-export type ManyToManyManager<Label> = RelatedManager<Label, ManyToManyMethods<Label>, never>;
+export type ManyToManyManager<Label> = ManagerOfRelated<Label, ManyToManyMethods<Label>, never>;

@@ -119,7 +119,7 @@ type Lengthened<Values, Gained> = [keyof Gained] extends [never]
 export type RowShape = 'instance' | 'object' | 'tuple' | 'flat';
 
 /** A row of any queryset. `Values` is what `values` or `valuesList` selected. */
-export type Row<Label, Shape, Values, State> = Shape extends 'instance'
+export type ResultRow<Label, Shape, Values, State> = Shape extends 'instance'
   ? InstanceRow<Label, State>
   : Shape extends 'object'
     ? Flatten<Values & GainedIn<State>>

@@ -2,12 +2,12 @@
 import type { Declared } from '../fields/relation-signatures.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
 
-type InstanceOf<Class> = Get<Class, 'prototype', Unchecked>;
+type PrototypeOf<Class> = Get<Class, 'prototype', Unchecked>;
 
 interface InstanceEvent<Class> {
   /** The instance's model. */
   sender: Class;
-  instance: InstanceOf<Class>;
+  instance: PrototypeOf<Class>;
   /** The alias of the database. */
   using: string;
 }

@@ -30,7 +30,7 @@ export interface ManagerOf<Rows> {
  * `this` would drop the state. So both are inferred from the receiver. An intersection would have the receiver
  * compared member by member, which is a cycle; the union does not.
  */
-export type Receiver<Self, State = unknown> = Self | With<State> | ManagerOf<Self>;
+export type CalledOn<Self, State = unknown> = Self | With<State> | ManagerOf<Self>;
 
 /** The annotations so far: after `annotate({ n: Count('id') })`, `{ n: IntegerColumn }`. */
 export type AnnotationsIn<State> = Get<State, 'columns', {}>;

@@ -13,6 +13,9 @@ const ENDINGS = 'core/src/planner/statements/statement.ts';
 const STORING = 'core/src/query/stored/write.ts';
 const RECORDING = 'core/src/query/steps.ts';
 const TRANSFORMS = 'core/src/planner/paths/transforms.ts';
+const CHAINING = 'core/src/querysets/chaining.ts';
+const PUBLIC_QUERYSET = 'core/src/api/queryset.ts';
+const BASIC = 'core/src/expressions/basic.ts';
 const TEXT = 'backend-sqlite/src/dialect/spellings/text.ts';
 const TEMPORAL = 'backend-sqlite/src/dialect/spellings/temporal.ts';
 const OPERATIONS = 'backend-sqlite/src/dialect/operations.ts';
@@ -25,7 +28,7 @@ const service = ts.createLanguageService({
   useCaseSensitiveFileNames: () => true,
   getCompilationSettings: () => options,
   getDefaultLibFileName: ts.getDefaultLibFilePath,
-  getScriptFileNames: () => [inPackages(OPERATIONS)],
+  getScriptFileNames: () => [OPERATIONS, PUBLIC_QUERYSET].map(inPackages),
   getScriptVersion: (name) => (name === planted.file ? String(planted.version) : '0'),
   getScriptSnapshot(name) {
     const text = name === planted.file ? planted.text : ts.sys.readFile(name);
@@ -44,6 +47,9 @@ const MISTAKES: [name: string, file: string, change: string[], foundIn?: string[
   ['a misspelt option of a node', RECORDING, ['options: { all }', 'options: { every: all }']],
   ['a call that no dialect is asked for', TRANSFORMS, ["call('jsonKey'", "call('jsonkey'"]],
   ['a call without its options', TRANSFORMS, [', { path: [step] }', '']],
+  ['a public method that does not run', CHAINING, ['  none(): this', '  nothing(): this'], [PUBLIC_QUERYSET]],
+  ['a method that takes less than it says', CHAINING, ['end?: number', 'end?: 0'], [PUBLIC_QUERYSET]],
+  ['an expression that takes less than it says', BASIC, ['FType = (path: unknown)', 'FType = (path: 0)']],
   ['a misspelt spelling', TEXT, ['Upper:', 'Uper:']],
   ['a misspelt option of a spelling', TEMPORAL, ['const { unit } =', 'const { units: unit } =']],
   ['a required spelling that is missing', TEXT, ['  iregex:', '  iexact:'], [OPERATIONS]],

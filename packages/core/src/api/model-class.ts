@@ -1,18 +1,18 @@
 // The static side of a model class.
-import type { QuerySet } from '../api/queryset.js';
+import type { QuerySet } from './queryset.js';
 import type { MultipleObjectsReturned, ObjectDoesNotExist } from '../errors/index.js';
 import type { Declared } from '../fields/relation-signatures.js';
 import type { ModelMeta } from '../meta/index.js';
 import type { Get } from '../signatures/utilities.js';
-import type { CheckArgument } from './checks.js';
-import type { ModelCondition } from './conditions.js';
-import type { Canonical } from './declarations.js';
-import type { Verdict } from './faults.js';
-import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from './inputs.js';
-import type { Attributes, Inherited, ModelInstance } from './instances.js';
-import type { InheritedObjects, InheritedStatics } from './managers.js';
-import type { IsKnown } from './registry.js';
-import type { ModelSchema } from './schema.js';
+import type { CheckArgument } from '../types/checks.js';
+import type { ModelCondition } from '../types/conditions.js';
+import type { Canonical } from '../types/declarations.js';
+import type { Verdict } from '../types/faults.js';
+import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from '../types/inputs.js';
+import type { Attributes, Inherited, ModelInstance } from '../types/instances.js';
+import type { InheritedObjects, InheritedStatics } from '../types/managers.js';
+import type { IsKnown } from '../types/registry.js';
+import type { ModelSchema } from '../types/schema.js';
 
 /** A model outside `Apps` has unchecked querysets. */
 type PlainRows<Label> = IsKnown<Label> extends true ? QuerySet<Label> : QuerySet;

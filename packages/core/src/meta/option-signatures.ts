@@ -1,7 +1,7 @@
 // The options of `model()`. They are evaluated inside `extends` clauses.
 import type { Declared } from '../fields/relation-signatures.js';
-import type { TableConstraint, TableIndex } from '../meta/index.js';
 import type { Source } from '../signatures/expressions.js';
+import type { TableConstraint, TableIndex } from './table-objects.js';
 
 /** The options of `model()`. */
 export interface ModelOptions {
