@@ -70,6 +70,6 @@ jobs:
       - run: npm ci
       - run: npm run lint
       - run: npm run typecheck
-      - run: npm run exports
+      - run: npm run api
       - run: npm run test:postgres-majors
       - run: npm run test:install
