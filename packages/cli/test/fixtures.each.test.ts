@@ -108,3 +108,53 @@ test('a fixture of several batches, with and without keys', async () => {
     Array.from({ length: 2502 }, (_, n) => `${n}k${n}`),
   );
 });
+
+test('documents and text come back exactly', async () => {
+  const pen = (pk, notes, rest = '') =>
+    `{"model": "zoo.pen", "pk": ${pk}, "fields": {"changed_at": "2020-02-29T09:30:00Z", "visitors": 0, "cost": null, ` +
+    `"cleaning": null, "plan": null, "notes": ${notes}, "keepers": []}${rest}}`;
+  const lines = [
+    '{"model": "zoo.keeper", "pk": 1, "fields": {"full_name": "\ufeffa\ufeff", "post": null, "friends": []}}',
+    pen(1, '{"a": [12345678901234567891, 1.0]}'),
+    pen(2, 'null', ', "stored": {"notes": true}'),
+    pen(3, 'null'),
+  ];
+  app.write('exact.jsonl', lines.join('\n'));
+  for (const _ of ['inserts', 'replaces']) await app.ok('loaddata exact.jsonl');
+  expect(await dumped()).toEqual(lines);
+  expect(await app.evaluate("Pen.objects.filter({ notes__isnull: true }).valuesList('pk')")).toEqual([[3]]);
+});
+
+test('records that are too large together for one statement are loaded', async () => {
+  const record = (_, n) => ({ model: 'zoo.pen', pk: n + 1, fields: { notes: 'x'.repeat(50_000) } });
+  app.write('large.json', JSON.stringify(Array.from({ length: 400 }, record)));
+  await app.ok('loaddata large.json');
+  expect(await app.evaluate('Pen.objects.count()')).toBe(400);
+});
+
+test("a plugin's values, and what is read with loss, survive a dump unless they are edited", async () => {
+  const shop = await appOnBackend(
+    'shop',
+    `import * as orm from '@plectrum/core';
+    import { defineField } from '@plectrum/core/backend';
+    const LinkField = defineField({
+      name: 'LinkField',
+      extends: orm.TextField,
+      parse: (value) => (value instanceof URL ? value : new URL('https://wrong.example')),
+      toDatabase: (url) => url.href,
+      fromDatabase: (text) => new URL(text),
+    });
+    const fields = { link: LinkField(), rate: orm.DecimalField({ maxDigits: 5, decimalPlaces: 2 }) };
+    export class Offer extends orm.model('shop.Offer', { dbTable: 'offer', fields }) {}`,
+    `CREATE TABLE offer (id bigint PRIMARY KEY, link text, rate decimal(12, 6));
+     INSERT INTO offer VALUES (1, 'https://example.com/a', 0.123456), (2, 'https://example.com/b', 0.654321)`,
+  );
+  const { stdout } = await shop.ok('dumpdata --format jsonl');
+  await shop.evaluate('Offer.objects.all().delete()');
+  await shop.ok('loaddata -', { input: stdout.replace('"0.65"', '"0.50"') });
+  const rows = await shop.evaluate("connection().query('SELECT link, rate FROM offer ORDER BY id')");
+  expect(rows.map(({ link, rate }) => [link, Number(rate)])).toEqual([
+    ['https://example.com/a', 0.123456],
+    ['https://example.com/b', 0.5],
+  ]);
+});

@@ -17,8 +17,9 @@ function decimalCodec(field: Field, standard: Codec): Codec {
     if (isFaithful(decimal) || (maxDigits === undefined && !decimal.includes('.'))) return toStored(decimal);
     throw field.blame(new ValidationError(`${decimal} ${TOO_PRECISE}`));
   };
-  if (maxDigits !== undefined || decimalPlaces === undefined) return { ...standard, encode };
-  const exactBelow = 10 ** (FAITHFUL_DIGITS - decimalPlaces);
+  // A column may hold an integer that the driver has rounded. A computed value is as good as its last shown place.
+  const isComputed = maxDigits === undefined && decimalPlaces !== undefined;
+  const exactBelow = isComputed ? 10 ** (FAITHFUL_DIGITS - decimalPlaces) : 2 ** 53;
   const decode = (raw: unknown): unknown => {
     const inexact =
       typeof raw === 'number' && Math.abs(raw) >= exactBelow && +raw.toPrecision(FAITHFUL_DIGITS) !== raw;

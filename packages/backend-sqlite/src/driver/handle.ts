@@ -18,7 +18,7 @@ const wantsColumns = ({ kind, fields }: Statement): boolean =>
 
 /** Integers as bigints are slow. Any other field refuses one past 2^53, which it can tell from the rounded one. */
 const wantsBigIntegers = (statement: Statement): boolean =>
-  wantsColumns(statement) || statement.fields.some(({ kind }) => kind === 'bigint');
+  wantsColumns(statement) || statement.fields.some(({ kind }) => kind === 'bigint' || kind === 'duration');
 
 function resultOf(rows: unknown[][], bigIntegers: boolean, columns?: Result['columns']): Result {
   if (bigIntegers) rows.forEach(narrow);
