@@ -112,6 +112,7 @@ export type {
   Versions,
 } from './schema/definitions.js';
 export { DatabaseSchemaEditor, type ModelChanges } from './schema/editor.js';
+export type { Difference } from './schema/drift.js';
 export type { Effect } from './schema/obstacles.js';
 export { SchemaFeatures } from './schema/features.js';
 export { SqlText } from './schema/sql-text.js';

@@ -1,5 +1,5 @@
 import { connection, createTables, dropTables, teardown } from '@plectrum/core';
-import { makeMigrations, showMigrations } from '@plectrum/migrations';
+import { drift, makeMigrations, showMigrations } from '@plectrum/migrations';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { backend, scratchDatabase } from '../../../test-support/database.js';
@@ -99,6 +99,7 @@ async function checkOneHistory(choices: number[]) {
     });
     expect(await schemaOf()).toEqual(expected);
     expect(await makeMigrations()).toEqual([]);
+    expect(await drift()).toEqual([]);
     const valuesAfter = await readValues(changer.models, classes);
     for (const id of Object.keys(valuesBefore).filter((each) => each in valuesAfter))
       expect(valuesAfter[id]).toEqual(valuesBefore[id]);

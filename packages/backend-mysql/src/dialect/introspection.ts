@@ -147,6 +147,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         generated: /(VIRTUAL|STORED) GENERATED/i.test(extra!),
         collation: collation === usual || !usual || isJson ? null : collation,
         comment: comment || null,
+        ...(collation !== null && collation === usual && { usualCollation: collation }),
         ...(generation && { generation }),
         ...(onUpdate && { onUpdate }),
         ...(type!.startsWith('enum(') && { enum: { name: null, values: membersOf(type!) } }),

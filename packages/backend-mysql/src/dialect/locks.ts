@@ -5,6 +5,8 @@ import type { ColumnDefinition, TableChange, TableObject, Versions } from '@plec
 const COPIES = 'copies the table, and blocks writes meanwhile';
 const REBUILDS = 'rewrites the table, though writes go on';
 const BY_TOOL = 'apply the SQL of sqlmigrate with an online schema change tool, and then migrate with --fake';
+/** The functions that give another value each time. */
+export const VOLATILE = /\b(rand|random_bytes|uuid\w*|sys_guid|sysdate|nextval)\s*\(|\bnext value for\b/i;
 /** Up to this many characters of four bytes, a `varchar` has one byte for its length. */
 const SHORT_VARCHAR = 63;
 
@@ -30,8 +32,7 @@ function ofNewColumn(
   { name, generated, identity, default: initial }: ColumnDefinition,
   fill = initial,
 ): string | false {
-  const isComputed =
-    generated?.stored === true || identity !== undefined || /\b(rand|uuid\w*)\s*\(/i.test(fill ?? '');
+  const isComputed = generated?.stored === true || identity !== undefined || VOLATILE.test(fill ?? '');
   return (
     isComputed && `Adding ${name} ${COPIES}. Safer: add a plain nullable column, and fill it in batches.`
   );

@@ -1,4 +1,5 @@
 import * as base from '@plectrum/core/backend';
+import { ProgrammingError } from '@plectrum/core';
 import type {
   ColumnDefinition,
   ColumnInfo,
@@ -10,7 +11,7 @@ import type {
   Versions,
 } from '@plectrum/core/backend';
 import { errorNumber } from './errors.js';
-import { lockAdvice } from './locks.js';
+import { lockAdvice, VOLATILE } from './locks.js';
 import { isMariaDb, isSince } from './server.js';
 import { SET_CHECKS } from './session.js';
 
@@ -99,6 +100,36 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   override isLockTimeout(error: unknown): boolean {
     return error instanceof Error && errorNumber(error.cause) === LOCK_WAIT_TIMEOUT;
+  }
+
+  /** The note that follows an `EXPLAIN` has the query in the server's own form. */
+  protected override async isSameExpression(
+    table: string,
+    expressions: readonly [string, string],
+    type?: string,
+  ): Promise<boolean> {
+    // The catalogue pads a constant's fraction to that of its column.
+    const [a, b] = expressions.map((sql) =>
+      type ? sql.replace(/(\.\d*?)0*('?\)?)$/, '$1$2').replace(/\.('?\)?)$/, '$1') : sql,
+    );
+    if (type && (await super.isSameExpression(table, [a, b]))) return true;
+    const explain = `EXPLAIN${isMariaDb(this.db) ? ' EXTENDED' : ''}`;
+    const rewritten = async (sql: string): Promise<string> => {
+      await this.db.execute(`${explain} SELECT (${sql}) AS v FROM ${this.quoteTable(table)}`);
+      return String((await this.db.execute('SHOW WARNINGS')).rows.at(-1)?.[2] ?? sql);
+    };
+    try {
+      if (await this.db.withConnection(async () => (await rewritten(a)) === (await rewritten(b))))
+        return true;
+      const isConstant = type !== undefined && [a, b].every((sql) => !/\w\(/.test(sql));
+      return (
+        isConstant && Number((await this.db.execute(`SELECT BINARY (${a}) <=> (${b})`)).rows[0][0]) === 1
+      );
+    } catch (error) {
+      // One names a column that is gone, or the user may not read the table.
+      if (!(error instanceof ProgrammingError)) throw error;
+      return super.isSameExpression(table, expressions, type);
+    }
   }
 
   protected override lockAdvice(change: TableChange): string[] {
@@ -220,6 +251,12 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   protected override columnCommentSql(table: string, column: ColumnDefinition): string[] {
     return [this.modifySql(table, column)];
+  }
+
+  /** A column that is added in place gets one value for all rows, even from a default that differs each time. */
+  protected override addColumnSql(table: string, column: ColumnDefinition, isKey: boolean): string {
+    const sql = super.addColumnSql(table, column, isKey);
+    return VOLATILE.test(column.default ?? '') ? `${sql}, ALGORITHM = COPY` : sql;
   }
 
   protected override renameTableSql(from: string, to: string): string[] {

@@ -1,5 +1,6 @@
 import * as base from '@plectrum/core/backend';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DataError, ProgrammingError } from '@plectrum/core';
 import type {
   ColumnDefinition,
   DependentInfo,
@@ -90,6 +91,25 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   override isLockTimeout(error: unknown): boolean {
     return error instanceof Error && sqlState(error.cause) === LOCK_NOT_AVAILABLE;
+  }
+
+  /** The planner writes both in its own form. */
+  protected override async isSameExpression(
+    table: string,
+    expressions: readonly [string, string],
+    type?: string,
+  ): Promise<boolean> {
+    const list = expressions.map((sql) => (type ? `(${sql})::${type}` : `(${sql})`)).join(', ');
+    try {
+      const query = `EXPLAIN (VERBOSE, FORMAT JSON) SELECT ${list} FROM ONLY ${this.quoteTable(table)}`;
+      const { rows } = await this.db.atomic(() => this.db.execute(query));
+      const [first, second]: string[] = JSON.parse(rows[0][0] as string)[0].Plan.Output;
+      return first === second;
+    } catch (error) {
+      // One names a column that is gone, or the user may not read the table.
+      if (!(error instanceof ProgrammingError || error instanceof DataError)) throw error;
+      return super.isSameExpression(table, expressions, type);
+    }
   }
 
   protected override lockAdvice(change: TableChange): string[] {

@@ -5,6 +5,17 @@ import { whileLockedByCopy } from './file-lock.js';
 import { strictType, TableEdit } from './table-edit.js';
 import { readSql, sameName } from './table-sql.js';
 
+/** Names that other tools give to our types. */
+const TYPE_NAMES: readonly [RegExp, string][] = [
+  [/^boolean$/, 'bool'],
+  [/^int(\(\d+\))?(?= |$)/, 'integer'],
+  [/^(float|double( precision)?)$/, 'real'],
+  [/^(numeric|decimal)\b.*/, 'decimal'],
+  [/^(datetime|timestamp)\b.*/, 'datetime'],
+  [/^(nvarchar|character varying)/, 'varchar'],
+  [/^(json|clob)$/, 'text'],
+];
+
 /** The names of the row id. A column may have taken any of them. */
 const ROW_ID = ['rowid', '_rowid_', 'oid'];
 
@@ -17,6 +28,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     operatorClasses: false,
     deferrableUnique: false,
     nullsNotDistinct: false,
+    typedColumns: false,
     alterConstraints: false,
   });
   override readonly transactionScript = {
@@ -89,7 +101,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   }
 
   protected override canonicalType(type: string): string {
-    return super.canonicalType(type).replace(/^boolean$/, 'bool');
+    return TYPE_NAMES.reduce((name, [alias, usual]) => name.replace(alias, usual), super.canonicalType(type));
   }
 
   /** The copy sees to it. */

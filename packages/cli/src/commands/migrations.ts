@@ -1,5 +1,6 @@
 import { connection } from '@plectrum/core';
 import {
+  drift,
   makeMigrations,
   migrate,
   planMigrations,
@@ -163,6 +164,17 @@ async function show(_: Project, only: string | undefined, { database }: WithData
   }
 }
 
+async function showDrift(_: Project, apps: string[], { database }: WithDatabase): Promise<void> {
+  const differences = await drift({ apps, database });
+  if (differences.length === 0) return say('The database matches the models.');
+  for (const label of new Set(differences.map(({ model }) => model))) {
+    const own = differences.filter(({ model }) => model === label);
+    const lines = own.map(({ message }) => `  ${message}\n`).join('');
+    await print(`${paint('bold', label, process.stdout)} (${own[0].table})\n${lines}`);
+  }
+  throw new CommandError(`The database and the models have ${plural(differences.length, 'difference')}.`);
+}
+
 async function printSql(
   _: Project,
   app: string,
@@ -239,6 +251,15 @@ export function addMigrationCommands(program: Command): void {
   ])
     .addOption(databaseOption())
     .action(inProject(show));
+
+  addCommand(
+    program,
+    'drift [apps...]',
+    'List how the database differs from the models, and fail if it does',
+    ['drift', 'drift zoo --database replica'],
+  )
+    .addOption(databaseOption())
+    .action(inProject(showDrift));
 
   addCommand(program, 'sqlmigrate <app> <migration>', 'Print the SQL of a migration', [
     'sqlmigrate zoo 0002',

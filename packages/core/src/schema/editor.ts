@@ -4,6 +4,9 @@ import type { ModelMeta } from '../meta/index.js';
 import { nowFor } from './conversions.js';
 import type { TableChange, TableDefinition, Versions } from './definitions.js';
 import { compareTables, type TableVersions } from './diff.js';
+import { TableComparison, type Difference, type DriftRules } from './drift.js';
+import { essenceOf } from './matching.js';
+import { findMismatches } from './mismatches.js';
 import { TableEditor } from './tables.js';
 
 /** A model class, or its `meta`. */
@@ -147,6 +150,37 @@ export class DatabaseSchemaEditor extends TableEditor {
     });
   }
 
+  /** How the database differs from the models. For an unmanaged one, only what would make a read or a write go wrong. */
+  async findDrift(models: readonly ModelOrMeta[]): Promise<Difference[]> {
+    const { introspection } = this.db;
+    const metas = withTables(models);
+    const listed = await introspection.getTableList();
+    const rules: DriftRules = {
+      db: this.db,
+      supports: this.supports,
+      tables: metas.map((meta) => this.db.operations.tableName(meta)),
+      canonicalType: (type) => this.canonicalType(type),
+      isSameExpression: (table, expressions, type) => this.isSameExpression(table, expressions, type),
+    };
+    const messagesFor = async (meta: ModelMeta, table: TableDefinition): Promise<string[]> => {
+      const found = await this.readTable(table.name);
+      if (!found) return ['The table is missing.'];
+      const info = listed.find(({ name }) => name === introspection.identifierConverter(table.name));
+      if (!meta.managed) return findMismatches(table, found, info?.type === 'view', rules);
+      const hasOtherComment =
+        info && this.supports.comments && (info.comment || '') !== (table.comment ?? '');
+      const messages = await new TableComparison(table, found, rules).run();
+      return hasOtherComment ? ["The table's comment is not the model's.", ...messages] : messages;
+    };
+    const differences: Difference[] = [];
+    for (const meta of metas) {
+      const table = this.describeTable(meta, { declared: meta.managed });
+      for (const message of await messagesFor(meta, table))
+        differences.push({ model: meta.label, table: table.name, message });
+    }
+    return differences;
+  }
+
   /** Deletes every row of the managed models' tables, and starts their numbering again. */
   async flushModels(models: readonly ModelOrMeta[]): Promise<void> {
     const statements = this.flushSql(this.managedTables(models, false));
@@ -182,6 +216,18 @@ export class DatabaseSchemaEditor extends TableEditor {
   /** Whether an error says that a statement gave up waiting for a lock, and so did nothing. */
   isLockTimeout(_error: unknown): boolean {
     return false;
+  }
+
+  /**
+   * Whether two expressions on a table mean the same, one from a model and one as the catalogue has rewritten it.
+   * `type` is that of the column which gets their value.
+   */
+  protected async isSameExpression(
+    _table: string,
+    [a, b]: readonly [string, string],
+    _type?: string,
+  ): Promise<boolean> {
+    return essenceOf(a) === essenceOf(b);
   }
 
   /** How a change blocks writes or rewrites its table, each time with the safer way. */

@@ -19,6 +19,8 @@ export class SchemaFeatures {
   storedGeneratedColumns = true;
   virtualGeneratedColumns = true;
 
+  /** Whether a column refuses what its type cannot hold. */
+  typedColumns = true;
   /** Whether `ALTER TABLE` adds and drops constraints. If not, they are all part of `CREATE TABLE`. */
   alterConstraints = true;
   /** Whether renaming a column also renames it in checks, expression indexes and generated columns. */

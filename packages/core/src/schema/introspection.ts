@@ -21,6 +21,8 @@ export interface ColumnInfo {
   /** Only a collation that differs from the one the column would have had anyway. */
   collation: string | null;
   comment: string | null;
+  /** The collation that it has when `collation` is null, on a database where a model could name that one. */
+  usualCollation?: string;
   /** Of an identity column: whether it refuses a number that is given to it. */
   identity?: 'always' | 'byDefault';
   /** Of a generated column: its expression as SQL, and whether the values are stored. */

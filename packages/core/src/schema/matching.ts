@@ -39,7 +39,10 @@ export function coverageOf({ kind, body }: TableObject): Coverage {
   return { keys: text.contents().items(), condition: where < 0 ? undefined : String(text.slice(where + 1)) };
 }
 
-function isOfKind(object: TableObject, found: ConstraintInfo): boolean {
+export const methodOf = ({ body }: TableObject): string =>
+  /^USING (\w+)/i.exec(body)?.[1].toLowerCase() ?? 'btree';
+
+export function isOfKind(object: TableObject, found: ConstraintInfo): boolean {
   // A unique constraint and a unique index do the same, and some databases cannot tell them apart.
   if (isUnique(object)) return found.unique && found.kind !== 'primaryKey';
   return found.kind === object.kind && (found.kind !== 'index' || !found.unique);
@@ -58,12 +61,11 @@ function hasSameStructure(object: TableObject, found: ConstraintInfo, convert: N
   if (object.kind === 'primaryKey' || object.kind === 'foreignKey') return sameColumns(object.columns);
   if (!found.keys) return !found.special && sameColumns(object.columns);
 
-  const method = /^USING (\w+)/i.exec(object.body)?.[1].toLowerCase();
   const isSameKey = ({ column, expression, opclass }: IndexKeyInfo, position: number): boolean =>
     essenceOf(column ?? expression!) === essenceOf(String(keys[position].slice(0, 1))) &&
     (object.declared === true || opclass === object.opclass);
   return (
-    (found.method ?? 'btree') === (method ?? 'btree') &&
+    (found.method ?? 'btree') === methodOf(object) &&
     found.keys.length === keys.length &&
     found.keys.every(isSameKey)
   );
