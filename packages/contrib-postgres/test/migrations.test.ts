@@ -5,7 +5,19 @@ import {
   RemoveIndexConcurrently,
   ValidateConstraint,
 } from '@plectrum/contrib-postgres/migrations';
-import { captureQueries, CheckConstraint, Q, UniqueConstraint, connection, F, Index, IntegerField, setup, teardown, Value } from '@plectrum/core';
+import {
+  captureQueries,
+  CheckConstraint,
+  Q,
+  UniqueConstraint,
+  connection,
+  F,
+  Index,
+  IntegerField,
+  setup,
+  teardown,
+  Value,
+} from '@plectrum/core';
 import { CreateModel, defineMigration, migrate, RunSQL } from '@plectrum/migrations';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { scratchDatabase } from '../../../test-support/database.js';
@@ -62,7 +74,8 @@ test('a check holds for new rows at once, and for the old ones once it is valida
     'zoo.2': { dependencies: ['zoo.1'], operations: [AddConstraintNotValid('Pen', sane)] },
     'zoo.3': { dependencies: ['zoo.2'], operations: [ValidateConstraint('Pen', 'sane')] },
   };
-  const checks = async () => (await connection().introspection.getConstraints('zoo_pen')).filter(({ kind }) => kind === 'check');
+  const checks = async () =>
+    (await connection().introspection.getConstraints('zoo_pen')).filter(({ kind }) => kind === 'check');
   await expect(migrate({ migrations: later })).rejects.toThrow(/zoo.3 failed.*violated by some row/);
   expect(await checks()).toMatchObject([{ valid: false }]);
   await expect(connection().execute('INSERT INTO zoo_pen (size) VALUES (0)')).rejects.toThrow(/sane/);
@@ -71,5 +84,7 @@ test('a check holds for new rows at once, and for the old ones once it is valida
   expect((await checks())[0].valid).toBeUndefined();
   await migrate({ migrations: later, app: 'zoo', target: '1', allowBackwards: true });
   expect(await checks()).toEqual([]);
-  expect(() => AddConstraintNotValid('Pen', UniqueConstraint({ name: 'one', fields: ['size'] }))).toThrow(/takes a CheckConstraint/);
+  expect(() => AddConstraintNotValid('Pen', UniqueConstraint({ name: 'one', fields: ['size'] }))).toThrow(
+    /takes a CheckConstraint/,
+  );
 });

@@ -2,6 +2,7 @@ import * as p from '@plectrum/core';
 import { defineField, linkModels } from '@plectrum/core/backend';
 import fc from 'fast-check';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { isConverted } from '../../core/src/schema/conversions.js';
 import { risksOfAltering } from '../src/detect/risks.js';
 import { newProject } from './support.js';
 
@@ -13,7 +14,25 @@ const decimal = (maxDigits, decimalPlaces) => p.DecimalField({ maxDigits, decima
 const bytes = (text: string) => new TextEncoder().encode(text);
 const UUID = '0f8fad5b-d9cb-469f-a165-70867728950e';
 const TEXTS = [
-  ...['', 'abc', 'é😀\\', '12', ' 7 ', '-1.50', '1e3', '99999999999', 'true', 'No', '{"a": [1]}', '"x"', 'null'],
+  ...[
+    '',
+    'abc',
+    'é😀\\',
+    '12',
+    ' 7 ',
+    '-1.50',
+    '2.675',
+    '1e3',
+    '9007199254740993',
+    '99999999999',
+    'true',
+    'No',
+    '{"a": [1]}',
+    '{"é": "é"}',
+    '{"b":1.0,"a":2}',
+    '"x"',
+    'null',
+  ],
   ...['2024-03-01', '2024-02-30', '09:30', '25:00:00', '2024-03-01T10:00:00Z', '2024-03-01 10:00:00.000001'],
   ...['2024-03-01T10:00:00+02:00', UUID.toUpperCase(), '192.0.2.1', '2001:DB8::1', 'now'],
 ];
@@ -22,7 +41,7 @@ const TYPES: Record<string, [field: any, values: unknown[]]> = {
   integer: [p.IntegerField(), [1, -7, 20_240_301, 2 ** 31 - 1]],
   positive: [p.PositiveIntegerField(), [0, 70_000]],
   big: [p.BigIntegerField(), [3n, 2n ** 40n, 2n ** 53n + 1n, -(2n ** 63n)]],
-  float: [p.FloatField(), [0, 2.5, -0.125, 0.1 + 0.2, 1e21, 1e-7]],
+  float: [p.FloatField(), [0, 2.5, -0.125, 2.675, 1.005, 0.1 + 0.2, 1e21, 1e-7]],
   cents: [decimal(6, 2), ['0.00', '2.50', '-9999.99']],
   fine: [decimal(15, 5), ['1.25600', '0.00001', '9999.99999', '1234567890.00000']],
   boolean: [p.BooleanField(), [true, false]],
@@ -35,12 +54,14 @@ const TYPES: Record<string, [field: any, values: unknown[]]> = {
   time: [p.TimeField(), ['09:30:00', '23:59:59.000001']],
   duration: [p.DurationField(), [0, 1500]],
   uuid: [p.UUIDField(), [UUID]],
-  json: [p.JSONField(), [{ a: ['é'] }, 'x', '12', 12, 1.5, true]],
+  json: [p.JSONField(), [{ a: ['é'] }, 'x', '12', 12, 2.5, true]],
   binary: [p.BinaryField(), [bytes('a\\b é'), Uint8Array.of(255, 0), bytes('')]],
 };
 
+const unpadded = (value: unknown) => String(value).replace(/(\.\d*?)0+$/, '$1');
 const row = (v) => linkModels([p.model('zoo.Row', { fields: { v } })]).models[0].model as any;
-const change = (before: any[], after: any[]) => p.connection().schemaEditor((editor) => editor.alterModels(before, after));
+const change = (before: any[], after: any[]) =>
+  p.connection().schemaEditor((editor) => editor.alterModels(before, after));
 const read = async (Row) => (await Row.objects.get()).v;
 
 /** Stores a value, changes its field, and gives what is read afterwards. A refusal must leave the row as it was. */
@@ -63,6 +84,13 @@ async function convert(from, to, ...values) {
     if (value !== null) expect(await New.objects.filter({ v: value }).count()).toBe(1);
     await (await New.objects.get()).save();
     expect(await read(New)).toEqual(value);
+    // The change itself gives what its trial gave.
+    const [old, next] = [
+      [stored[0], from],
+      [value, to],
+    ].map(([each, { kind }]) => (kind === 'json' ? JSON.stringify(each) : each));
+    if (!to.type.toDatabase)
+      expect(isConverted(old, next, from, to, p.connection().timeZone), String(next)).toBe(true);
     return { value, stored: stored[0] };
   } finally {
     await change([Old], []);
@@ -78,7 +106,9 @@ describe('a value of any type reads, filters and saves as any other, or stays as
     for (const [position, [target, [to]]] of Object.entries(TYPES).entries()) {
       const count = Math.min(RUNS, values.length);
       const chosen = fc.shuffledSubarray(values, { minLength: count, maxLength: count });
-      for (const given of target === name ? [] : fc.sample(chosen, { seed: SEED + position, numRuns: 1 })[0]) {
+      for (const given of target === name
+        ? []
+        : fc.sample(chosen, { seed: SEED + position, numRuns: 1 })[0]) {
         const context = `${String(given)} to ${target}`;
         const { refusal, value, stored } = await convert(from, to, given).catch((cause) => {
           throw new Error(`${context}: ${cause.message}`, { cause });
@@ -86,7 +116,7 @@ describe('a value of any type reads, filters and saves as any other, or stays as
         // The warnings are true: nothing fails or changes that they do not announce.
         const warning = risksOfAltering('v', from, to).join();
         if (refusal) expect(warning, `${context}: ${refusal.message}`).toContain('fails');
-        else if (warning === '') expect(Number(value) || String(value), context).toEqual(Number(stored) || String(stored));
+        else if (warning === '') expect(unpadded(value), context).toBe(unpadded(stored));
       }
     }
   });
@@ -128,12 +158,16 @@ test.each([
   ['char', 'abcd ', 'short'],
   ['binary', Uint8Array.of(255), 'text'],
 ])('%s %s is refused as %s, by name', async (from, given, to) => {
-  expect((await convert(TYPES[from][0], TYPES[to][0], given)).refusal?.message).toContain('zoo_row.v cannot change');
+  expect((await convert(TYPES[from][0], TYPES[to][0], given)).refusal?.message).toContain(
+    'zoo_row.v cannot change',
+  );
 });
 
 test('values that would become equal in a unique column are not rounded first', async () => {
   const unique = p.DecimalField({ maxDigits: 6, decimalPlaces: 2, unique: true });
-  expect((await convert(decimal(6, 3), unique, '1.256', '1.257')).refusal.message).toContain('would become equal');
+  expect((await convert(decimal(6, 3), unique, '1.256', '1.257')).refusal.message).toContain(
+    'would become equal',
+  );
 });
 
 test("a plugin's field is asked whether it can read each value", async () => {
@@ -146,11 +180,13 @@ test("a plugin's field is asked whether it can read each value", async () => {
   });
   expect((await convert(p.TextField(), LinkField(), 'https://example.com/')).value.host).toBe('example.com');
   expect((await convert(p.TextField(), LinkField(), 'nowhere')).refusal.message).toContain('Invalid URL');
-  expect((await convert(p.TextField(), LinkField(), 'https://EXAMPLE.com')).refusal.message).toContain('would store');
+  expect((await convert(p.TextField(), LinkField(), 'https://EXAMPLE.com')).refusal.message).toContain(
+    'would store',
+  );
 });
 
 test.each([
-  ['Pacific/Kiritimati', '2024-03-02', '2024-03-01T10:00:00Z'],
+  ['Asia/Tokyo', '2024-03-02', '2024-03-01T15:00:00Z'],
   ['America/New_York', '2024-03-01', '2024-03-01T05:00:00Z'],
 ])('days and instants meet in the time zone %s', async (timeZone, day, midnight) => {
   project.use({}, { timeZone });

@@ -18,7 +18,10 @@ test('tables that were just migrated have no drift, whatever their models use', 
     'zoo.Pen': {
       fields: {
         name: p.CharField({ maxLength: 20, dbDefault: "it's \\ é", dbComment: 'On the gate', dbIndex: true }),
-        sorted: p.CharField({ maxLength: 5, dbCollation: { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_bin' }[backend] }),
+        sorted: p.CharField({
+          maxLength: 5,
+          dbCollation: { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_bin' }[backend],
+        }),
         size: p.PositiveIntegerField({ dbDefault: 4 }),
         depth: p.BigIntegerField({ dbDefault: -5n }),
         price: p.DecimalField({ maxDigits: 6, decimalPlaces: 2, dbDefault: '1.5' }),
@@ -35,7 +38,11 @@ test('tables that were just migrated have no drift, whatever their models use', 
         notes: p.TextField({ null: true, dbDefault: null }),
         photo: p.BinaryField({ dbDefault: Uint8Array.of(1, 200) }),
         address: p.GenericIPAddressField({ null: true }),
-        twice: p.GeneratedField({ expression: F('size').add(1).mul(2), outputField: p.IntegerField(), dbPersist: true }),
+        twice: p.GeneratedField({
+          expression: F('size').add(1).mul(2),
+          outputField: p.IntegerField(),
+          dbPersist: true,
+        }),
         keeper: p.ForeignKey('zoo.Keeper', { onDelete: p.CASCADE, toField: 'code' }),
         visitors: p.ManyToManyField('zoo.Keeper', { relatedName: '+' }),
       },
@@ -70,7 +77,10 @@ test('each change by hand is named', async () => {
     'zoo.Pen': {},
     'zoo.Hen': {
       fields: { id: p.IntegerField({ primaryKey: true }), ...fields },
-      indexes: [p.Index({ name: 'by_age', fields: ['age'] }), p.Index({ name: 'ours', fields: ['eggs', 'age'] })],
+      indexes: [
+        p.Index({ name: 'by_age', fields: ['age'] }),
+        p.Index({ name: 'ours', fields: ['eggs', 'age'] }),
+      ],
       constraints: [p.CheckConstraint({ name: 'few', condition: p.Q({ eggs__lt: 100 }) })],
     },
   });
@@ -108,7 +118,10 @@ test('an unmanaged model differs only where a read or a write would go wrong', a
     'create view layers as select id, name from hen',
   );
   const use = (more) => {
-    const fields = { id: p.IntegerField({ primaryKey: true }), name: p.CharField({ maxLength: 9, unique: true }) };
+    const fields = {
+      id: p.IntegerField({ primaryKey: true }),
+      name: p.CharField({ maxLength: 9, unique: true }),
+    };
     project.use({
       'zoo.Hen': { managed: false, dbTable: 'hen', fields: { ...fields, ...more } },
       'zoo.Layer': { managed: false, dbTable: 'layers', fields },

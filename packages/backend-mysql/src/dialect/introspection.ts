@@ -9,6 +9,7 @@ import type {
   SqlText,
   TableInfo,
 } from '@plectrum/core/backend';
+import { withExactText } from './exact-text.js';
 import { isMariaDb, isSince } from './server.js';
 import { membersOf, parseTable, readSql, withBackticks, type ParsedTable } from './table-sql.js';
 
@@ -129,7 +130,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     const usual = (await this.about(table, TABLE))[0]?.[0];
     const json = (await this.checks(table)).map(jsonColumnOf);
     const parsed = await this.parse(table);
-    return columns.map(([name, type, nullable, extra, collation, comment]) => {
+    const described = columns.map(([name, type, nullable, extra, collation, comment]): ColumnInfo => {
       const {
         default: value = 'NULL',
         onUpdate,
@@ -154,6 +155,9 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         ...(extras.length > 0 && { extras }),
       };
     });
+    const exact: ColumnInfo[] = [];
+    for (const column of described) exact.push(await withExactText(this.db, table, column));
+    return exact;
   }
 
   override async getConstraints(table: string): Promise<ConstraintInfo[]> {

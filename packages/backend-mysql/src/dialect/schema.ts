@@ -43,7 +43,8 @@ function extraStep(
     return ['boolean', 'uuid', 'datetime', 'time'].includes(from) ? 'after' : undefined;
   if (from === 'date') return timeZone === 'UTC' ? undefined : 'after';
   if (from === 'datetime') return timeZone === 'UTC' ? undefined : 'before';
-  return ['boolean', 'datetime', 'uuid'].includes(to) ? 'before' : undefined;
+  // A float's halves would be rounded to even.
+  return from === 'float' || ['boolean', 'datetime', 'uuid'].includes(to) ? 'before' : undefined;
 }
 
 const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
@@ -61,6 +62,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     nullsNotDistinct: false,
     renamesInExpressions: isMariaDb(this.db),
     foreignKeysHoldIndexes: true,
+    comparesJsonByMeaning: !isMariaDb(this.db),
   });
   #charset: string | undefined;
   /** The changes under way, for the statements that must restate or spare what else a table has. */
@@ -113,6 +115,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
       type ? sql.replace(/(\.\d*?)0*('?\)?)$/, '$1$2').replace(/\.('?\)?)$/, '$1') : sql,
     );
     if (type && (await super.isSameExpression(table, [a, b]))) return true;
+    if (type === 'uuid' && a.replaceAll('-', '') === b.replaceAll('-', '')) return true;
     const explain = `EXPLAIN${isMariaDb(this.db) ? ' EXTENDED' : ''}`;
     const rewritten = async (sql: string): Promise<string> => {
       await this.db.execute(`${explain} SELECT (${sql}) AS v FROM ${this.quoteTable(table)}`);

@@ -160,7 +160,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   protected override convertedSql(column: Versions<ColumnDefinition>): string | undefined {
     const { before, after } = column;
     const [from, to] = [before, after].map(({ type }) => withoutLength(this.canonicalType(type)));
-    const standard = super.convertedSql(column);
+    const standard = this.#recodedSql(column) ?? super.convertedSql(column);
     if (from === to) return standard;
     // A cast to a type with a length would cut text short without a word. Assignment refuses instead.
     const target = withoutLength(after.type).replace(/^char(acter)?\b(?! varying)/, 'text');
@@ -263,6 +263,13 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const sequence = `pg_get_serial_sequence(${this.textLiteral(this.quoteTable(table))}, ${this.textLiteral(column)})`;
     const next = `greatest(max(${this.quote(column)}), 1), coalesce(max(${this.quote(column)}) >= 1, false)`;
     return [`SELECT setval(${sequence}, ${next}) FROM ${this.quoteTable(table)}`];
+  }
+
+  /** A cast between text and bytes would read or write backslash escapes. */
+  #recodedSql({ before, after }: Versions<ColumnDefinition>): string | undefined {
+    const [from, to, name] = [before.field.kind, after.field.kind, this.quote(after.name)];
+    if (from === 'text' && to === 'binary') return `convert_to(${name}::text, 'UTF8')`;
+    return from === 'binary' && to === 'text' ? `convert_from(${name}, 'UTF8')` : undefined;
   }
 
   private concurrently(sql: string): string {

@@ -123,6 +123,14 @@ function asNumber(value: unknown, from: string, to: Field): unknown {
   return from === 'text' && /\.\d*[1-9]/.test(decimal) ? undefined : BigInt(roundDecimal(decimal, 0));
 }
 
+/** A number is read from JSON as a float, so one with more digits than that has would change. */
+function asJson(text: string): string | undefined {
+  const decimal = normalizeDecimal(text.trim());
+  const read = String(Number(text));
+  const survives = decimal === undefined || (!read.includes('e') && isSameValue(decimal, read, 'decimal'));
+  return survives ? text : undefined;
+}
+
 function fromText(text: string, to: Field): unknown {
   const word = text.trim().toLowerCase();
   switch (to.kind) {
@@ -139,7 +147,7 @@ function fromText(text: string, to: Field): unknown {
     case 'binary':
       return new TextEncoder().encode(text);
     case 'json':
-      return text;
+      return asJson(text);
     default:
       return asNumber(text, 'text', to);
   }
@@ -153,7 +161,7 @@ function meaningOf(value: unknown, from: Field, to: Field, timeZone: string): un
     const clock = wallClock(value as Date, timeZone);
     return to.kind === 'date' ? clock.slice(0, 10) : clock.slice(11);
   }
-  if (to.kind === 'json') return String(value);
+  if (to.kind === 'json') return asJson(String(value));
   if (from.kind === 'json' && to.kind === 'boolean') return { true: true, false: false }[value as string];
   return to.kind === 'boolean' ? Number(value) !== 0 : asNumber(value, from.kind, to);
 }

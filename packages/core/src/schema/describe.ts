@@ -51,7 +51,8 @@ export abstract class TableDescriber extends DdlWriter {
       name: field.column,
       field,
       type: operations.columnType(field),
-      null: field.null || (emptyIsNull && !field.model.pkFields.includes(field)),
+      null:
+        field.null || field.generated !== undefined || (emptyIsNull && !field.model.pkFields.includes(field)),
       identity: field.auto ? this.identitySql(field) : undefined,
       default: dbDefault === undefined ? undefined : this.valueSql(field, dbDefault),
       generated: field.generated && this.describeGenerated(field, field.generated),

@@ -1,4 +1,4 @@
-import type { DatabaseWrapper } from '../database/wrapper.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import { upperFirst } from '../fields/index.js';
 import {
   isUnique,

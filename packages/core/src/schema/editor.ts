@@ -277,7 +277,7 @@ export class DatabaseSchemaEditor extends TableEditor {
     const values = new Map<string, string>();
     for (const { key, name, field, generated, null: nullable } of after.columns) {
       const old = before.columns.find((column) => renamedKeys.get(column.key) === key);
-      if (generated || (old && (nullable || !(old.null || old.generated)))) continue;
+      if (generated || (old && (nullable || !old.null))) continue;
       const given = fills[`${models.after.label}.${key}`];
       const value = given === undefined ? startingValue(field, this.db.timeZone) : given;
       if (value !== undefined && !(value === null && field.null))

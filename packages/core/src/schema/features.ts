@@ -21,6 +21,8 @@ export class SchemaFeatures {
 
   /** Whether a column refuses what its type cannot hold. */
   typedColumns = true;
+  /** Whether JSON is compared by its meaning. If not, a filter finds only the spelling that Plectrum writes. */
+  comparesJsonByMeaning = true;
   /** Whether `ALTER TABLE` adds and drops constraints. If not, they are all part of `CREATE TABLE`. */
   alterConstraints = true;
   /** Whether renaming a column also renames it in checks, expression indexes and generated columns. */

@@ -3,21 +3,25 @@ import { DataError, describe, IntegrityError, ValidationError } from '../errors/
 import type { Field } from '../fields/index.js';
 import { stream } from '../session/stream.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
+import { formatInstant } from '../values/index.js';
 import { holdsEveryValue, isConverted, isConvertible, isSameValue } from './conversions.js';
-import {
-  isUnique,
-  type ColumnDefinition,
-  type TableChange,
-  type TableObject,
-  type Versions,
-} from './definitions.js';
+import { isUnique, type ColumnDefinition, type TableChange, type TableObject, type Versions } from './definitions.js';
+import type { SchemaFeatures } from './features.js';
 import type { ColumnInfo } from './introspection.js';
 import { coverageOf, findColumn } from './matching.js';
 import { bareName } from './names.js';
+import { formatInstant } from '../values/index.js';
 
 // Makes sure, before any statement runs, that a table's rows will survive its change.
 
 const ROWS_AT_ONCE = 5000;
+
+function show(value: unknown): string {
+  if (value instanceof Date) return formatInstant(value);
+  return value instanceof Uint8Array
+    ? `the bytes ${Buffer.from(value.subarray(0, 20)).toString('hex')}`
+    : describe(value);
+}
 
 /** Looks at the rows of one table that is about to change. */
 export class RowChecks {
@@ -25,6 +29,7 @@ export class RowChecks {
 
   constructor(
     private readonly db: DatabaseWrapper,
+    private readonly supports: SchemaFeatures,
     private readonly change: TableChange,
     /** The SQL for a column's values in their new type, unless they stay as they are. */
     private readonly convertedSql: (column: Versions<ColumnDefinition>) => string | undefined,
@@ -139,7 +144,7 @@ export class RowChecks {
     const isStandard = isConvertible(from, to) === true;
     const { fromDatabase, toDatabase } = to.type;
     return (raw, result) => {
-      const holds = `It holds ${describe(raw)}`;
+      const holds = `It holds ${show(raw)}`;
       try {
         if (result === null) return `${holds}, which has no meaning there.`;
         const stored = readNew(result);
@@ -149,8 +154,10 @@ export class RowChecks {
         const rewritten = toDatabase && value !== null ? toDatabase(value as never, to) : value;
         const isFindable = to.kind === 'json' || isSameValue(rewritten, stored, to.kind);
         if (!isFindable) return `${holds}, which the field would store as ${describe(rewritten)}.`;
+        const respelt = to.kind === 'json' && !this.supports.comparesJsonByMeaning && operations.codec(to).encode?.(stored as never);
+        if (respelt && respelt !== stored) return `${holds}, which filters would find only as ${describe(respelt)}.`;
         if (isConverted(readOld(raw), stored, from, to, timeZone)) return undefined;
-        return `${holds}, of which ${displayName} would make ${describe(stored)}.`;
+        return `${holds}, of which ${displayName} would make ${show(stored)}.`;
       } catch (error) {
         return `${holds}: ${(error as Error).message}`;
       }

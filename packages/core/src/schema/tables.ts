@@ -311,7 +311,7 @@ export abstract class TableEditor extends TableDescriber {
       const all = reconciled(tables);
       requireNoObstacles(all, rules);
       for (const change of all.filter(({ found }) => found))
-        await new RowChecks(this.db, change, (column) => this.convertedSql(column)).run(all);
+        await new RowChecks(this.db, this.supports, change, (column) => this.convertedSql(column)).run(all);
       return tables;
     };
     return reconciled(await (this.options.aroundSurvey?.(look) ?? look()));
