@@ -1,5 +1,5 @@
-import type { DatabaseWrapper } from '../sql/forward.js';
 import { upperFirst } from '../fields/index.js';
+import type { DatabaseWrapper } from '../sql/forward.js';
 import {
   isUnique,
   type ColumnDefinition,

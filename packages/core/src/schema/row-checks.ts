@@ -5,12 +5,17 @@ import { stream } from '../session/stream.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
 import { formatInstant } from '../values/index.js';
 import { holdsEveryValue, isConverted, isConvertible, isSameValue } from './conversions.js';
-import { isUnique, type ColumnDefinition, type TableChange, type TableObject, type Versions } from './definitions.js';
+import {
+  isUnique,
+  type ColumnDefinition,
+  type TableChange,
+  type TableObject,
+  type Versions,
+} from './definitions.js';
 import type { SchemaFeatures } from './features.js';
 import type { ColumnInfo } from './introspection.js';
 import { coverageOf, findColumn } from './matching.js';
 import { bareName } from './names.js';
-import { formatInstant } from '../values/index.js';
 
 // Makes sure, before any statement runs, that a table's rows will survive its change.
 
@@ -154,8 +159,12 @@ export class RowChecks {
         const rewritten = toDatabase && value !== null ? toDatabase(value as never, to) : value;
         const isFindable = to.kind === 'json' || isSameValue(rewritten, stored, to.kind);
         if (!isFindable) return `${holds}, which the field would store as ${describe(rewritten)}.`;
-        const respelt = to.kind === 'json' && !this.supports.comparesJsonByMeaning && operations.codec(to).encode?.(stored as never);
-        if (respelt && respelt !== stored) return `${holds}, which filters would find only as ${describe(respelt)}.`;
+        const respelt =
+          to.kind === 'json' &&
+          !this.supports.comparesJsonByMeaning &&
+          operations.codec(to).encode?.(stored as never);
+        if (respelt && respelt !== stored)
+          return `${holds}, which filters would find only as ${describe(respelt)}.`;
         if (isConverted(readOld(raw), stored, from, to, timeZone)) return undefined;
         return `${holds}, of which ${displayName} would make ${show(stored)}.`;
       } catch (error) {
