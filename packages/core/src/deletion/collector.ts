@@ -6,7 +6,7 @@ import { deferField, isLoaded, Provenance, storedInstance } from '../instances/i
 import { primaryToken } from '../instances/keys.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { reloadFields } from '../loading/refresh.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP } from '../query/index.js';
 import { allRows, extend, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
@@ -15,9 +15,9 @@ import { queryRows } from '../statements/send.js';
 export interface Doomed {
   /** The model that they were asked for through, which may be a proxy. */
   readonly meta: ModelMeta;
-  readonly rows: Map<unknown, Row>;
+  readonly rows: Map<unknown, AnyInstance>;
   /** Those that receivers are told of. A cascade from a proxy's row reaches rows of the concrete model. */
-  readonly heard: { readonly sender: ModelMeta; readonly instances: readonly Row[] }[];
+  readonly heard: { readonly sender: ModelMeta; readonly instances: readonly AnyInstance[] }[];
 }
 
 /** The keys that refer to a model's own table. */
@@ -53,7 +53,7 @@ function keyFields(meta: ModelMeta): Field[] {
   return [...new Set(meta.lineage.flatMap(own))];
 }
 
-function describeKeys(found: ReadonlyMap<ForeignKeyField, Row[]>): string {
+function describeKeys(found: ReadonlyMap<ForeignKeyField, AnyInstance[]>): string {
   return [...found].map(([key, rows]) => `${rows.length} row(s) through ${key}`).join(', ');
 }
 
@@ -65,25 +65,25 @@ export class Collector {
   /** Rows whose `key` gets a new value. */
   readonly orphans: { readonly key: ForeignKeyField; readonly rows: Selection }[] = [];
 
-  readonly #protected = new Map<ForeignKeyField, Row[]>();
-  readonly #restricted = new Map<ForeignKeyField, Row[]>();
+  readonly #protected = new Map<ForeignKeyField, AnyInstance[]>();
+  readonly #restricted = new Map<ForeignKeyField, AnyInstance[]>();
   /** A queue, since a chain of cascades may be deeper than the stack. */
-  readonly #queue: { meta: ModelMeta; rows: Row[]; skip?: ForeignKeyField }[] = [];
+  readonly #queue: { meta: ModelMeta; rows: AnyInstance[]; skip?: ForeignKeyField }[] = [];
 
   constructor(readonly db: DatabaseWrapper) {}
 
   /** Reads what is needed of a selection's rows: instances if they will be seen, and otherwise only keys. */
-  async read(selection: Selection): Promise<Row[]> {
+  async read(selection: Selection): Promise<AnyInstance[]> {
     const meta = metaOfQuery(selection);
     const keys =
       meta.lineage.some(isHeard) || isHeard(meta) ? undefined : keyFields(meta).map(({ attname }) => attname);
     const query = extend(selection, keys ? node('collect', { args: keys.map(refNode) }) : STEP.collect);
-    const rows = await queryRows<Row>(this.db, query);
+    const rows = await queryRows<AnyInstance>(this.db, query);
     return keys ? rows : this.complete(meta, rows);
   }
 
   /** Loads the keys that instances were fetched without. */
-  async complete(meta: ModelMeta, rows: Row[]): Promise<Row[]> {
+  async complete(meta: ModelMeta, rows: AnyInstance[]): Promise<AnyInstance[]> {
     const keys = keyFields(meta);
     for (const row of rows) {
       const lacking = keys.filter((field) => !isLoaded(row, field));
@@ -93,7 +93,7 @@ export class Collector {
   }
 
   /** Collects `rows` and all that depends on them, or throws if something forbids their deletion. */
-  async collect(meta: ModelMeta, rows: Row[], keepParents: boolean): Promise<void> {
+  async collect(meta: ModelMeta, rows: AnyInstance[], keepParents: boolean): Promise<void> {
     this.#add(meta, rows, keepParents);
     for (const { meta: table, rows: fresh, skip } of this.#queue) {
       for (const key of keysTo(table))
@@ -103,7 +103,7 @@ export class Collector {
       const message = `Cannot delete the ${meta}: it is protected by ${describeKeys(this.#protected)}. Delete or change those first.`;
       throw new ProtectedError(message, [...this.#protected.values()].flat());
     }
-    const remaining = new Map<ForeignKeyField, Row[]>();
+    const remaining = new Map<ForeignKeyField, AnyInstance[]>();
     for (const [key, referring] of this.#restricted) {
       const left = referring.filter(
         (row) => !this.doomed.get(key.model)?.rows.has(primaryToken(key.model, row)),
@@ -115,10 +115,10 @@ export class Collector {
     throw new RestrictedError(message, [...remaining.values()].flat());
   }
 
-  #add(meta: ModelMeta, rows: readonly Row[], keepParents = false, skip?: ForeignKeyField): void {
+  #add(meta: ModelMeta, rows: readonly AnyInstance[], keepParents = false, skip?: ForeignKeyField): void {
     const doomed: Doomed = this.doomed.get(meta.concrete) ?? {
       meta,
-      rows: new Map<unknown, Row>(),
+      rows: new Map<unknown, AnyInstance>(),
       heard: [],
     };
     const fresh = rows.filter((row) => {
@@ -140,9 +140,9 @@ export class Collector {
     }
   }
 
-  #asParent(parent: ModelMeta, child: Row): Row {
+  #asParent(parent: ModelMeta, child: AnyInstance): AnyInstance {
     const deferred = metaOf(child) ? parent.fields.filter((field) => !isLoaded(child, field)) : [];
-    const values: Row = {};
+    const values: FieldValues = {};
     for (const field of parent.fields)
       if (!deferred.includes(field)) values[field.attname] = child[field.attname];
     const row = storedInstance(parent, new Provenance(this.db.alias, false, 'peers', true), values);
@@ -150,7 +150,7 @@ export class Collector {
     return row;
   }
 
-  async #follow(key: ForeignKeyField, targets: readonly Row[]): Promise<void> {
+  async #follow(key: ForeignKeyField, targets: readonly AnyInstance[]): Promise<void> {
     const keys = targets.map((row) => row[key.targetField.attname]).filter((value) => value !== null);
     if (keys.length === 0) return;
     const meta = key.model;
@@ -160,7 +160,7 @@ export class Collector {
       if (needsNoReading(meta, key)) this.unread.push(rows);
       else this.#add(meta, await this.read(rows));
     } else if (action === 'PROTECT' || action === 'RESTRICT') {
-      const referring = await queryRows<Row>(this.db, extend(rows, STEP.collect));
+      const referring = await queryRows<AnyInstance>(this.db, extend(rows, STEP.collect));
       const found = action === 'PROTECT' ? this.#protected : this.#restricted;
       if (referring.length > 0) found.set(key, (found.get(key) ?? []).concat(referring));
     } else {

@@ -7,7 +7,7 @@ import { hasPrimaryKey, keyBatches, primaryKeyOf, primaryToken } from '../instan
 import { leavesFirst } from '../instances/layers.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { ownRow } from '../loading/refresh.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP, updateStep, valuesStep } from '../query/index.js';
 import type { DeleteResult } from '../signatures/method-options.js';
 import { prepare } from '../statements/compile.js';
@@ -15,7 +15,7 @@ import { allRows, extend, instanceDatabase, writeDatabase, type Selection } from
 import { queryCount, queryRows } from '../statements/send.js';
 import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
 
-function selectionsOf(meta: ModelMeta, rows: Iterable<Row>): Selection[] {
+function selectionsOf(meta: ModelMeta, rows: Iterable<AnyInstance>): Selection[] {
   const keys = [...rows].map((row) => primaryKeyOf(meta, row));
   return keyBatches(meta, keys).map((batch) =>
     extend(allRows({ meta: meta.concrete }), matchStep('pk__in', batch)),
@@ -83,7 +83,7 @@ class Deletion {
     return doomed;
   }
 
-  async #clear(key: ForeignKeyField, rows: Iterable<Row>): Promise<void> {
+  async #clear(key: ForeignKeyField, rows: Iterable<AnyInstance>): Promise<void> {
     for (const batch of key.null ? selectionsOf(key.model, rows) : [])
       await queryCount(this.db, extend(batch, updateStep({ [key.attname]: null })));
   }
@@ -104,27 +104,31 @@ class Deletion {
       for (const batch of selectionsOf(table, layer)) await this.deleteRows(batch, meta);
   }
 
-  async #readKeys(table: ModelMeta, rows: Iterable<Row>, keys: readonly ForeignKeyField[]): Promise<Row[]> {
+  async #readKeys(
+    table: ModelMeta,
+    rows: Iterable<AnyInstance>,
+    keys: readonly ForeignKeyField[],
+  ): Promise<AnyInstance[]> {
     const fields = new Set([...table.pkFields, ...keys.flatMap((key) => [key, key.targetField])]);
     const chosen = valuesStep(
       'object',
       [...fields].map(({ attname }) => attname),
     );
-    const found: Row[][] = [];
+    const found: AnyInstance[][] = [];
     for (const batch of selectionsOf(table, rows))
-      found.push(await queryRows<Row>(this.db, extend(extend(batch, chosen), STEP.unordered)));
+      found.push(await queryRows<AnyInstance>(this.db, extend(extend(batch, chosen), STEP.unordered)));
     return found.flat();
   }
 }
 
-function clearKey(meta: ModelMeta, row: Row): void {
+function clearKey(meta: ModelMeta, row: AnyInstance): void {
   for (const { attname } of meta.pkFields) row[attname] = null;
 }
 
 async function collectAndDelete(
   deletion: Deletion,
   meta: ModelMeta,
-  find: (collector: Collector) => Promise<Row[]>,
+  find: (collector: Collector) => Promise<AnyInstance[]>,
   origin: unknown,
   keepParents = false,
   check?: () => void,
@@ -142,7 +146,7 @@ async function collectAndDelete(
 }
 
 /** A deletion of several statements reads its instance again for each, so the key must stay what it was at the call. */
-function keyGuard(meta: ModelMeta, row: Row): () => void {
+function keyGuard(meta: ModelMeta, row: AnyInstance): () => void {
   const token = primaryToken(meta, row);
   return () => {
     if (primaryToken(meta, row) === token) return;
@@ -167,7 +171,7 @@ export async function deleteRows(selection: Selection, origin: unknown): Promise
 
 /** Deletes an instance's rows, and all that cascades from them. The instance loses its key. */
 export async function deleteInstance(
-  row: Row,
+  row: AnyInstance,
   options?: { keepParents?: boolean; using?: string },
 ): Promise<DeleteResult> {
   const { keepParents, using } = checkOptions('delete()', options, ['keepParents', 'using']);

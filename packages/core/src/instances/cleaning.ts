@@ -1,7 +1,7 @@
 import { ValidationError } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { isPlainObject } from '../values/index.js';
 import { InstanceState } from './instance.js';
 
@@ -33,7 +33,7 @@ export function defaultOf(field: Field): unknown {
           ? structuredClone(given)
           : given;
     return field instanceof ForeignKeyField && metaOf(value)
-      ? (value as Row)[field.targetField.attname]
+      ? (value as AnyInstance)[field.targetField.attname]
       : value;
   }
   if (dbDefault !== undefined || field.generated) return undefined;
@@ -43,7 +43,7 @@ export function defaultOf(field: Field): unknown {
 }
 
 /** Gives a key that was cleared, as that of a copy is, its default again. */
-export function restoreKeyDefaults({ lineage }: ModelMeta, row: Row): void {
+export function restoreKeyDefaults({ lineage }: ModelMeta, row: AnyInstance): void {
   for (const { pkFields } of lineage) {
     for (const field of pkFields) {
       const { default: given, dbDefault } = field.options;
@@ -63,14 +63,14 @@ export function isFilledLater(field: Field, value: unknown): boolean {
 }
 
 /** Stores a value's cleaned form, and keeps a loaded relation current if the value is its key. */
-export function storeCleaned(row: Row, { attname }: Field, value: unknown, cleaned: unknown): void {
+export function storeCleaned(row: AnyInstance, { attname }: Field, value: unknown, cleaned: unknown): void {
   const cache = InstanceState.related(row);
   if (cache?.[attname] === value) cache![attname] = cleaned;
   row[attname] = cleaned;
 }
 
 /** Brings the values of `fields` to their one form, or throws for all that their columns cannot hold. */
-export function cleanForWrite(meta: ModelMeta, row: Row, fields: readonly Field[]): void {
+export function cleanForWrite(meta: ModelMeta, row: AnyInstance, fields: readonly Field[]): void {
   let problems: Problems | undefined;
   for (const field of fields) {
     const value = row[field.attname];
@@ -95,7 +95,7 @@ function currentValue({ kind }: Field, timeZone: string): unknown {
 }
 
 /** Sets the `autoNow` fields among `fields`, and for a new row the `autoNowAdd` ones. */
-export function stamp(row: Row, fields: readonly Field[], adding: boolean, timeZone: string): void {
+export function stamp(row: AnyInstance, fields: readonly Field[], adding: boolean, timeZone: string): void {
   for (const field of fields) {
     if (field.options.autoNow || (adding && field.options.autoNowAdd))
       row[field.attname] = currentValue(field, timeZone);

@@ -1,6 +1,6 @@
 import { describe, FieldError, ImproperlyConfigured, suggestValueName } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
-import { isToMany, type ModelMeta, type Row } from '../meta/index.js';
+import { isToMany, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
 import { isPlainObject } from '../values/index.js';
 import { defaultOf } from './cleaning.js';
 import { modelOf } from './instance.js';
@@ -33,14 +33,14 @@ function isColumn(meta: ModelMeta, name: string): boolean {
 }
 
 /** Throws unless a new instance could be given these values. */
-export function checkValueNames(meta: ModelMeta, values: Row): void {
+export function checkValueNames(meta: ModelMeta, values: FieldValues): void {
   for (const name of Object.keys(values)) isColumn(meta, name);
 }
 
-const NO_VALUES: Row = {};
+const NO_VALUES: FieldValues = {};
 
 /** Fills a new instance from the argument of its constructor. */
-export function initialize(row: Row, given: unknown = NO_VALUES): void {
+export function initialize(row: AnyInstance, given: unknown = NO_VALUES): void {
   const meta = modelOf(row);
   if (meta === undefined)
     throw new ImproperlyConfigured(

@@ -1,12 +1,12 @@
 // How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
-import { metaOf, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance } from '../meta/index.js';
 import { InstanceState, modelOf } from './instance.js';
 import { loadedRelation } from './related-cache.js';
 
 /** The instances being shown. A relation that leads back to one is left out, since it would never end. */
 const showing = new Set<unknown>();
 
-function withMembers<T>(row: Row, show: (members: [string, unknown][]) => T): T {
+function withMembers<T>(row: AnyInstance, show: (members: [string, unknown][]) => T): T {
   const cache = InstanceState.related(row);
   const relations = [...modelOf(row).accessors].filter(([name]) => cache?.[name] !== undefined);
   const loaded = relations.map(([name, relation]): [string, unknown] => [
@@ -33,14 +33,14 @@ function toJson(value: unknown): unknown {
   return metaOf(value) ? (value as { toJSON(): unknown }).toJSON() : value;
 }
 
-export function instanceToJson(row: Row): Row {
+export function instanceToJson(row: AnyInstance): AnyInstance {
   return withMembers(row, (members) =>
     Object.fromEntries(members.map(([name, value]) => [name, toJson(value)])),
   );
 }
 
 export function inspectInstance(
-  row: Row,
+  row: AnyInstance,
   depth: number | null,
   options: object,
   inspect: (value: unknown, options: object) => string,

@@ -1,6 +1,6 @@
 import { FieldError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
-import { META, type ModelMeta, type Row } from '../meta/index.js';
+import { META, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
 import { copyValue } from '../values/index.js';
 import type { Original } from './originals.js';
 import { construct, needsValues, TRIAL } from './own-constructor.js';
@@ -36,10 +36,10 @@ export class InstanceState {
   #originals: Original | undefined;
 
   /** Given a provenance in place of values, it makes a blank instance, to be filled from a row. */
-  constructor(values: unknown, initialize: (row: Row, values: unknown) => void) {
+  constructor(values: unknown, initialize: (row: AnyInstance, values: unknown) => void) {
     const isFetched = values instanceof Provenance;
     this.#provenance = isFetched ? values : UNSAVED;
-    if (!isFetched && !(TRIAL in this)) initialize(this as unknown as Row, values);
+    if (!isFetched && !(TRIAL in this)) initialize(this as unknown as AnyInstance, values);
   }
 
   static provenance(row: object): Provenance {
@@ -76,7 +76,7 @@ export function modelOf(row: object): ModelMeta {
  * The instance of a stored row. A constructor of the application's is given the values, with `null` for those that
  * are deferred, and the row then has the last word.
  */
-export function storedInstance(meta: ModelMeta, provenance: Provenance, values: Row): Row {
+export function storedInstance(meta: ModelMeta, provenance: Provenance, values: FieldValues): AnyInstance {
   if (!needsValues(meta)) return Object.assign(new meta.model(provenance), values);
   const blanks = Object.fromEntries(meta.fields.map(({ attname }) => [attname, null]));
   const row = construct(meta.model, { ...blanks, ...copyValue(values) });
@@ -87,7 +87,7 @@ export function storedInstance(meta: ModelMeta, provenance: Provenance, values: 
 const deferredDescriptors = new WeakMap<Field, PropertyDescriptor>();
 
 /** Makes a field throw when read, until it is assigned or refreshed. */
-export function deferField(row: Row, field: Field): void {
+export function deferField(row: AnyInstance, field: Field): void {
   const { attname, name } = field;
   const descriptor = deferredDescriptors.get(field) ?? {
     configurable: true,
@@ -97,7 +97,7 @@ export function deferField(row: Row, field: Field): void {
         `${field} was not loaded. Load it with await instance.refreshFromDb({ fields: ['${name}'] }).`,
       );
     },
-    set(this: Row, value: unknown): void {
+    set(this: AnyInstance, value: unknown): void {
       Object.defineProperty(this, attname, { value, configurable: true, enumerable: true, writable: true });
     },
   };
@@ -106,12 +106,12 @@ export function deferField(row: Row, field: Field): void {
 }
 
 /** Whether a field was loaded or assigned, and so can be read. */
-export function isLoaded(row: Row, { attname }: Field): boolean {
+export function isLoaded(row: AnyInstance, { attname }: Field): boolean {
   return !InstanceState.provenance(row).partial || Object.prototype.propertyIsEnumerable.call(row, attname);
 }
 
 /** Notes that an instance now has a row in `db`. */
-export function markStored(row: Row, db: string, shared?: Provenance): void {
+export function markStored(row: AnyInstance, db: string, shared?: Provenance): void {
   const was = InstanceState.provenance(row);
   if (was.db === db && !was.adding) return;
   const isPlain = was.fetchMode === 'peers' && !was.partial;
@@ -122,7 +122,7 @@ export function markStored(row: Row, db: string, shared?: Provenance): void {
 }
 
 /** Makes an instance load its relations by itself from now on. */
-export function leavePeers(row: Row): void {
+export function leavePeers(row: AnyInstance): void {
   const { db, adding, fetchMode, partial, peers } = InstanceState.provenance(row);
   if (peers) InstanceState.setProvenance(row, new Provenance(db, adding, fetchMode, partial));
 }

@@ -1,5 +1,5 @@
 import type { Field } from '../fields/index.js';
-import { hasUniqueRule, type ModelMeta, type Row } from '../meta/index.js';
+import { hasUniqueRule, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { deferField, modelOf } from './instance.js';
 
 // By the list of fields, which each `setup()` makes anew.
@@ -15,8 +15,8 @@ function keyFields({ fields, pkFields }: ModelMeta): Field[] {
 }
 
 /** What a query keeps of an instance: the keys that it has now, since it may be copied or deleted later. */
-export function snapshotKeys(row: Row): Row {
-  const copy = Object.create(Object.getPrototypeOf(row)) as Row;
+export function snapshotKeys(row: AnyInstance): AnyInstance {
+  const copy = Object.create(Object.getPrototypeOf(row)) as AnyInstance;
   for (const field of keyFields(modelOf(row))) {
     const { attname } = field;
     if (Object.prototype.propertyIsEnumerable.call(row, attname)) copy[attname] = row[attname];

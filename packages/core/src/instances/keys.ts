@@ -1,20 +1,20 @@
 import { ForeignKeyField, type Field } from '../fields/index.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { formatInstant } from '../values/index.js';
 
 /** An instance's primary key. A composite one is a list. */
-export function primaryKeyOf({ pkFields }: ModelMeta, row: Row): unknown {
+export function primaryKeyOf({ pkFields }: ModelMeta, row: AnyInstance): unknown {
   return pkFields.length === 1 ? row[pkFields[0].attname] : pkFields.map(({ attname }) => row[attname]);
 }
 
 /** Sets a key. A link to a parent also sets that parent's key, which is the same value. */
-export function setKey(row: Row, key: Field, value: unknown): void {
+export function setKey(row: AnyInstance, key: Field, value: unknown): void {
   row[key.attname] = value;
   if (key instanceof ForeignKeyField && key.parentLink) setKey(row, key.targetField, value);
 }
 
 /** Whether every part of an instance's primary key has a value. */
-export function hasPrimaryKey({ pkFields }: ModelMeta, row: Row): boolean {
+export function hasPrimaryKey({ pkFields }: ModelMeta, row: AnyInstance): boolean {
   return pkFields.every(({ attname }) => row[attname] !== null && row[attname] !== undefined);
 }
 
@@ -32,7 +32,7 @@ export function parsedToken(field: Field, key: unknown): unknown {
 }
 
 /** The token of an instance's primary key. */
-export function primaryToken({ pkFields }: ModelMeta, row: Row): unknown {
+export function primaryToken({ pkFields }: ModelMeta, row: AnyInstance): unknown {
   const tokens = pkFields.map((field) => parsedToken(field, row[field.attname]));
   return tokens.length === 1 ? tokens[0] : tokenOf(tokens);
 }

@@ -1,5 +1,5 @@
 import type { ForeignKeyField } from '../fields/index.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance } from '../meta/index.js';
 import { tokenOf } from './keys.js';
 
 /**
@@ -7,23 +7,23 @@ import { tokenOf } from './keys.js';
  * later one. Rows in a ring, and those that a ring refers to, have no such place and are `left`.
  */
 export function leavesFirst(
-  rows: readonly Row[],
+  rows: readonly AnyInstance[],
   keys: readonly ForeignKeyField[],
-): { layers: Row[][]; left: Row[] } {
+): { layers: AnyInstance[][]; left: AnyInstance[] } {
   const byTarget = keys.map(
     ({ targetField }) => new Map(rows.map((row) => [tokenOf(row[targetField.attname]), row])),
   );
-  const targetsOf = (row: Row): Row[] =>
+  const targetsOf = (row: AnyInstance): AnyInstance[] =>
     keys.flatMap(({ attname }, i) => {
       const target = row[attname] === null ? undefined : byTarget[i].get(tokenOf(row[attname]));
       return target ? [target] : [];
     });
   const referrers = new Map(rows.map((row) => [row, 0]));
-  const count = (row: Row, change: number): number =>
+  const count = (row: AnyInstance, change: number): number =>
     referrers.set(row, referrers.get(row)! + change).get(row)!;
   for (const target of rows.flatMap(targetsOf)) count(target, 1);
 
-  const layers: Row[][] = [];
+  const layers: AnyInstance[][] = [];
   let layer = rows.filter((row) => referrers.get(row) === 0);
   while (layer.length > 0) {
     layers.push(layer);

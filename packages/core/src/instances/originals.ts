@@ -4,7 +4,7 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Converter } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
 import { parseText } from '../fields/text.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance } from '../meta/index.js';
 import { InstanceState } from './instance.js';
 
 /** How the cells of one column may be altered by being read and written again. */
@@ -43,7 +43,7 @@ export function lossOf({ operations, vendor }: DatabaseWrapper, field: Field): L
 }
 
 /** Notes the cell of a field that has none noted. */
-export function keepOriginal(row: Row, field: Field, loss: Loss, cell: unknown): void {
+export function keepOriginal(row: AnyInstance, field: Field, loss: Loss, cell: unknown): void {
   InstanceState.setOriginals(row, { field, loss, cell, next: InstanceState.originals(row) });
 }
 
@@ -53,14 +53,14 @@ function without(chain: Original | undefined, field: Field): Original | undefine
 }
 
 /** Notes what a field's column holds now, in place of what it held before. */
-export function noteOriginal(row: Row, field: Field, loss: Loss | undefined, cell: unknown): void {
+export function noteOriginal(row: AnyInstance, field: Field, loss: Loss | undefined, cell: unknown): void {
   const earlier = InstanceState.originals(row);
   if (earlier) InstanceState.setOriginals(row, without(earlier, field));
   if (loss && cell !== null && !loss.isExact?.(cell as never)) keepOriginal(row, field, loss, cell);
 }
 
 /** The cells that an instance keeps. */
-export function originalsOf(row: Row): Original[] {
+export function originalsOf(row: AnyInstance): Original[] {
   const all: Original[] = [];
   for (let at = InstanceState.originals(row); at; at = at.next) all.push(at);
   return all;

@@ -1,13 +1,13 @@
 // A class may have a constructor, or class fields, of its own. This finds out what they do, and runs them for a row.
-import type { AnyModelClass, ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, AnyModelClass, FieldValues, ModelMeta } from '../meta/index.js';
 
 /** Marks an instance that is made only to see what its class does. It gets no fields. */
 export const TRIAL = Symbol('trial');
 
-type AnyModel = new (values?: unknown) => Row;
+type AnyModel = new (values?: unknown) => AnyInstance;
 
 /** `new Class(values)`. A constructor that takes something other than the fields' values is given nothing. */
-export function construct(Class: AnyModelClass, values: Row): Row {
+export function construct(Class: AnyModelClass, values: FieldValues): AnyInstance {
   const Model = Class as unknown as AnyModel;
   try {
     return new Model(values);
@@ -29,7 +29,7 @@ function trialClass(Class: AnyModelClass): AnyModelClass {
 const trialClasses = new WeakMap<AnyModelClass, AnyModelClass>();
 
 /** The class fields that a class's constructor sets up, made anew on each call. */
-export function classFieldsOf(Class: AnyModelClass): Row {
+export function classFieldsOf(Class: AnyModelClass): AnyInstance {
   if (!trialClasses.has(Class)) trialClasses.set(Class, trialClass(Class));
   return construct(trialClasses.get(Class)!, {});
 }
@@ -37,7 +37,7 @@ export function classFieldsOf(Class: AnyModelClass): Row {
 /** What a model's class does when it is constructed. */
 export interface Construction {
   /** Its class fields, and what it assigns to fields and relations whatever it was given. */
-  readonly sets: Row;
+  readonly sets: FieldValues;
   /** Whether it looks at its values or at its fields. */
   readonly reads: boolean;
 }
@@ -45,7 +45,7 @@ export interface Construction {
 /** Constructs a linked model's class once, and watches. */
 export function observeConstruction(meta: ModelMeta): Construction {
   let reads = false;
-  const assigned: Row = {};
+  const assigned: FieldValues = {};
   const noteRead = (): undefined => void (reads = true);
   const Trial = trialClass(meta.model);
   for (const name of new Set([...meta.fields.map(({ attname }) => attname), ...meta.accessors.keys()]))

@@ -1,9 +1,9 @@
 import { ForeignKeyField } from '../fields/index.js';
-import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
+import { isToMany, ReverseRelation, type AnyInstance, type Relation } from '../meta/index.js';
 import { InstanceState, isLoaded } from './instance.js';
 
 /** What an instance has loaded for a relation: an instance, `null` or a list. `undefined` if nothing. */
-export function loadedRelation(row: Row, relation: Relation): unknown {
+export function loadedRelation(row: AnyInstance, relation: Relation): unknown {
   const cache = InstanceState.related(row);
   const loaded = cache?.[relation.accessor];
   if (!(relation instanceof ForeignKeyField) || !isLoaded(row, relation)) return loaded;
@@ -14,14 +14,14 @@ export function loadedRelation(row: Row, relation: Relation): unknown {
 }
 
 /** Remembers one side of a relation. */
-export function remember(row: Row, relation: Relation, loaded: unknown): void {
+export function remember(row: AnyInstance, relation: Relation, loaded: unknown): void {
   const cache = InstanceState.ensureRelated(row);
   cache[relation.accessor] = loaded;
   if (relation instanceof ForeignKeyField) cache[relation.attname] = row[relation.attname];
 }
 
 /** Drops what an instance has loaded for a relation. */
-export function forget(row: Row, relation: Relation): void {
+export function forget(row: AnyInstance, relation: Relation): void {
   const cache = InstanceState.related(row);
   if (cache) cache[relation.accessor] = undefined;
 }
@@ -34,7 +34,7 @@ export function wayBack(relation: Relation): Relation | undefined {
 }
 
 /** Remembers a to-one relation, and its way back. */
-export function rememberBoth(row: Row, relation: Relation, related: Row | null): void {
+export function rememberBoth(row: AnyInstance, relation: Relation, related: AnyInstance | null): void {
   remember(row, relation, related);
   const back = related && wayBack(relation);
   if (back && (!(back instanceof ForeignKeyField) || isLoaded(related, back))) remember(related, back, row);

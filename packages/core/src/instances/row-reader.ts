@@ -1,6 +1,6 @@
 import type { Converter } from '../dialect/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues } from '../meta/index.js';
 import type { InstanceLayout, OutputColumn, Projection, RelatedLayout } from '../planner/index.js';
 import { deferField, InstanceState, storedInstance, type Provenance } from './instance.js';
 import { keepOriginal, noteOriginal, type Loss } from './originals.js';
@@ -26,7 +26,7 @@ export function readCell({ decode, ifNull }: ColumnReader, cell: unknown): unkno
 }
 
 /** Sets a field of an instance from a cell. */
-export function receiveCell(row: Row, field: Field, reader: ColumnReader, cell: unknown): void {
+export function receiveCell(row: AnyInstance, field: Field, reader: ColumnReader, cell: unknown): void {
   row[field.attname] = readCell(reader, cell);
   noteOriginal(row, field, reader.loss, cell);
 }
@@ -39,7 +39,7 @@ export function layoutsOf(layout: InstanceLayout | undefined): InstanceLayout[] 
   return layout ? [layout, ...layout.related.flatMap(layoutsOf)] : [];
 }
 
-function attach(owner: Row, { relation, alias }: RelatedLayout, related: Row | null): void {
+function attach(owner: AnyInstance, { relation, alias }: RelatedLayout, related: AnyInstance | null): void {
   if (alias === undefined) rememberBoth(owner, relation, related);
   else owner[alias] = related;
 }
@@ -53,8 +53,8 @@ export function interpretedReader(
   return (row, provenances) => {
     const cell = (at: number): unknown => readCell(columns[at], row[at]);
     const value = ({ at }: OutputColumn): unknown => (typeof at === 'number' ? cell(at) : at.map(cell));
-    const build = (layout: InstanceLayout): Row => {
-      const values: Row = {};
+    const build = (layout: InstanceLayout): AnyInstance => {
+      const values: FieldValues = {};
       for (const { field, at } of layout.fields) values[field.attname] = cell(at);
       const built = storedInstance(layout.meta, provenances[layouts.indexOf(layout)], values);
       for (const { field, at } of layout.fields) noteOriginal(built, field, columns[at].loss, row[at]);

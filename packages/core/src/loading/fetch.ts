@@ -4,7 +4,7 @@ import { isLoaded } from '../instances/instance.js';
 import { parsedToken } from '../instances/keys.js';
 import { loadedRelation, remember } from '../instances/related-cache.js';
 import type { Fetched } from '../instances/results.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { findStep, metaOfQuery, STEP } from '../query/index.js';
 import { noteChange } from '../session/changes.js';
 import { stream } from '../session/stream.js';
@@ -28,7 +28,7 @@ export function prepareRows(db: DatabaseWrapper, selection: Selection): Bound {
   return prepare(db, selection);
 }
 
-function linkToOwner(rows: Row[], { settings: { owner, ownerKey } }: Selection): void {
+function linkToOwner(rows: AnyInstance[], { settings: { owner, ownerKey } }: Selection): void {
   const ownToken = parsedToken(ownerKey!, owner![ownerKey!.targetField.attname]);
   for (const row of rows) {
     const leadsThere =
@@ -47,8 +47,10 @@ export function complete(
   const rows = compiled.reader!.read(result, fetchMode);
   const layout = compiled.reader!.projection.instance;
   if (layout === undefined) return rows;
-  if (ownerKey) linkToOwner(rows as Row[], selection);
-  return lookups && rows.length > 0 ? prefetch(layout.meta, rows as Row[], lookups).then(() => rows) : rows;
+  if (ownerKey) linkToOwner(rows as AnyInstance[], selection);
+  return lookups && rows.length > 0
+    ? prefetch(layout.meta, rows as AnyInstance[], lookups).then(() => rows)
+    : rows;
 }
 
 /** The rows of a selection. */

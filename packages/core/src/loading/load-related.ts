@@ -3,7 +3,7 @@ import { ForeignKeyField } from '../fields/index.js';
 import { InstanceState, isLoaded } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { remember, wayBack } from '../instances/related-cache.js';
-import { isToMany, ReverseRelation, type Relation, type Row } from '../meta/index.js';
+import { isToMany, ReverseRelation, type AnyInstance, type Relation } from '../meta/index.js';
 import { linkStep } from '../query/index.js';
 import { baseRows, configure, defaultRows, extend, type Selection } from '../statements/selection.js';
 import { send } from '../statements/send.js';
@@ -22,17 +22,17 @@ async function fetchGroups(
   rows: Selection,
   relation: Relation,
   keys: readonly unknown[],
-): Promise<Map<unknown, Row[]>> {
+): Promise<Map<unknown, AnyInstance[]>> {
   const selection = extend(rows, linkStep(linkOptions(relation, true), keys));
   const db = databaseFor(selection);
   await db.ready();
   const bound = prepareRows(db, selection);
   const result = await send(bound);
-  const related = (await complete(selection, bound, result)) as Row[];
+  const related = (await complete(selection, bound, result)) as AnyInstance[];
   const reader = bound.compiled.reader!;
-  const groups = new Map<unknown, Row[]>();
+  const groups = new Map<unknown, AnyInstance[]>();
   const link = reader.projection.link!;
-  let group: Row[] | undefined;
+  let group: AnyInstance[] | undefined;
   let token: unknown;
   for (let i = 0; i < related.length; i++) {
     // The rows of one key tend to come together.
@@ -57,20 +57,23 @@ const loosely = (text: unknown): string =>
  * Whether the database may have matched text keys that JavaScript tells apart, as it does under a collation
  * that ignores case: a row came for a key that nobody has, or two keys differ only loosely.
  */
-function matchedLoosely(keys: ReadonlyMap<unknown, unknown>, groups: ReadonlyMap<unknown, Row[]>): boolean {
+function matchedLoosely(
+  keys: ReadonlyMap<unknown, unknown>,
+  groups: ReadonlyMap<unknown, AnyInstance[]>,
+): boolean {
   if ([...groups.keys()].some((token) => !keys.has(token))) return true;
   const answered = new Set([...groups.keys()].map(loosely));
   return [...keys.keys()].some((token) => !groups.has(token) && answered.has(loosely(token)));
 }
 
-const NONE: readonly Row[] = [];
+const NONE: readonly AnyInstance[] = [];
 
 /**
  * Loads a relation for many owners in one query, and gives each its part, in the relation or in `toAttr`.
  * `custom` is the queryset of a `Prefetch`.
  */
 export async function loadRelated(
-  given: readonly Row[],
+  given: readonly AnyInstance[],
   relation: Relation,
   custom?: Selection,
   toAttr?: string,
@@ -92,7 +95,9 @@ export async function loadRelated(
   const fetchMode = start.settings.fetchMode ?? InstanceState.provenance(given[0]).fetchMode;
   const rows = configure(start, { owner: given[0], ownerKey: undefined, fetchMode });
   const groups =
-    keys.size === 0 ? new Map<unknown, Row[]>() : await fetchGroups(rows, relation, [...keys.values()]);
+    keys.size === 0
+      ? new Map<unknown, AnyInstance[]>()
+      : await fetchGroups(rows, relation, [...keys.values()]);
   if (from.kind === 'text' && matchedLoosely(keys, groups)) {
     // Only the database knows which rows belong to which key, so it is asked about each.
     for (const [token, key] of keys)

@@ -1,6 +1,6 @@
 import { FieldError, suggest } from '../errors/index.js';
 import { loadedRelation } from '../instances/related-cache.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { isRelation, splitPath } from '../planner/index.js';
 import { findStep, metaOfQuery } from '../query/index.js';
 import type { PrefetchLookup } from '../statements/selection.js';
@@ -76,7 +76,7 @@ export function checkLookups(
 }
 
 /** The instances in some properties. Owners may share a to-one instance, which is then listed once. */
-function instancesIn(held: readonly unknown[]): Row[] {
+function instancesIn(held: readonly unknown[]): AnyInstance[] {
   const listed: unknown[] = [];
   const single = new Set<unknown>();
   for (const value of held) {
@@ -84,13 +84,13 @@ function instancesIn(held: readonly unknown[]): Row[] {
     else single.add(value);
   }
   for (const item of single) listed.push(item);
-  return listed.filter((item) => metaOf(item) !== undefined) as Row[];
+  return listed.filter((item) => metaOf(item) !== undefined) as AnyInstance[];
 }
 
 /** Follows each path from `rows`, with one query for each step that is not loaded already. */
 export async function prefetch(
   meta: ModelMeta,
-  rows: readonly Row[],
+  rows: readonly AnyInstance[],
   lookups: readonly PrefetchLookup[],
 ): Promise<void> {
   for (const { path, selection, toAttr } of lookups) {

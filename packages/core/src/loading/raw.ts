@@ -5,7 +5,7 @@ import { failAtCaller, FieldError } from '../errors/index.js';
 import type { Sql } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { columnReader, rawColumnReader, ResultReader } from '../instances/results.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import type { OutputColumn } from '../planner/index.js';
 import { metaOfQuery } from '../query/index.js';
 import { run } from '../session/run.js';
@@ -68,7 +68,7 @@ interface PreparedRaw {
   readonly db: DatabaseWrapper;
   readonly statement: Statement;
   readonly params: readonly unknown[];
-  complete(chunk: Chunk): Promise<Row[]>;
+  complete(chunk: Chunk): Promise<AnyInstance[]>;
 }
 
 async function prepareRaw(selection: Selection, query: RawQuery): Promise<PreparedRaw> {
@@ -78,9 +78,9 @@ async function prepareRaw(selection: Selection, query: RawQuery): Promise<Prepar
   await db.ready();
   checkLookups(meta, lookups);
   let reader: ResultReader | undefined;
-  const complete = async (chunk: Chunk): Promise<Row[]> => {
+  const complete = async (chunk: Chunk): Promise<AnyInstance[]> => {
     reader ??= readerFor(db, meta, chunk.columns ?? [], query);
-    const rows = reader.read(chunk, fetchMode) as Row[];
+    const rows = reader.read(chunk, fetchMode) as AnyInstance[];
     await prefetch(meta, rows, lookups);
     return rows;
   };
@@ -88,7 +88,7 @@ async function prepareRaw(selection: Selection, query: RawQuery): Promise<Prepar
 }
 
 /** The instances of a raw query. */
-export async function fetchRaw(selection: Selection, query: RawQuery): Promise<Row[]> {
+export async function fetchRaw(selection: Selection, query: RawQuery): Promise<AnyInstance[]> {
   const { db, statement, params, complete } = await prepareRaw(selection, query);
   return complete(await run(db, statement, params));
 }
@@ -108,7 +108,7 @@ export async function* iterateRaw(
   selection: Selection,
   query: RawQuery,
   chunkSize: number,
-): AsyncGenerator<Row> {
+): AsyncGenerator<AnyInstance> {
   try {
     const { db, statement, params, complete } = await prepareRaw(selection, query);
     const chunks = onlySelects(statement.sql)

@@ -4,7 +4,7 @@ import { isLoaded } from '../instances/instance.js';
 import { keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
 import { columnReader, type ResultReader } from '../instances/results.js';
 import { receiveCell, type RawRow } from '../instances/row-reader.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { matchStep, STEP, valuesStep } from '../query/index.js';
 import { prepare } from '../statements/compile.js';
 import { allRows, configure, extend, readDatabase, type Selection } from '../statements/selection.js';
@@ -12,7 +12,7 @@ import { queryRows, send, whenReady } from '../statements/send.js';
 import { doesNotExist } from './fetch.js';
 
 /** The row that an instance has in `meta`'s table, whatever the managers say. */
-export function ownRow(meta: ModelMeta, row: Row): Selection {
+export function ownRow(meta: ModelMeta, row: AnyInstance): Selection {
   return extend(allRows({ meta }), matchStep('pk', primaryKeyOf(meta, row)));
 }
 
@@ -20,7 +20,7 @@ export function ownRow(meta: ModelMeta, row: Row): Selection {
 export async function reloadFields(
   db: DatabaseWrapper,
   meta: ModelMeta,
-  row: Row,
+  row: AnyInstance,
   fields: readonly Field[],
   keys = row,
 ): Promise<void> {
@@ -41,13 +41,19 @@ async function queryCells(
   });
 }
 
-function receiveOutput(row: Row, field: Field, reader: ResultReader, cells: RawRow, output: number): void {
+function receiveOutput(
+  row: AnyInstance,
+  field: Field,
+  reader: ResultReader,
+  cells: RawRow,
+  output: number,
+): void {
   const at = reader.projection.outputs[output].at as number;
   receiveCell(row, field, columnReader(reader.db, field, field), cells[at]);
 }
 
 /** Loads one field for those of `rows` that were fetched without it, in one query. Gives those that now have it. */
-export async function loadDeferred(rows: readonly Row[], field: Field): Promise<Row[]> {
+export async function loadDeferred(rows: readonly AnyInstance[], field: Field): Promise<AnyInstance[]> {
   const { model: table, attname } = field;
   const lacking = rows.filter((row) => !isLoaded(row, field));
   const all = configure(allRows({ meta: table }), { owner: lacking[0] });
@@ -58,7 +64,7 @@ export async function loadDeferred(rows: readonly Row[], field: Field): Promise<
     lacking.map((row) => primaryKeyOf(table, row)),
   )) {
     const query = [matchStep('pk__in', keys), chosen, STEP.unordered].reduce(extend, all);
-    for (const found of await queryRows<Row>(readDatabase(all), query))
+    for (const found of await queryRows<AnyInstance>(readDatabase(all), query))
       values.set(primaryToken(table, found), found[attname]);
   }
   // The field may have been assigned while the query ran.

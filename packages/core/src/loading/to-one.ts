@@ -5,7 +5,7 @@ import { InstanceState, isLoaded, modelOf, Provenance } from '../instances/insta
 import { primaryKeyOf, setKey } from '../instances/keys.js';
 import type { Peers } from '../instances/peers.js';
 import { forget, loadedRelation, remember, rememberBoth, wayBack } from '../instances/related-cache.js';
-import { metaOf, type ModelMeta, type Relation, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
 import { matchStep, pathsStep } from '../query/index.js';
 import { allRows, baseRows, configure, extend } from '../statements/selection.js';
 import type { MaybePromise } from '../support/maybe.js';
@@ -19,14 +19,14 @@ function aheadFor(peers: Peers | undefined, field: Field, value: unknown): Short
 }
 
 /** Loads a key that was deferred. Gives the keys that were read along with it. */
-async function loadKey(row: Row, key: Field): Promise<Peers | undefined> {
+async function loadKey(row: AnyInstance, key: Field): Promise<Peers | undefined> {
   const { fetchMode, peers } = InstanceState.provenance(row);
   const { model: table, attname } = key;
   const [pk, ...rest] = table.pkFields;
   const everyRow = configure(allRows({ meta: table }), { owner: row, fetchMode });
   const match = matchStep(rest.length > 0 ? 'pk' : pk.attname, primaryKeyOf(table, row));
   const rows = extend(extend(everyRow, pathsStep('only', [key.name])), match);
-  const stored = (await fetchOne(rows, aheadFor(peers, pk, row[pk.attname]))) as Row;
+  const stored = (await fetchOne(rows, aheadFor(peers, pk, row[pk.attname]))) as AnyInstance;
   // It may have been assigned while the query ran.
   if (!isLoaded(row, key)) row[attname] = stored[attname];
   return InstanceState.provenance(stored).peers;
@@ -34,22 +34,27 @@ async function loadKey(row: Row, key: Field): Promise<Peers | undefined> {
 
 /** Follows a relation by a plain `get`, which a row read ahead may answer, or which may be merged with others. */
 function fetchRelated(
-  row: Row,
+  row: AnyInstance,
   relation: Relation,
   key: unknown,
   peers: Peers | undefined,
-): MaybePromise<Row | null> {
+): MaybePromise<AnyInstance | null> {
   const { fetchMode } = InstanceState.provenance(row);
   const { from, to } = relation.hops[0];
   const base = baseRows(relation.target);
   const rows = configure(base, { owner: row, fetchMode: base.settings.fetchMode ?? fetchMode });
   const shortcut = aheadFor(peers, from, key);
-  return fetchOne(extend(rows, matchStep(to.attname, key)), shortcut, nothing) as MaybePromise<Row | null>;
+  return fetchOne(
+    extend(rows, matchStep(to.attname, key)),
+    shortcut,
+    nothing,
+  ) as MaybePromise<AnyInstance | null>;
 }
 
 /** The instance that a to-one relation leads to, or `null`, fetched as the instance's fetch mode says. */
-export async function loadToOne(row: Row, relation: Relation): Promise<Row | null> {
-  const loaded = (): Row | null | undefined => loadedRelation(row, relation) as Row | null | undefined;
+export async function loadToOne(row: AnyInstance, relation: Relation): Promise<AnyInstance | null> {
+  const loaded = (): AnyInstance | null | undefined =>
+    loadedRelation(row, relation) as AnyInstance | null | undefined;
   if (loaded() !== undefined) return loaded()!;
   if (InstanceState.provenance(row).fetchMode === 'raise') {
     throw new FieldError(
@@ -71,8 +76,8 @@ export async function loadToOne(row: Row, relation: Relation): Promise<Row | nul
 }
 
 /** Throws unless `value` is an instance of `target` or of a model that extends it. */
-export function checkInstance(value: unknown, target: ModelMeta, relation: Relation): Row {
-  if (metaOf(value)?.lineage.includes(target.concrete)) return value as Row;
+export function checkInstance(value: unknown, target: ModelMeta, relation: Relation): AnyInstance {
+  if (metaOf(value)?.lineage.includes(target.concrete)) return value as AnyInstance;
   const hint =
     relation instanceof ForeignKeyField && typeof value !== 'object'
       ? ` To give a key, use ${relation.attname}.`
@@ -84,7 +89,7 @@ export function checkInstance(value: unknown, target: ModelMeta, relation: Relat
 }
 
 /** Throws unless two instances may refer to each other. One that has no database yet takes the other's. */
-export function checkSameDatabase(a: Row, b: Row): void {
+export function checkSameDatabase(a: AnyInstance, b: AnyInstance): void {
   const [first, second] = [InstanceState.provenance(a), InstanceState.provenance(b)];
   if (first.db === undefined || second.db === undefined) {
     const db = first.db ?? second.db;
@@ -99,10 +104,10 @@ export function checkSameDatabase(a: Row, b: Row): void {
 }
 
 /** Assigns an instance, or `null`, to a key. */
-export function assignKey(row: Row, key: ForeignKeyField, value: unknown): void {
+export function assignKey(row: AnyInstance, key: ForeignKeyField, value: unknown): void {
   const related = value === null ? null : checkInstance(value, key.target, key);
   if (related) checkSameDatabase(row, related);
-  const previous = InstanceState.related(row)?.[key.name] as Row | null | undefined;
+  const previous = InstanceState.related(row)?.[key.name] as AnyInstance | null | undefined;
   const back = wayBack(key);
   if (previous && back) forget(previous, back);
   setKey(row, key, related?.[key.targetField.attname] ?? null);
@@ -110,20 +115,22 @@ export function assignKey(row: Row, key: ForeignKeyField, value: unknown): void 
 }
 
 /** Assigns a one-to-one from the side that has no column, which changes the other instance. */
-export function assignReverse(row: Row, relation: Relation, value: unknown): void {
+export function assignReverse(row: AnyInstance, relation: Relation, value: unknown): void {
   const key = wayBack(relation) as ForeignKeyField;
-  const previous = loadedRelation(row, relation) as Row | null | undefined;
+  const previous = loadedRelation(row, relation) as AnyInstance | null | undefined;
   if (value !== null) assignKey(checkInstance(value, relation.target, relation), key, row);
   else if (previous) assignKey(previous, key, null);
   if (value === null) forget(row, relation);
 }
 
 /** Before a write, takes each key from an instance that was assigned unsaved, or throws if it still is. */
-export function settleKeys(meta: ModelMeta, row: Row, fields = meta.fields): void {
+export function settleKeys(meta: ModelMeta, row: AnyInstance, fields = meta.fields): void {
   if (InstanceState.related(row) === undefined) return;
   for (const key of fields) {
     const related =
-      key instanceof ForeignKeyField ? (loadedRelation(row, key) as Row | null | undefined) : undefined;
+      key instanceof ForeignKeyField
+        ? (loadedRelation(row, key) as AnyInstance | null | undefined)
+        : undefined;
     if (!related || !(key instanceof ForeignKeyField) || !isLoaded(related, key.targetField)) continue;
     const value = related[key.targetField.attname] ?? null;
     if (value === null) {

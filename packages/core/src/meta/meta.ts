@@ -7,12 +7,15 @@ import type { Relation, ReverseRelation } from './reverse.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
 
 /** A model instance, as the code that fills and saves it sees it. */
-export type Row = Record<string, unknown>;
+export type AnyInstance = Record<string, unknown>;
+
+/** A plain object of values, by the names of fields. */
+export type FieldValues = Record<string, unknown>;
 
 /** A class made by `model()`, or the application's subclass of one. */
 export interface AnyModelClass {
-  new (values?: unknown): Row;
-  readonly prototype: Row;
+  new (values?: unknown): AnyInstance;
+  readonly prototype: AnyInstance;
   readonly meta: ModelMeta;
   readonly DoesNotExist: new (message: string) => Error;
   readonly MultipleObjectsReturned: new (message: string) => Error;

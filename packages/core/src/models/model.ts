@@ -13,7 +13,14 @@ import { forget } from '../instances/related-cache.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { reloadFields } from '../loading/refresh.js';
 import { loadToOne } from '../loading/to-one.js';
-import { isToMany, metaOf, type AnyModelClass, type ModelMeta, type Row } from '../meta/index.js';
+import {
+  isToMany,
+  metaOf,
+  type AnyInstance,
+  type AnyModelClass,
+  type FieldValues,
+  type ModelMeta,
+} from '../meta/index.js';
 import { signpostModel } from '../querysets/misuse.js';
 import { mixesIn } from '../querysets/mixins.js';
 import { saveInstance } from '../saving/save.js';
@@ -23,7 +30,7 @@ import { modelSchema, type StandardSchema } from './schema.js';
 import { validateConstraints, validateUnique } from './validate-constraints.js';
 import { cleanFields, fullClean, type CleanOptions } from './validate.js';
 
-const asRow = (instance: Model): Row => instance as unknown as Row;
+const asInstance = (instance: Model): AnyInstance => instance as unknown as AnyInstance;
 
 /** The base of every model class. */
 export class Model extends InstanceState {
@@ -51,7 +58,7 @@ export class Model extends InstanceState {
   }
 
   get pk(): unknown {
-    return primaryKeyOf(modelOf(this), asRow(this));
+    return primaryKeyOf(modelOf(this), asInstance(this));
   }
 
   set pk(value: unknown) {
@@ -68,29 +75,29 @@ export class Model extends InstanceState {
       );
     }
     pkFields.forEach((key, i) =>
-      setKey(asRow(this), key, pkFields.length > 1 && value ? (value as unknown[])[i] : value),
+      setKey(asInstance(this), key, pkFields.length > 1 && value ? (value as unknown[])[i] : value),
     );
     // A copy needs new rows in all of its parents' tables, not only the first's.
     if (value !== null) return;
     // What refers to the original does not refer to the copy.
     for (const relation of meta.accessors.values())
-      if (!(relation instanceof ForeignKeyField)) forget(asRow(this), relation);
+      if (!(relation instanceof ForeignKeyField)) forget(asInstance(this), relation);
     for (const table of meta.lineage) {
-      for (const key of [...table.pkFields, ...table.parents.values()]) asRow(this)[key.attname] = null;
+      for (const key of [...table.pkFields, ...table.parents.values()]) asInstance(this)[key.attname] = null;
     }
   }
 
   save(options?: SaveOptions): Promise<void> {
-    return settle(() => saveInstance(asRow(this), options));
+    return settle(() => saveInstance(asInstance(this), options));
   }
 
   delete(options?: { keepParents?: boolean; using?: string }): Promise<DeleteResult> {
-    return settle(() => deleteInstance(asRow(this), options));
+    return settle(() => deleteInstance(asInstance(this), options));
   }
 
   async refreshFromDb(options?: { fields?: readonly string[]; using?: string }): Promise<void> {
     const { fields: names, using } = checkOptions('refreshFromDb()', options, ['fields', 'using']);
-    const [meta, row] = [modelOf(this), asRow(this)];
+    const [meta, row] = [modelOf(this), asInstance(this)];
     if (!hasPrimaryKey(meta, row))
       throw new ValidationError(`This ${meta} has no primary key yet. Save it first.`);
     const named =
@@ -114,13 +121,13 @@ export class Model extends InstanceState {
     const meta = modelOf(this);
     const relation = meta.accessors.get(name);
     if (!relation) throw noSuchRelation(meta, name, 'hasRelated()');
-    if (isToMany(relation)) return (asRow(this)[name] as { exists(): Promise<boolean> }).exists();
-    return (await settle(() => loadToOne(asRow(this), relation))) !== null;
+    if (isToMany(relation)) return (asInstance(this)[name] as { exists(): Promise<boolean> }).exists();
+    return (await settle(() => loadToOne(asInstance(this), relation))) !== null;
   }
 
   getDisplay(name: string): string | null {
     const field = modelOf(this).getColumnField(name, 'getDisplay()');
-    const value = asRow(this)[field.attname] ?? null;
+    const value = asInstance(this)[field.attname] ?? null;
     const choice = field.choices?.find(
       ([allowed]) =>
         allowed === value || (allowed !== null && value !== null && field.parse(allowed) === value),
@@ -131,7 +138,7 @@ export class Model extends InstanceState {
   getDeferredFields(): Set<string> {
     return new Set(
       modelOf(this)
-        .fields.filter((field) => !isLoaded(asRow(this), field))
+        .fields.filter((field) => !isLoaded(asInstance(this), field))
         .map(({ attname }) => attname),
     );
   }
@@ -139,8 +146,8 @@ export class Model extends InstanceState {
   equals(other: unknown): boolean {
     const meta = modelOf(this);
     if (other === this) return true;
-    if (metaOf(other)?.concrete !== meta.concrete || !hasPrimaryKey(meta, asRow(this))) return false;
-    return primaryToken(meta, asRow(this)) === primaryToken(meta, other as Row);
+    if (metaOf(other)?.concrete !== meta.concrete || !hasPrimaryKey(meta, asInstance(this))) return false;
+    return primaryToken(meta, asInstance(this)) === primaryToken(meta, other as AnyInstance);
   }
 
   fullClean(options?: CleanOptions): Promise<void> {
@@ -148,7 +155,7 @@ export class Model extends InstanceState {
   }
 
   cleanFields(options?: CleanOptions): Promise<void> {
-    return settle(() => cleanFields(asRow(this), options));
+    return settle(() => cleanFields(asInstance(this), options));
   }
 
   /** A model overrides this for rules that span fields. */
@@ -157,19 +164,19 @@ export class Model extends InstanceState {
   }
 
   validateUnique(options?: CleanOptions): Promise<void> {
-    return settle(() => validateUnique(asRow(this), options));
+    return settle(() => validateUnique(asInstance(this), options));
   }
 
   validateConstraints(options?: CleanOptions): Promise<void> {
-    return settle(() => validateConstraints(asRow(this), options));
+    return settle(() => validateConstraints(asInstance(this), options));
   }
 
-  [SNAPSHOT](): Row {
-    return snapshotKeys(asRow(this));
+  [SNAPSHOT](): AnyInstance {
+    return snapshotKeys(asInstance(this));
   }
 
-  toJSON(): Row {
-    return instanceToJson(asRow(this));
+  toJSON(): FieldValues {
+    return instanceToJson(asInstance(this));
   }
 
   override toString(): string {
@@ -181,7 +188,7 @@ export class Model extends InstanceState {
     options: object,
     inspect: (value: unknown, options: object) => string,
   ): string {
-    return inspectInstance(asRow(this), depth, options, inspect);
+    return inspectInstance(asInstance(this), depth, options, inspect);
   }
 }
 

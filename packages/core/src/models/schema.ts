@@ -2,7 +2,7 @@ import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { Problems } from '../instances/cleaning.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { isPlainObject } from '../values/index.js';
 import { validateValue } from './validate.js';
 
@@ -16,7 +16,7 @@ export interface StandardSchema {
   readonly '~standard': {
     readonly version: 1;
     readonly vendor: string;
-    readonly validate: (input: unknown) => Promise<{ value: Row } | { issues: Issue[] }>;
+    readonly validate: (input: unknown) => Promise<{ value: AnyInstance } | { issues: Issue[] }>;
   };
 }
 
@@ -59,7 +59,7 @@ export function modelSchema(
     const fields = names.map((name) => inputField(meta, name));
     if (!isPlainObject(input))
       return { issues: [{ message: `Expected an object, not ${describe(input)}.` }] };
-    const value: Row = {};
+    const value: AnyInstance = {};
     const issues: Issue[] = [];
     for (const field of fields) {
       const { attname } = field;

@@ -13,7 +13,7 @@ import type { Field } from '../fields/index.js';
 import { Problems } from '../instances/cleaning.js';
 import { InstanceState, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
-import type { ModelMeta, Row, TableConstraint } from '../meta/index.js';
+import type { AnyInstance, ModelMeta, TableConstraint } from '../meta/index.js';
 import { annotationStep, candidateNode, filterStep, STEP } from '../query/index.js';
 import { allRows, extend, instanceDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
@@ -36,7 +36,7 @@ class TableCheck {
 
   constructor(
     readonly table: ModelMeta,
-    readonly row: Row,
+    readonly row: AnyInstance,
     readonly excluded: ReadonlySet<Field>,
   ) {}
 
@@ -100,7 +100,7 @@ function takenError(table: ModelMeta, names: readonly string[], message?: string
   return new ValidationError({ [fields.length === 1 ? fields[0].name : NON_FIELD_ERRORS]: text });
 }
 
-export async function validateUnique(row: Row, options?: CleanOptions): Promise<void> {
+export async function validateUnique(row: AnyInstance, options?: CleanOptions): Promise<void> {
   const meta = modelOf(row);
   const excluded = excludedFields(row, 'validateUnique()', options);
   const problems = new Problems();
@@ -130,7 +130,7 @@ async function isBroken(check: TableCheck, { type, options }: TableConstraint): 
   return type.name === 'UniqueConstraint' && check.isTaken(fields ?? expressions!, condition, nullsDistinct);
 }
 
-export async function validateConstraints(row: Row, options?: CleanOptions): Promise<void> {
+export async function validateConstraints(row: AnyInstance, options?: CleanOptions): Promise<void> {
   const meta = modelOf(row);
   const excluded = excludedFields(row, 'validateConstraints()', options);
   const problems = new Problems();

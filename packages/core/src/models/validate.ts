@@ -5,7 +5,7 @@ import { isFilledLater, Problems, storeCleaned } from '../instances/cleaning.js'
 import { isLoaded, modelOf } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { loadedRelation } from '../instances/related-cache.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { matchStep, STEP } from '../query/index.js';
 import { baseRows, configure, extend, readDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
@@ -19,7 +19,11 @@ export interface CleanOptions {
 }
 
 /** The fields that a validation step leaves out: those named, and those that were not loaded. */
-export function excludedFields(row: Row, where: string, options: CleanOptions | undefined): Set<Field> {
+export function excludedFields(
+  row: AnyInstance,
+  where: string,
+  options: CleanOptions | undefined,
+): Set<Field> {
   const meta = modelOf(row);
   const named = checkNames(
     `The option exclude of ${where}`,
@@ -34,7 +38,7 @@ const isEmpty = (value: unknown): boolean =>
 async function checkTargetExists(
   key: ForeignKeyField,
   value: unknown,
-  owner: Row | undefined,
+  owner: AnyInstance | undefined,
 ): Promise<void> {
   const rows = extend(configure(baseRows(key.target), { owner }), matchStep(key.targetField.attname, value));
   if ((await queryRows(readDatabase(rows), extend(rows, STEP.exists))).length > 0) return;
@@ -48,7 +52,7 @@ export async function validateValue(
   field: Field,
   value: unknown,
   problems: Problems,
-  owner?: Row,
+  owner?: AnyInstance,
 ): Promise<unknown> {
   const { blank, validators = [] } = field.options;
   const attempt = async (check: () => unknown): Promise<boolean> => {
@@ -80,13 +84,15 @@ export async function validateValue(
   return cleaned;
 }
 
-export async function cleanFields(row: Row, options?: CleanOptions): Promise<void> {
+export async function cleanFields(row: AnyInstance, options?: CleanOptions): Promise<void> {
   const meta = modelOf(row);
   const excluded = excludedFields(row, 'cleanFields()', options);
   const problems = new Problems();
   for (const field of meta.fields.filter((own) => !excluded.has(own))) {
     const assigned =
-      field instanceof ForeignKeyField ? (loadedRelation(row, field) as Row | null | undefined) : undefined;
+      field instanceof ForeignKeyField
+        ? (loadedRelation(row, field) as AnyInstance | null | undefined)
+        : undefined;
     const value =
       row[field.attname] ?? assigned?.[(field as ForeignKeyField).targetField.attname] ?? row[field.attname];
     const isStamped = field.options.autoNow || field.options.autoNowAdd;

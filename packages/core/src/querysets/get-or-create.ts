@@ -2,7 +2,7 @@ import { describe, FieldError, IntegrityError, ObjectDoesNotExist } from '../err
 import { checkOptions, undefinedValue } from '../expressions/index.js';
 import { Field } from '../fields/index.js';
 import { checkValueNames } from '../instances/construct.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
 import { saveThroughModel } from '../saving/save.js';
 import { inScope } from '../session/scope.js';
@@ -12,26 +12,26 @@ import type { QuerySet } from './queryset.js';
 
 /** The options of `getOrCreate` and `updateOrCreate`. A value may be a function that gives it. */
 export interface CreationOptions {
-  defaults?: Row;
-  createDefaults?: Row;
+  defaults?: FieldValues;
+  createDefaults?: FieldValues;
 }
 
-async function evaluate(defaults: Row): Promise<Row> {
-  const values: Row = {};
+async function evaluate(defaults: FieldValues): Promise<FieldValues> {
+  const values: FieldValues = {};
   for (const [name, value] of Object.entries(defaults))
     values[name] = typeof value === 'function' ? await value() : value;
   return values;
 }
 
-function checkArguments(where: string, meta: ModelMeta, lookup: unknown, ...defaults: Row[]): void {
+function checkArguments(where: string, meta: ModelMeta, lookup: unknown, ...defaults: FieldValues[]): void {
   if (!isPlainObject(lookup))
     throw new FieldError(`${where} takes an object such as { slug: 'x' }, not ${describe(lookup)}.`);
   for (const values of defaults) checkValueNames(meta, values);
 }
 
-async function find(rows: QuerySet, lookup: Row): Promise<Row | undefined> {
+async function find(rows: QuerySet, lookup: FieldValues): Promise<AnyInstance | undefined> {
   try {
-    return (await rows.get(lookup)) as Row;
+    return (await rows.get(lookup)) as AnyInstance;
   } catch (error) {
     if (error instanceof ObjectDoesNotExist) return undefined;
     throw error;
@@ -39,7 +39,7 @@ async function find(rows: QuerySet, lookup: Row): Promise<Row | undefined> {
 }
 
 /** The values of a new row: the lookup's plain fields, and the defaults. */
-async function valuesFor(meta: ModelMeta, lookup: Row, defaults: Row): Promise<Row> {
+async function valuesFor(meta: ModelMeta, lookup: FieldValues, defaults: FieldValues): Promise<FieldValues> {
   const given = Object.fromEntries(Object.entries(lookup).filter(([path]) => !path.includes('__')));
   return { ...asAssignable(meta, given), ...(await evaluate(defaults)) };
 }
@@ -47,15 +47,15 @@ async function valuesFor(meta: ModelMeta, lookup: Row, defaults: Row): Promise<R
 /** Rethrows an insert's error, unless it lost a race to a row that `findWinner` can find. */
 async function afterRace(
   error: unknown,
-  findWinner: () => Promise<Row | undefined>,
-): Promise<[Row, boolean]> {
+  findWinner: () => Promise<AnyInstance | undefined>,
+): Promise<[AnyInstance, boolean]> {
   const winner = error instanceof IntegrityError ? await findWinner() : undefined;
   if (winner) return [winner, false];
   throw error;
 }
 
 /** A filter takes `publisher: 3`, where an instance needs `publisherId: 3`. */
-function asAssignable(meta: ModelMeta, lookup: Row): Row {
+function asAssignable(meta: ModelMeta, lookup: FieldValues): FieldValues {
   const rename = ([name, value]: [string, unknown]): [string, unknown] => {
     const field = meta.names.get(name);
     return [
@@ -70,9 +70,9 @@ function asAssignable(meta: ModelMeta, lookup: Row): Row {
 
 export async function getOrCreate(
   queryset: QuerySet,
-  given: Row,
+  given: FieldValues,
   options?: CreationOptions,
-): Promise<[Row, boolean]> {
+): Promise<[AnyInstance, boolean]> {
   const lookup = copyValue(given);
   const { defaults = {} } = checkOptions('getOrCreate()', copyValue(options), ['defaults']);
   const selection = queryset[SELECTION];
@@ -92,7 +92,7 @@ export async function getOrCreate(
 }
 
 /** The fields that assigning `values` changes. `undefined` if one is a key or a setter, which may change any. */
-function fieldsToWrite(meta: ModelMeta, values: Row): string[] | undefined {
+function fieldsToWrite(meta: ModelMeta, values: FieldValues): string[] | undefined {
   const changed = Object.keys(values).map((name) => meta.names.get(name));
   const isWritable = (field: unknown): boolean =>
     field instanceof Field && field.column !== '' && !field.model.pkFields.includes(field);
@@ -102,9 +102,9 @@ function fieldsToWrite(meta: ModelMeta, values: Row): string[] | undefined {
 
 export async function updateOrCreate(
   queryset: QuerySet,
-  given: Row,
+  given: FieldValues,
   options?: CreationOptions,
-): Promise<[Row, boolean]> {
+): Promise<[AnyInstance, boolean]> {
   const lookup = copyValue(given);
   const { defaults = {}, createDefaults = defaults } = checkOptions('updateOrCreate()', copyValue(options), [
     'defaults',
@@ -120,7 +120,7 @@ export async function updateOrCreate(
   const locked = queryset
     .using(db.alias)
     .selectForUpdate({ of: db.features.hasSelectForUpdateOf ? ['self'] : [] });
-  const update = async (row: Row | undefined): Promise<Row | undefined> => {
+  const update = async (row: AnyInstance | undefined): Promise<AnyInstance | undefined> => {
     if (!row) return undefined;
     Object.assign(row, await evaluate(defaults));
     await saveThroughModel(row, { updateFields: fieldsToWrite(meta, defaults), using: db.alias });
@@ -128,7 +128,7 @@ export async function updateOrCreate(
   };
   let isInserting = false;
   try {
-    return await db.atomic(async (): Promise<[Row, boolean]> => {
+    return await db.atomic(async (): Promise<[AnyInstance, boolean]> => {
       const updated = await update(await find(locked, lookup));
       if (updated) return [updated, false];
       const values = await valuesFor(meta, lookup, createDefaults);

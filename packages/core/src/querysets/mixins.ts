@@ -1,6 +1,6 @@
 // JavaScript gives a class one parent. A model extends its first, and gets the members of the others from here.
 import { modelOf } from '../instances/instance.js';
-import type { AnyModelClass, ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, AnyModelClass, ModelMeta } from '../meta/index.js';
 
 /** The class that `model()` made for each model, which the application's class extends. */
 export const baseClasses = new WeakMap<ModelMeta, AnyModelClass>();
@@ -41,7 +41,7 @@ export function writtenMembers(
  * `super` is fixed to the base of the class that uses it, so the choice is made there, by the instance's ancestors.
  */
 function chainSuper(Class: AnyModelClass, key: PropertyKey, root: object): void {
-  function next(this: Row, ...args: unknown[]): unknown {
+  function next(this: AnyInstance, ...args: unknown[]): unknown {
     const ancestors = ancestorsOf(modelOf(this));
     const later = ancestors.slice(ancestors.findIndex(({ meta }) => meta === Class.meta) + 1);
     const method =

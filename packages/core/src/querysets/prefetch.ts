@@ -1,7 +1,7 @@
 import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, checkPath } from '../expressions/index.js';
 import { checkLookups, prefetch } from '../loading/prefetch.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { selectionOf, type PrefetchLookup } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 
@@ -30,13 +30,13 @@ export async function prefetchRelatedObjects(
   ...given: unknown[]
 ): Promise<void> {
   const lookups = given.map(toLookup);
-  const byModel = new Map<ModelMeta, Row[]>();
+  const byModel = new Map<ModelMeta, AnyInstance[]>();
   for (const instance of instances) {
     const meta = metaOf(instance);
     if (!meta)
       throw new ValidationError(`prefetchRelatedObjects() takes instances, not ${describe(instance)}.`);
     if (!byModel.has(meta)) byModel.set(meta, []);
-    byModel.get(meta)!.push(instance as Row);
+    byModel.get(meta)!.push(instance as AnyInstance);
   }
   for (const [meta, rows] of byModel) checkLookups(meta, lookups, (name) => Object.hasOwn(rows[0], name));
   for (const [meta, rows] of byModel) await settle(() => prefetch(meta, rows, lookups));

@@ -1,6 +1,6 @@
 import { deleteRows } from '../deletion/delete.js';
 import { trailingOptions, type Sql } from '../expressions/index.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues } from '../meta/index.js';
 import { metaOfQuery, updateStep } from '../query/index.js';
 import { bulkCreate } from '../saving/bulk-create.js';
 import { bulkUpdate } from '../saving/bulk-update.js';
@@ -28,7 +28,7 @@ export class QuerySet extends ReadingQuerySet {
     return declareManager(this, narrow);
   }
 
-  create(given?: Row, ...extra: unknown[]): Promise<Row> {
+  create(given?: FieldValues, ...extra: unknown[]): Promise<AnyInstance> {
     return promiseOf(() => {
       refuseExtra('create', extra, 'It makes one row, on the database that using() names.');
       const selection = this[SELECTION];
@@ -43,15 +43,15 @@ export class QuerySet extends ReadingQuerySet {
     });
   }
 
-  getOrCreate(lookup: Row, options?: CreationOptions): Promise<[Row, boolean]> {
+  getOrCreate(lookup: FieldValues, options?: CreationOptions): Promise<[AnyInstance, boolean]> {
     return settle(() => getOrCreate(this, lookup, options));
   }
 
-  updateOrCreate(lookup: Row, options?: CreationOptions): Promise<[Row, boolean]> {
+  updateOrCreate(lookup: FieldValues, options?: CreationOptions): Promise<[AnyInstance, boolean]> {
     return settle(() => updateOrCreate(this, lookup, options));
   }
 
-  bulkCreate(instances: Iterable<unknown>, options?: BulkCreateOptions): Promise<Row[]> {
+  bulkCreate(instances: Iterable<unknown>, options?: BulkCreateOptions): Promise<AnyInstance[]> {
     return settle(() => bulkCreate(this[SELECTION], instances, options));
   }
 

@@ -1,5 +1,5 @@
 import { fetchRaw, iterateRaw, type RawQuery } from '../loading/raw.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance } from '../meta/index.js';
 import { configure, type Selection } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 import { chunkSizeOf } from './chunk-size.js';
@@ -21,25 +21,27 @@ export class RawQuerySet {
   }
 
   then<T, E = never>(
-    onFulfilled?: ((rows: Row[]) => T | PromiseLike<T>) | null,
+    onFulfilled?: ((rows: AnyInstance[]) => T | PromiseLike<T>) | null,
     onRejected?: ((reason: unknown) => E | PromiseLike<E>) | null,
   ): Promise<T | E> {
     return settle(() => fetchRaw(this.#selection, this.#query)).then(onFulfilled, onRejected);
   }
 
-  catch<E = never>(onRejected?: ((reason: unknown) => E | PromiseLike<E>) | null): Promise<Row[] | E> {
-    return this.then<Row[], E>(undefined, onRejected);
+  catch<E = never>(
+    onRejected?: ((reason: unknown) => E | PromiseLike<E>) | null,
+  ): Promise<AnyInstance[] | E> {
+    return this.then<AnyInstance[], E>(undefined, onRejected);
   }
 
-  finally(onFinally?: (() => void) | null): Promise<Row[]> {
-    return this.then<Row[]>().finally(onFinally);
+  finally(onFinally?: (() => void) | null): Promise<AnyInstance[]> {
+    return this.then<AnyInstance[]>().finally(onFinally);
   }
 
-  iterator(options?: { chunkSize?: number }): AsyncGenerator<Row> {
+  iterator(options?: { chunkSize?: number }): AsyncGenerator<AnyInstance> {
     return iterateRaw(this.#selection, this.#query, chunkSizeOf(options));
   }
 
-  [Symbol.asyncIterator](): AsyncGenerator<Row> {
+  [Symbol.asyncIterator](): AsyncGenerator<AnyInstance> {
     return this.iterator();
   }
 }

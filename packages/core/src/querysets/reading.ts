@@ -10,7 +10,7 @@ import {
 import { Field } from '../fields/index.js';
 import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
 import { databaseFor, doesNotExist, fetchOne, fetchRows, iterateRows } from '../loading/fetch.js';
-import { hasUniqueRule, metaOf, type AnyModelClass, type Row } from '../meta/index.js';
+import { hasUniqueRule, metaOf, type AnyInstance, type AnyModelClass } from '../meta/index.js';
 import {
   filterStep,
   findStep,
@@ -181,7 +181,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
     const other = metaOf(instance);
     if (!other) throw new ValidationError(`contains() takes an instance, not ${describe(instance)}.`);
     if (other.concrete !== meta.concrete) return false;
-    if (!hasPrimaryKey(meta, instance as Row))
+    if (!hasPrimaryKey(meta, instance as AnyInstance))
       throw new ValidationError(`This ${other} has no primary key yet. Save it first.`);
     const rows = findStep(selection, 'slice', 'combine')
       ? extend(
@@ -190,18 +190,22 @@ export class ReadingQuerySet extends ChainingQuerySet {
         )
       : selection;
     return (
-      (await ask(extend(rows, matchStep('pk', primaryKeyOf(meta, instance as Row))), STEP.exists)).length > 0
+      (await ask(extend(rows, matchStep('pk', primaryKeyOf(meta, instance as AnyInstance))), STEP.exists))
+        .length > 0
     );
   }
 
-  inBulk(keys?: Iterable<unknown> | null, options?: { fieldName?: string }): Promise<Map<unknown, Row>> {
+  inBulk(
+    keys?: Iterable<unknown> | null,
+    options?: { fieldName?: string },
+  ): Promise<Map<unknown, AnyInstance>> {
     return settle(() => this.#inBulk(keys, options));
   }
 
   async #inBulk(
     keys?: Iterable<unknown> | null,
     options?: { fieldName?: string },
-  ): Promise<Map<unknown, Row>> {
+  ): Promise<Map<unknown, AnyInstance>> {
     const { fieldName = 'pk' } = checkOptions('inBulk()', options, ['fieldName']);
     const selection = this.#instances('inBulk()');
     const meta = metaOfQuery(selection);
@@ -222,9 +226,9 @@ export class ReadingQuerySet extends ChainingQuerySet {
           extend(selection, matchStep(`${field.attname}__in`, batch)),
         )
       : [selection];
-    const found = new Map<unknown, Row>();
+    const found = new Map<unknown, AnyInstance>();
     for (const part of parts)
-      for (const row of (await fetchRows(part)) as Row[]) found.set(row[field.attname], row);
+      for (const row of (await fetchRows(part)) as AnyInstance[]) found.set(row[field.attname], row);
     return found;
   }
 

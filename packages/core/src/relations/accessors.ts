@@ -2,7 +2,7 @@ import { FieldError } from '../errors/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { loadedRelation } from '../instances/related-cache.js';
 import { assignKey, assignReverse, loadToOne } from '../loading/to-one.js';
-import { isToMany, type ModelMeta, type Relation, type Row } from '../meta/index.js';
+import { isToMany, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
 import { baseClasses } from '../querysets/mixins.js';
 import { settle } from '../support/maybe.js';
 import { manyMethods } from './many-manager.js';
@@ -10,7 +10,7 @@ import { relatedManagerFactory } from './related-manager.js';
 import { reverseMethods } from './reverse-manager.js';
 
 /** Returns what a to-one relation leads to. Only a key that is NULL may lead to nothing. */
-function required(row: Row, relation: Relation, related: Row | null): Row | null {
+function required(row: AnyInstance, relation: Relation, related: AnyInstance | null): AnyInstance | null {
   if (
     related ||
     (relation instanceof ForeignKeyField && (relation.null || (row[relation.attname] ?? null) === null))
@@ -22,7 +22,7 @@ function required(row: Row, relation: Relation, related: Row | null): Row | null
 }
 
 /** Stands for a relation that is not loaded. It can be awaited, and throws if it is taken for the instance. */
-function unloaded(row: Row, relation: Relation): object {
+function unloaded(row: AnyInstance, relation: Relation): object {
   const { accessor, target } = relation;
   const misuse = (key: string): FieldError =>
     new FieldError(
@@ -57,11 +57,11 @@ function unloaded(row: Row, relation: Relation): object {
 
 function toOneAccessor(relation: Relation): PropertyDescriptor {
   return {
-    get(this: Row): unknown {
-      const related = loadedRelation(this, relation) as Row | null | undefined;
+    get(this: AnyInstance): unknown {
+      const related = loadedRelation(this, relation) as AnyInstance | null | undefined;
       return related === undefined ? unloaded(this, relation) : required(this, relation, related);
     },
-    set(this: Row, value: unknown): void {
+    set(this: AnyInstance, value: unknown): void {
       if (relation instanceof ForeignKeyField) assignKey(this, relation, value);
       else assignReverse(this, relation, value);
     },
@@ -71,7 +71,7 @@ function toOneAccessor(relation: Relation): PropertyDescriptor {
 function toManyAccessor(relation: Relation): PropertyDescriptor {
   const managerFor = relatedManagerFactory(relation, relation.hops.length > 1 ? manyMethods : reverseMethods);
   return {
-    get(this: Row): unknown {
+    get(this: AnyInstance): unknown {
       return managerFor(this);
     },
     set(): never {

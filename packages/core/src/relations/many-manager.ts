@@ -7,7 +7,7 @@ import { tokenOf } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { m2mChanged } from '../instances/signals.js';
 import { checkInstance, checkSameDatabase } from '../loading/to-one.js';
-import { metaOf, ReverseRelation, type Row } from '../meta/index.js';
+import { metaOf, ReverseRelation, type AnyInstance, type FieldValues } from '../meta/index.js';
 import { filterStep, matchStep, STEP, valuesStep } from '../query/index.js';
 import type { CreationOptions } from '../querysets/get-or-create.js';
 import { refuseExtra } from '../querysets/misuse.js';
@@ -60,7 +60,7 @@ class Links {
       if (item === undefined) throw undefinedValue(`an item of ${relation}`);
       if (!metaOf(item)) return this.far.clean(item);
       checkSameDatabase(checkInstance(item, relation.target, relation), owner);
-      return savedKey(item as Row, this.far);
+      return savedKey(item as AnyInstance, this.far);
     });
     return new Map(keys.map((key) => [tokenOf(key), key]));
   }
@@ -126,8 +126,8 @@ class Links {
     };
     const missing = await missingFrom(this.near, this.far);
     await this.#announce('Add', missing, async () => {
-      const extra: Row = {};
-      for (const [name, value] of Object.entries(throughDefaults as Row))
+      const extra: FieldValues = {};
+      for (const [name, value] of Object.entries(throughDefaults as FieldValues))
         extra[name] = typeof value === 'function' ? await value() : value;
       // Another task may add the same link meanwhile. In a declared table a conflict may be of another kind.
       const ignoreConflicts = through.autoCreatedBy !== undefined && this.db.features.supportsIgnoreConflicts;
@@ -170,9 +170,9 @@ class Subquery {
 async function findOrLink(
   manager: RelatedManager,
   method: 'getOrCreate' | 'updateOrCreate',
-  givenLookup: Row,
+  givenLookup: FieldValues,
   given: CreationOptions & Options = {},
-): Promise<[Row, boolean]> {
+): Promise<[AnyInstance, boolean]> {
   const lookup = copyValue(givenLookup);
   const { throughDefaults, ...options } = copyValue(given);
   const links = new Links(manager);
@@ -219,7 +219,7 @@ export const manyMethods: RelatedMethods = (inherited) => ({
     });
   },
 
-  async create(given?: Row, options?: Options): Promise<Row> {
+  async create(given?: FieldValues, options?: Options): Promise<AnyInstance> {
     const values = copyValue(given);
     const { throughDefaults } = checkOptions('create()', copyValue(options), ['throughDefaults']);
     const links = new Links(this);
@@ -230,11 +230,11 @@ export const manyMethods: RelatedMethods = (inherited) => ({
     });
   },
 
-  getOrCreate(lookup: Row, options?: Options): Promise<[Row, boolean]> {
+  getOrCreate(lookup: FieldValues, options?: Options): Promise<[AnyInstance, boolean]> {
     return findOrLink(this, 'getOrCreate', lookup, options);
   },
 
-  updateOrCreate(lookup: Row, options?: Options): Promise<[Row, boolean]> {
+  updateOrCreate(lookup: FieldValues, options?: Options): Promise<[AnyInstance, boolean]> {
     return findOrLink(this, 'updateOrCreate', lookup, options);
   },
 });

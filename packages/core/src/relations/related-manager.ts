@@ -3,7 +3,7 @@ import type { ForeignKeyField } from '../fields/index.js';
 import { snapshotKeys } from '../instances/key-snapshot.js';
 import { loadedRelation, wayBack } from '../instances/related-cache.js';
 import { linkOptions } from '../loading/load-related.js';
-import type { Relation, Row } from '../meta/index.js';
+import type { AnyInstance, Relation } from '../meta/index.js';
 import { linkStep } from '../query/index.js';
 import { asManagerClass, type QuerySetConstructor } from '../querysets/managers.js';
 import type { QuerySet } from '../querysets/queryset.js';
@@ -13,7 +13,7 @@ import { settle } from '../support/maybe.js';
 
 /** The instance and the relation that a related manager is for. */
 export interface ManagerLink {
-  readonly owner: Row;
+  readonly owner: AnyInstance;
   readonly relation: Relation;
 }
 
@@ -43,7 +43,7 @@ function relatedClass(Class: QuerySetConstructor, methods: RelatedMethods): new 
     }
 
     override [PREFETCHED](): readonly unknown[] | undefined {
-      return loadedRelation(this[LINK].owner, this[LINK].relation) as Row[] | undefined;
+      return loadedRelation(this[LINK].owner, this[LINK].relation) as AnyInstance[] | undefined;
     }
 
     override all(...extra: unknown[]): this {
@@ -71,7 +71,7 @@ function relatedClass(Class: QuerySetConstructor, methods: RelatedMethods): new 
 export function relatedManagerFactory(
   relation: Relation,
   methods: RelatedMethods,
-): (owner: Row) => RelatedManager {
+): (owner: AnyInstance) => RelatedManager {
   let Related: (new () => RelatedManager) | undefined;
   return (owner) => {
     const { model, defaultManagerName } = relation.target;
@@ -86,7 +86,7 @@ export function relatedManagerFactory(
 }
 
 /** The value by which an instance is referred to through `key`. It must have one. */
-export function savedKey(row: Row, key: ForeignKeyField): unknown {
+export function savedKey(row: AnyInstance, key: ForeignKeyField): unknown {
   const value = row[key.targetField.attname] ?? null;
   if (value !== null) return key.parse(value);
   throw new ValidationError(`This ${key.target} has no ${key.targetField.name} yet. Save it first.`);

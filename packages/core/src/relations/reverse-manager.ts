@@ -13,7 +13,7 @@ import {
 } from '../instances/keys.js';
 import { forget, wayBack } from '../instances/related-cache.js';
 import { assignKey, checkInstance, checkSameDatabase } from '../loading/to-one.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues } from '../meta/index.js';
 import { matchStep, updateStep } from '../query/index.js';
 import { saveThroughModel } from '../saving/save.js';
 import { allRows, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
@@ -31,7 +31,11 @@ import {
 const keyOf = (manager: RelatedManager): ForeignKeyField =>
   wayBack(manager[LINK].relation) as ForeignKeyField;
 
-function instancesOf(manager: RelatedManager, given: readonly unknown[], mustBeSaved: boolean): Row[] {
+function instancesOf(
+  manager: RelatedManager,
+  given: readonly unknown[],
+  mustBeSaved: boolean,
+): AnyInstance[] {
   const { owner, relation } = manager[LINK];
   return given.map((item) => {
     const row = checkInstance(item, relation.target, relation);
@@ -48,8 +52,8 @@ function instancesOf(manager: RelatedManager, given: readonly unknown[], mustBeS
 /** Points `rows` at `target`, or at nothing. In bulk it changes only those that `among` holds. */
 async function repoint(
   manager: RelatedManager,
-  rows: readonly Row[],
-  target: Row | null,
+  rows: readonly AnyInstance[],
+  target: AnyInstance | null,
   bulk: unknown,
   among: Selection,
 ): Promise<void> {
@@ -78,7 +82,7 @@ function requireNullable(manager: RelatedManager, method: string): void {
     );
 }
 
-function add(manager: RelatedManager, rows: readonly Row[], bulk: unknown): Promise<void> {
+function add(manager: RelatedManager, rows: readonly AnyInstance[], bulk: unknown): Promise<void> {
   return repoint(manager, rows, manager[LINK].owner, bulk, allRows({ meta: keyOf(manager).model }));
 }
 
@@ -108,7 +112,8 @@ export const reverseMethods: RelatedMethods = (inherited) => ({
     const { bulk } = checkOptions('clear()', options, ['bulk']);
     requireNullable(this, 'clear');
     forget(this[LINK].owner, this[LINK].relation);
-    if (bulk === false) await repoint(this, (await this.all()) as Row[], null, false, this[SELECTION]);
+    if (bulk === false)
+      await repoint(this, (await this.all()) as AnyInstance[], null, false, this[SELECTION]);
     else await this.update({ [keyOf(this).attname]: null });
   },
 
@@ -119,8 +124,8 @@ export const reverseMethods: RelatedMethods = (inherited) => ({
     const { model, null: nullable } = keyOf(this);
     const db = writeDatabase(this[SELECTION]);
     await db.atomic(async () => {
-      const current = (await this.using(db.alias)) as Row[];
-      const tokensOf = (rows: Row[]): Set<unknown> =>
+      const current = (await this.using(db.alias)) as AnyInstance[];
+      const tokensOf = (rows: AnyInstance[]): Set<unknown> =>
         new Set(clear ? [] : rows.map((row) => primaryToken(model, row)));
       const [kept, had] = [tokensOf(wanted), tokensOf(current)];
       // A key that cannot be null cannot be taken from a row, so there `set` only adds.
@@ -140,7 +145,7 @@ export const reverseMethods: RelatedMethods = (inherited) => ({
     });
   },
 
-  create(values?: Row, ...extra: unknown[]): Promise<Row> {
+  create(values?: FieldValues, ...extra: unknown[]): Promise<AnyInstance> {
     forget(this[LINK].owner, this[LINK].relation);
     return inherited.create.call(this, values, ...extra);
   },

@@ -1,5 +1,5 @@
 import { describe, FieldError, ValidationError } from '../errors/index.js';
-import { metaOf, type ModelMeta, type Row } from '../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 
 /** Returns a batch or chunk size, after refusing anything but a positive whole number. */
 export function checkSize(name: string, size: unknown): number {
@@ -8,7 +8,7 @@ export function checkSize(name: string, size: unknown): number {
 }
 
 /** The instances that a bulk write was given, after refusing anything else. */
-export function instancesOf(meta: ModelMeta, given: Iterable<unknown>, where: string): Row[] {
+export function instancesOf(meta: ModelMeta, given: Iterable<unknown>, where: string): AnyInstance[] {
   if (typeof given?.[Symbol.iterator] !== 'function')
     throw new FieldError(`${where} takes a list of instances, not ${describe(given)}.`);
   const rows = [...given];
@@ -22,5 +22,5 @@ export function instancesOf(meta: ModelMeta, given: Iterable<unknown>, where: st
       `${where} takes instances of ${meta}, such as new ${meta.objectName}({ … }), not ${describe(row)}.`,
     );
   }
-  return rows as Row[];
+  return rows as AnyInstance[];
 }

@@ -7,7 +7,7 @@ import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.
 import { InstanceState, markStored, Provenance } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
 import { settleKeys } from '../loading/to-one.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
 import type { BulkCreateOptions } from '../signatures/method-options.js';
 import { writeDatabase, type Selection } from '../statements/selection.js';
@@ -54,16 +54,16 @@ function conflictClause(
 /** Instances that share an insertion, and the values to bind for each. */
 interface Group {
   readonly insertion: Insertion;
-  readonly rows: Row[];
-  readonly values: Row[];
+  readonly rows: AnyInstance[];
+  readonly values: FieldValues[];
 }
 
 /** Sorts rows by the statement that they need. Those with keys come first, so that no automatic key takes one. */
 function groupRows(
   db: DatabaseWrapper,
   table: ModelMeta,
-  rows: readonly Row[],
-  values: readonly Row[],
+  rows: readonly AnyInstance[],
+  values: readonly FieldValues[],
   conflict?: ConflictClause,
 ): Group[] {
   const shared: Group[] = [];
@@ -90,7 +90,7 @@ function isBoundAsItIs({ kind, valueField: { type } }: Field): boolean {
 function draftInserts(
   db: DatabaseWrapper,
   meta: ModelMeta,
-  rows: readonly Row[],
+  rows: readonly AnyInstance[],
   bindsAtOnce: boolean,
 ): Draft[] | undefined {
   const stamped = meta.fields.filter(({ options }) => options.autoNow || options.autoNowAdd);
@@ -112,7 +112,7 @@ export async function bulkCreate(
   selection: Selection,
   instances: Iterable<unknown>,
   given?: BulkCreateOptions,
-): Promise<Row[]> {
+): Promise<AnyInstance[]> {
   const options = checkOptions('bulkCreate()', copyValue(given), [
     'batchSize',
     'ignoreConflicts',

@@ -5,7 +5,7 @@ import type { Field } from '../fields/index.js';
 import { cleanForWrite } from '../instances/cleaning.js';
 import { InstanceState } from '../instances/instance.js';
 import { noteOriginal, originalsOf, type Original } from '../instances/originals.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { StoredCell } from '../sql/codec.js';
 import { copyValue } from '../values/copy.js';
 import { JsonText, rewriteJson, stringifyJson } from '../values/json.js';
@@ -40,7 +40,7 @@ function isUnchanged(
 /** What a write stores of one instance. It is taken when the write is called, so later changes are no part of it. */
 export class Draft {
   /** By `attname`: cleaned values, expressions, and the cells that go back as they were read. */
-  readonly values: Row = {};
+  readonly values: FieldValues = {};
   /** The fields that an update must leave as they are. */
   readonly untouched: Field[] = [];
   /** The cells that the write will replace, with their new text if they are JSON. */
@@ -50,7 +50,7 @@ export class Draft {
   constructor(
     db: DatabaseWrapper,
     meta: ModelMeta,
-    readonly row: Row,
+    readonly row: AnyInstance,
     fields: readonly Field[],
   ) {
     const originals =

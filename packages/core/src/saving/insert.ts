@@ -6,7 +6,7 @@ import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
 import { receiveCell } from '../instances/row-reader.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { parameter, planAssignment, Scope, storable, type InsertPlan, type Term } from '../planner/index.js';
 import { templateNode } from '../query/index.js';
 import { runMany } from '../session/run.js';
@@ -21,7 +21,7 @@ import { isImplicit, shieldStoredValues, sparedFields } from './upserts.js';
 /** Rows in one `VALUES` list. More would save little, and make statements slow to parse. */
 const MOST_LISTED_ROWS = 1000;
 
-const valueOf = (row: Row, field: Field): unknown => storable(field, row[field.attname]);
+const valueOf = (row: AnyInstance, field: Field): unknown => storable(field, row[field.attname]);
 const NO_FIELDS: readonly Field[] = [];
 
 /** Sends a statement whose values are bound already. */
@@ -43,7 +43,7 @@ export class Insertion {
   constructor(
     readonly db: DatabaseWrapper,
     readonly table: ModelMeta,
-    sample: Row,
+    sample: FieldValues,
     readonly conflict?: ConflictClause,
   ) {
     for (const field of table.localFields) {
@@ -59,7 +59,7 @@ export class Insertion {
   }
 
   /** Takes `row` in if it can share a statement with the sample, and says whether it did. */
-  admit(row: Row): boolean {
+  admit(row: AnyInstance): boolean {
     if (this.hasExpression) return false;
     for (const field of this.given) {
       const value = row[field.attname];
@@ -74,7 +74,7 @@ export class Insertion {
   }
 
   /** Inserts one row, and fills in what the database returned. Gives the fields that it did not return. */
-  one(values: Row, row: Row): MaybePromise<readonly Field[]> {
+  one(values: FieldValues, row: AnyInstance): MaybePromise<readonly Field[]> {
     return this.#bindOne(values, row)();
   }
 
@@ -82,14 +82,14 @@ export class Insertion {
    * Binds the values of many instances now, to as few statements as the database allows.
    * Each step that it gives sends one, and fills in what the database can return.
    */
-  many(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+  many(values: readonly FieldValues[], rows: readonly AnyInstance[], batchSize: number): InsertStep[] {
     if (this.hasExpression || this.given.length === 0 || rows.length === 1)
       return rows.map((row, i) => this.#bindOne(values[i], row));
     if (this.db.features.bulkInsertStyle === 'many') return this.#bindEach(values, rows, batchSize);
     return this.#bindTogether(values, rows, batchSize);
   }
 
-  #bindOne(values: Row, row: Row): () => MaybePromise<readonly Field[]> {
+  #bindOne(values: FieldValues, row: AnyInstance): () => MaybePromise<readonly Field[]> {
     const returning = this.#returning(false);
     const bound = this.hasExpression
       ? this.#bindExpressions(values, returning)
@@ -97,7 +97,7 @@ export class Insertion {
     return () => chain(send(bound), (result) => this.#fillOne(row, returning, result));
   }
 
-  #bindEach(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+  #bindEach(values: readonly FieldValues[], rows: readonly AnyInstance[], batchSize: number): InsertStep[] {
     const returning = this.#returning(false);
     const compiled = this.#compile(returning, 1);
     const targets = batchesOf(rows, batchSize);
@@ -110,7 +110,11 @@ export class Insertion {
     });
   }
 
-  #bindTogether(values: readonly Row[], rows: readonly Row[], batchSize: number): InsertStep[] {
+  #bindTogether(
+    values: readonly FieldValues[],
+    rows: readonly AnyInstance[],
+    batchSize: number,
+  ): InsertStep[] {
     const { db, computed } = this;
     const returning = this.#returning(true);
     const size = Math.min(batchSize, this.#rowsPerStatement());
@@ -181,7 +185,7 @@ export class Insertion {
     return features.canReturnRowsFromBulkInsert && this.conflict?.action !== 'ignore' ? wanted : [];
   }
 
-  #fill(rows: readonly Row[], returning: readonly Field[], returned: readonly unknown[][]): void {
+  #fill(rows: readonly AnyInstance[], returning: readonly Field[], returned: readonly unknown[][]): void {
     const isAnswered = returning.length > 0 && returned.length === rows.length;
     if (!isAnswered) return shieldStoredValues(this.db, rows, this.#spared);
     returning.forEach((field, at) => {
@@ -195,7 +199,7 @@ export class Insertion {
   }
 
   #fillOne(
-    row: Row,
+    row: AnyInstance,
     returning: readonly Field[],
     { rows, rowCount, lastInsertId }: Result,
   ): readonly Field[] {
@@ -233,8 +237,10 @@ export class Insertion {
   #compile(returning: readonly Field[], count: number | 'arrays'): Compiled {
     const { given, conflict } = this;
     const plan = (): Compiled => {
-      const terms = (read: (rows: readonly Row[], field: Field) => unknown): Term[] =>
-        given.map((field) => parameter((rows) => read(rows as Row[], field), field.valueField, 'stored'));
+      const terms = (read: (rows: readonly AnyInstance[], field: Field) => unknown): Term[] =>
+        given.map((field) =>
+          parameter((rows) => read(rows as AnyInstance[], field), field.valueField, 'stored'),
+        );
       if (count === 'arrays')
         return this.#plan([terms((rows, field) => rows.map((row) => valueOf(row, field)))], returning, true);
       return this.#plan(
@@ -258,7 +264,7 @@ export class Insertion {
     return cache.entry ?? cache.fill(plan());
   }
 
-  #bindExpressions(row: Row, returning: readonly Field[]): Bound {
+  #bindExpressions(row: AnyInstance, returning: readonly Field[]): Bound {
     const { db, table, given } = this;
     const computed = given.filter(({ attname }) => row[attname] instanceof Expression);
     const values: unknown[] = [];

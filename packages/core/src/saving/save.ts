@@ -15,7 +15,7 @@ import { hasPrimaryKey } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
 import { ownRow, reloadFields } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { assignStep, namedNode, STEP } from '../query/index.js';
 import type { SaveOptions } from '../signatures/method-options.js';
 import { extend, instanceDatabase } from '../statements/selection.js';
@@ -42,7 +42,7 @@ export function writableFields(meta: ModelMeta, names: unknown, where: string): 
 }
 
 /** The step that writes an instance's cleaned values, or the expressions that were assigned in their place. */
-export function assignmentOf(row: Row, fields: readonly Field[]): Step<'update'> {
+export function assignmentOf(row: AnyInstance, fields: readonly Field[]): Step<'update'> {
   const plain: Field[] = [];
   const values: unknown[] = [];
   const expressions: Node<'named'>[] = [];
@@ -80,7 +80,7 @@ class Save {
   #draft!: Draft;
 
   constructor(
-    readonly row: Row,
+    readonly row: AnyInstance,
     options: SaveOptions | undefined,
   ) {
     const {
@@ -265,7 +265,7 @@ class Save {
 }
 
 /** Writes an instance: an update if it has a key and a row, and otherwise an insert. */
-export function saveInstance(row: Row, options: SaveOptions | undefined): MaybePromise<void> {
+export function saveInstance(row: AnyInstance, options: SaveOptions | undefined): MaybePromise<void> {
   const save = new Save(row, options);
   const { meta, db, named } = save;
   if (named?.length === 0) return;
@@ -283,6 +283,6 @@ export function saveInstance(row: Row, options: SaveOptions | undefined): MaybeP
 }
 
 /** Saves a row by its own `save`, which a model may override. */
-export function saveThroughModel(row: Row, options: SaveOptions): Promise<void> {
+export function saveThroughModel(row: AnyInstance, options: SaveOptions): Promise<void> {
   return Promise.resolve((row as unknown as { save(options: SaveOptions): Promise<void> }).save(options));
 }

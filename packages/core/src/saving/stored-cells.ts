@@ -4,7 +4,7 @@ import { modelOf } from '../instances/instance.js';
 import { noteOriginal, originalsOf } from '../instances/originals.js';
 import { columnReader } from '../instances/results.js';
 import { readCell } from '../instances/row-reader.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance } from '../meta/index.js';
 import { isJsonDocument, jsonTextOf } from './draft.js';
 
 /**
@@ -13,7 +13,7 @@ import { isJsonDocument, jsonTextOf } from './draft.js';
  */
 export function storedCellsOf(instance: object): Map<string, unknown> {
   const cells = new Map<string, unknown>();
-  for (const original of originalsOf(instance as Row)) {
+  for (const original of originalsOf(instance as AnyInstance)) {
     const { field, loss, cell } = original;
     if (!loss.staysInPlace) cells.set(field.attname, isJsonDocument(field) ? jsonTextOf(original) : cell);
   }
@@ -27,7 +27,7 @@ export function assignStoredCell(
   attname: string,
   cell: unknown,
 ): void {
-  const row = instance as Row;
+  const row = instance as AnyInstance;
   const field = modelOf(row).getColumnField(attname, 'assignStoredCell()');
   const reader = columnReader(db, field, field);
   row[field.attname] = readCell(reader, cell);

@@ -6,7 +6,7 @@ import type { ConflictClause } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
 import { defaultOf } from '../instances/cleaning.js';
 import { noteOriginal } from '../instances/originals.js';
-import type { Row } from '../meta/index.js';
+import type { AnyInstance } from '../meta/index.js';
 import { copyValue } from '../values/copy.js';
 
 /** Whether each new instance gets a value of its own for a field, unasked. */
@@ -36,7 +36,7 @@ export function isImplicit(field: Field, value: unknown): boolean {
 /** Where the stored values cannot be read back, keeps a save from writing the made-up ones until they are changed. */
 export function shieldStoredValues(
   { vendor }: DatabaseWrapper,
-  rows: readonly Row[],
+  rows: readonly AnyInstance[],
   spared: readonly Field[],
 ): void {
   const loss = { vendor, decode: undefined, staysInPlace: true };

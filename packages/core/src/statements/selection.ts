@@ -4,7 +4,7 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { Query, QuerySource, Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
 import { InstanceState, type FetchMode } from '../instances/instance.js';
-import type { ModelMeta, Row } from '../meta/index.js';
+import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
 
 /** One argument of `prefetchRelated`. */
@@ -20,7 +20,7 @@ export interface Settings {
   readonly fetchMode?: FetchMode;
   readonly prefetch?: readonly PrefetchLookup[];
   /** The instance whose relation this is. Its database is the default. */
-  readonly owner?: Row;
+  readonly owner?: AnyInstance;
   /** The key of the queried model that leads to `owner`, which rows need not fetch again. */
   readonly ownerKey?: ForeignKeyField;
 }
@@ -84,7 +84,7 @@ export function writeDatabase(selection: Selection): DatabaseWrapper {
 /** The database to write a model to, on behalf of an instance. */
 export function instanceDatabase(
   meta: ModelMeta,
-  row: Row | undefined,
+  row: AnyInstance | undefined,
   using: string | undefined,
 ): DatabaseWrapper {
   return using === undefined

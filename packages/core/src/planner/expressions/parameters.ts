@@ -1,7 +1,7 @@
 import { describe, ValidationError } from '../../errors/index.js';
 import type { Node, ParameterRole, ValueReader } from '../../expressions/index.js';
 import { COMPUTED, fieldForClass, ForeignKeyField, JSON_NULL, type Field } from '../../fields/index.js';
-import { metaOf, type ModelMeta, type Row } from '../../meta/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../../meta/index.js';
 import { slotIn, type Slot } from '../../query/index.js';
 import { classify, isPlainObject, type ValueClass } from '../../values/index.js';
 import type { Referent } from '../paths/paths.js';
@@ -31,7 +31,7 @@ export function keyOfInstance(value: unknown, referent: Referent | undefined): u
     throw new ValidationError(`Expected a ${referent.meta} or its key, not a ${meta}.`);
   }
   const fields = referent.field.column ? [referent.field] : referent.meta.pkFields;
-  const key = fields.map(({ attname }) => (value as Row)[attname] ?? null);
+  const key = fields.map(({ attname }) => (value as AnyInstance)[attname] ?? null);
   if (key.includes(null))
     throw new ValidationError(`This ${meta} has no ${referent.field.name} yet. Save it first.`);
   return referent.field.column ? key[0] : key;
