@@ -9,7 +9,7 @@ import type {
 } from '../signatures/table-objects.js';
 import type { DatabaseOperations } from '../sql/forward.js';
 import { copyValue } from '../values/index.js';
-import type { ModelMeta, Row } from './meta.js';
+import type { ModelMeta, AnyInstance } from './meta.js';
 import { fillName } from './options.js';
 
 /** The options of an index or a constraint: the common ones, and its type's own. */
@@ -69,7 +69,11 @@ export interface ConstraintDefinition<Given = TableObjectOptions> extends TableO
    * For `validateConstraints`: the condition that another row meets if it conflicts with the instance.
    * `ofInstance` gives a field's name or an expression as it would be for the instance.
    */
-  conflicts?(options: Given, ofInstance: (source: unknown) => Expression, instance: Row): AnyExpression;
+  conflicts?(
+    options: Given,
+    ofInstance: (source: unknown) => Expression,
+    instance: AnyInstance,
+  ): AnyExpression;
 }
 
 abstract class DeclaredObject<Type extends TableObjectDefinition> {
