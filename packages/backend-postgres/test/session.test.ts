@@ -108,6 +108,11 @@ describe.each(['', 'pgbouncer=true&', 'driverInternals=false&'])('the session of
     }
   });
 
+  test('keeps every digit after an initCommand that would lose some', async () => {
+    const db = open(mode, { initCommand: 'SET extra_float_digits = 0' });
+    expect(await valueOf(db, 'SELECT 0.1::float8 + 0.2')).toBe(0.1 + 0.2);
+  });
+
   test("has the server's limits in their own units", async () => {
     const db = open(`${mode}statement_timeout=5s&lock_timeout=2000&idle_in_transaction_session_timeout=1min`);
     const names = ['statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'];

@@ -70,12 +70,17 @@ function kindsOf(found: Found): string[] {
   ];
 }
 
-function wantedSettings(settings: Settings, found: Found): ServerSettings {
-  const wanted = new Map<string, string>();
-  for (const { name, value, accepted } of REQUIRED_SETTINGS) {
+/** The required settings that the session lacks. */
+function lacking(found: Found): Map<string, string> {
+  const unfit = REQUIRED_SETTINGS.filter(({ name, value, accepted }) => {
     const current = found[name] ?? value;
-    if (current !== value && !accepted?.test(current)) wanted.set(name, value);
-  }
+    return current !== value && !accepted?.test(current);
+  });
+  return new Map(unfit.map(({ name, value }) => [name, value]));
+}
+
+function wantedSettings(settings: Settings, found: Found): ServerSettings {
+  const wanted = lacking(found);
   for (const name of SERVER_LIMITS) {
     if (settings.options[name]) wanted.set(name, String(settings.options[name]));
   }
@@ -85,6 +90,14 @@ function wantedSettings(settings: Settings, found: Found): ServerSettings {
   const isInPlace = schemas.length === 1 && schemas[0] === found.schema && !settings.assumeRole;
   if (schemas.length > 0 && !isInPlace) wanted.set('search_path', searchPath(schemas));
   return wanted;
+}
+
+/** `initCommand` may choose the zone of the program's raw SQL, but not how values are written. */
+async function runInitCommand(connection: PostgresConnection, initCommand: string): Promise<void> {
+  await connection.command(initCommand);
+  const undone = lacking(await firstRow(connection, PROBE));
+  undone.delete('TimeZone');
+  if (undone.size > 0) await connection.command(new SessionState(undone).forSession().join('; '));
 }
 
 /** The server passes over a schema that is missing or closed, and would use the tables of the next. */
@@ -122,7 +135,7 @@ export async function openConnection(
     const isPooled =
       settings.options.pgbouncer === true || Number(found.pid) !== backendKeyOf(client, settings)?.processID;
     await connection.adopt(new SessionState(wantedSettings(settings, found), isPooled));
-    if (settings.initCommand) await connection.command(settings.initCommand);
+    if (settings.initCommand) await runInitCommand(connection, settings.initCommand);
     await refuseFallingThrough(connection, settings);
     connection.namesStatements = settings.preparedStatements ?? !isPooled;
     connection.mustBeWritable = target === 'read-write' || target === 'primary';
