@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { freePort, startServer } from '../../test-support/server.js';
-import { oracledb, type Reply, type Server } from './stand-in.js';
+import { oracledb, type Reply, type Server } from '../../test-support/oracle-stand-in.js';
 
 const JAR = process.env.PLECTRUM_TEST_H2_JAR ?? '/usr/share/java/h2.jar';
 

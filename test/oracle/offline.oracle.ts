@@ -12,7 +12,7 @@ import { BeyondH2, startH2 } from './h2.js';
 import { BEYOND_GRAMMAR, KNOWN_DIFFERENCES, MOST_BEYOND_H2 } from './known-differences.js';
 import { piecesOf, type Piece } from './pieces.js';
 import { runSampleIntrospection, runSampleQueries, sampleDdl, Thing } from './samples.js';
-import { oracledb, standIn, type Server } from './stand-in.js';
+import { oracledb, standIn, type Server } from '../../test-support/oracle-stand-in.js';
 
 /** Every statement that the first tests make, for the last ones to judge. */
 const statements = new Set<string>();

@@ -3,7 +3,7 @@ import { DatabaseWrapper } from '@plectrum/backend-oracle';
 import * as orm from '@plectrum/core';
 import fc from 'fast-check';
 import { afterEach, expect, test } from 'vitest';
-import { oracledb, standIn } from '../../../test/oracle/stand-in.js';
+import { oracledb, standIn } from '../../../test-support/oracle-stand-in.js';
 import { formatInterval } from '../src/dialect/codecs.js';
 
 class Note extends orm.model('pad.Note', {

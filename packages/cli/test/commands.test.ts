@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { newApp, typeErrors } from './support.js';
+import { newApp, typeErrors } from '../../../test-support/app.js';
 
 async function migratedApp() {
   const app = newApp();

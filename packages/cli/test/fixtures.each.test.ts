@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, beforeEach, expect, test } from 'vitest';
-import { appOnBackend } from './support.js';
+import { appOnBackend } from '../../../test-support/app.js';
 
 const MODELS = `
 import * as orm from '@plectrum/core';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { backend, forThisServer } from '../../../test-support/database.js';
-import { appOnBackend, typeErrors } from './support.js';
+import { appOnBackend, typeErrors } from '../../../test-support/app.js';
 
 const ODD_SCHEMA = `
   CREATE TABLE "Order Lines" (

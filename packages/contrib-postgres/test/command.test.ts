@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { appOnBackend } from '../../cli/test/support.js';
+import { appOnBackend } from '../../../test-support/app.js';
 
 const MODELS = `
 import { CharField, DateTimeField, model } from '@plectrum/core';

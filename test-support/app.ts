@@ -5,10 +5,10 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, expect } from 'vitest';
-import { backend, scratchDatabase } from '../../../test-support/database.js';
+import { backend, scratchDatabase } from './database.js';
 
-const BIN = join(import.meta.dirname, '../bin/plectrum.js');
-const MODULES = join(import.meta.dirname, '../../../node_modules');
+const BIN = join(import.meta.dirname, '../packages/cli/bin/plectrum.js');
+const MODULES = join(import.meta.dirname, '../node_modules');
 
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true })));
@@ -72,7 +72,7 @@ export async function appOnBackend(name: string, models: string, script?: string
 
 /** The compiler's complaints about an application's files. */
 export function typeErrors(root: string): string {
-  const packages = join(import.meta.dirname, '../..');
+  const packages = join(import.meta.dirname, '../packages');
   const paths = {
     '@plectrum/core/*': [`${packages}/core/src/*.ts`],
     '@plectrum/*': [`${packages}/*/src/index.ts`],
