@@ -22,7 +22,7 @@ type ModelFunction = <Label extends `${string}.${string}`, const Options extends
  *   ordering: ['title'],
  * }) {}
  */
-export const model = typed<ModelFunction>(declareModel);
+export const model: ModelFunction = typed<ModelFunction>(declareModel);
 
 /** An instance of any model. */
 export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk' | 'getDisplay'> {
@@ -30,15 +30,15 @@ export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk
 }
 
 /** The base of every model class, for `instanceof`. Models are declared with `model()`. */
-export const Model = typed<abstract new () => Model>(BaseModel);
+export const Model: abstract new () => Model = typed(BaseModel);
 
 /** Sent before `save` writes a row. */
-export const preSave = typed<Signal<'preSave'>>(signals.preSave);
+export const preSave: Signal<'preSave'> = typed(signals.preSave);
 /** Sent after `save` has written a row. */
-export const postSave = typed<Signal<'postSave'>>(signals.postSave);
+export const postSave: Signal<'postSave'> = typed(signals.postSave);
 /** Sent before each row is deleted, also by a cascade. */
-export const preDelete = typed<Signal<'preDelete'>>(signals.preDelete);
+export const preDelete: Signal<'preDelete'> = typed(signals.preDelete);
 /** Sent after each row is deleted, also by a cascade. */
-export const postDelete = typed<Signal<'postDelete'>>(signals.postDelete);
+export const postDelete: Signal<'postDelete'> = typed(signals.postDelete);
 /** Sent before and after many-to-many links change. The sender declares the field, or is its `through`. */
-export const m2mChanged = typed<Signal<'m2mChanged'>>(signals.m2mChanged);
+export const m2mChanged: Signal<'m2mChanged'> = typed(signals.m2mChanged);

@@ -50,7 +50,7 @@ export interface QuerySetClass {
  *   cheap() { return this.filter({ price__lt: '10' }); }
  * }
  */
-export const QuerySet = typed<QuerySetClass>(BaseQuerySet);
+export const QuerySet: QuerySetClass = typed(BaseQuerySet);
 
 /**
  * A parent model's queryset class, as the base of one for the child with this label.
@@ -68,7 +68,7 @@ export interface QuerySetFor<Parent, Label> extends Pick<QuerySetClass, 'asManag
  * @example
  * Prefetch('reviews', { queryset: Review.objects.orderBy('-stars').slice(0, 3), toAttr: 'best' })
  */
-export const Prefetch = typed<PrefetchType>(prefetching.Prefetch);
+export const Prefetch: PrefetchType = typed<PrefetchType>(prefetching.Prefetch);
 
 /** The model that an instance is of. An instance of a child is of several, and is left unchecked. */
 type LabelOfRow<Row> = Row extends { '~is': infer Labels }
@@ -83,4 +83,6 @@ type PrefetchObjects = <Row extends object, const Written extends (string | Pref
 ) => Promise<void>;
 
 /** Does what `prefetchRelated` does, for instances that are already loaded. */
-export const prefetchRelatedObjects = typed<PrefetchObjects>(prefetching.prefetchRelatedObjects);
+export const prefetchRelatedObjects: PrefetchObjects = typed<PrefetchObjects>(
+  prefetching.prefetchRelatedObjects,
+);
