@@ -5,6 +5,7 @@ import {
   truncateName,
   type DatabaseSchemaEditor,
   type Origin,
+  type TableIndex,
 } from '@plectrum/core/backend';
 import {
   AddConstraint,
@@ -49,25 +50,36 @@ function tableOf({ editor, app, to }: OperationContext, model: string): string {
   return dbTable ?? truncateName(`${app}_${model.toLowerCase()}`, editor.db.features.maxNameLength);
 }
 
-const INVALID_INDEXES =
-  'SELECT indexrelid::regclass::text AS name FROM pg_index WHERE NOT indisvalid AND indrelid = to_regclass(%s)';
+const INVALID_INDEXES = `SELECT indexrelid::regclass::text AS name, relname::text AS bare FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+  WHERE NOT indisvalid AND indrelid = to_regclass(%s)`;
+
+interface InvalidIndex {
+  /** As SQL. */
+  name: string;
+  bare: string;
+}
 
 /** A concurrent build that fails leaves an invalid index behind, which would stop the next attempt. */
-function cleaningUp(model: string, build: Step): Step {
+function cleaningUp(model: string, index: string | object, build: Step): Step {
   return async (context) => {
     const { editor } = context;
     if (!isPostgres(context) || editor.collecting) return build(context);
     const table = editor.db.operations.quoteTable(tableOf(context, model));
-    const invalid = async (): Promise<string[]> =>
-      (await editor.db.query<{ name: string }>(INVALID_INDEXES, [table])).map(({ name }) => name);
-    const others = await invalid();
+    const invalid = (): Promise<InvalidIndex[]> => editor.db.query<InvalidIndex>(INVALID_INDEXES, [table]);
+    const drop = async (indexes: readonly InvalidIndex[]): Promise<void> => {
+      for (const { name } of indexes) await editor.db.execute(`DROP INDEX CONCURRENTLY ${name}`);
+    };
+    const earlier = await invalid();
+    // A run that was killed could not clean up after itself.
+    await drop(
+      earlier.filter(({ bare }) => bare === (typeof index === 'string' ? index : (index as TableIndex).name)),
+    );
+    const others = (await invalid()).map(({ name }) => name);
     try {
       await build(context);
     } catch (error) {
       // If the connection is gone too, the first error is the one to report.
-      const left = await invalid().catch(() => []);
-      for (const name of left.filter((each) => !others.includes(each)))
-        await editor.db.execute(`DROP INDEX CONCURRENTLY ${name}`);
+      await drop((await invalid().catch(() => [])).filter(({ name }) => !others.includes(name)));
       throw error;
     }
   };
@@ -82,7 +94,7 @@ export function AddIndexConcurrently(model: string, index: object): Operation {
     concurrently: true,
     resumable: true,
     changeState,
-    forwards: cleaningUp(model, forwards),
+    forwards: cleaningUp(model, index, forwards),
     backwards,
   };
 }
@@ -97,7 +109,7 @@ export function RemoveIndexConcurrently(model: string, index: string | object): 
     resumable: true,
     changeState,
     forwards,
-    backwards: cleaningUp(model, backwards!),
+    backwards: cleaningUp(model, index, backwards!),
   };
 }
 

@@ -88,3 +88,13 @@ test('a check holds for new rows at once, and for the old ones once it is valida
     /takes a CheckConstraint/,
   );
 });
+
+test('the invalid index that a killed build left behind is replaced', async () => {
+  await migrate({ migrations, app: 'zoo', target: '1' });
+  await expect(
+    connection().execute('CREATE INDEX CONCURRENTLY inverse ON zoo_pen ((100 / size))'),
+  ).rejects.toThrow(/zero/);
+  await connection().execute('UPDATE zoo_pen SET size = 1');
+  await migrate({ migrations, app: 'zoo', target: '2' });
+  expect((await indexes()).map(({ name, valid }) => [name, valid])).toEqual([['inverse', undefined]]);
+});

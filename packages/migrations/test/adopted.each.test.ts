@@ -230,3 +230,17 @@ test.runIf(backend === 'mysql')(
     expect(await rows('select a, e, hex(b) from hen')).toEqual([['é😀?', '😀', 'C8FF']]);
   },
 );
+
+test.runIf(backend === 'sqlite')(
+  'a key that is the row id stays that, and is flushed without a table of counters',
+  async () => {
+    const project = await newProject();
+    await run('create table hen (id integer primary key)', 'insert into hen values (7)');
+    const [Auto, Plain, Wide] = [p.AutoField, p.IntegerField, p.BigIntegerField].map(
+      (Key: any) => project.use(hen({ id: Key({ primaryKey: true }) })).Hen,
+    );
+    await p.connection().schemaEditor((editor) => editor.flushModels([Auto]));
+    await p.connection().schemaEditor((editor) => editor.alterModels([Plain], [Wide]));
+    expect(await rows('insert into hen default values returning id')).toEqual([[1]]);
+  },
+);

@@ -36,6 +36,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     after: ['PRAGMA foreign_key_check;', 'COMMIT;', 'PRAGMA foreign_keys = ON;'],
   };
   #droppedTable = false;
+  #hasCounters = true;
 
   /** The lock is a transaction on an empty file beside the database, so it ends if the process dies. */
   override async withMigrationLock<T>(fn: () => Promise<T>): Promise<T> {
@@ -49,6 +50,12 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   /** Runs `fn` during an exclusive transaction on the file `path`, by default through a copy of the wrapper. */
   protected whileFileLocked<T>(path: string, fn: () => Promise<T>): Promise<T> {
     return whileLockedByCopy(this.db, path, fn);
+  }
+
+  /** The table of counters comes with the first AUTOINCREMENT, which a database that another tool made may lack. */
+  override async flushModels(models: readonly object[]): Promise<void> {
+    this.#hasCounters = this.collecting || (await this.db.introspection.hasTable('sqlite_sequence'));
+    await super.flushModels(models);
   }
 
   override async deferForeignKeys<T>(fn: () => Promise<T>): Promise<T> {
@@ -150,7 +157,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const names = numbered.map(({ name }) => this.textLiteral(base.parseTableName(name).name)).join(', ');
     return [
       ...super.flushSql(tables),
-      ...(names ? [`DELETE FROM sqlite_sequence WHERE name IN (${names})`] : []),
+      ...(names && this.#hasCounters ? [`DELETE FROM sqlite_sequence WHERE name IN (${names})`] : []),
     ];
   }
 

@@ -153,7 +153,9 @@ export class TableEdit {
       clause.parts = [...(sql ? [part(sql)] : []), ...clause.parts.filter((each) => each.kind !== kind)];
       clause.text = undefined;
     };
-    if (before.type !== after.type) {
+    // The row id holds 64 bits, and would stop being that under any other type.
+    const staysRowId = !!before.identity && !!after.identity && /int/i.test(after.type);
+    if (before.type !== after.type && !staysRowId) {
       clause.column!.type = this.#typeOf(after);
       clause.text = undefined;
     }
@@ -164,7 +166,7 @@ export class TableEdit {
       set('default', after.default !== undefined && `DEFAULT ${after.default}`);
     if (before.null !== after.null) set('null', after.null ? 'NULL' : 'NOT NULL');
     if (after.identity && !before.identity) this.#number(after.name);
-    if (before.identity && !after.identity) {
+    if (before.identity && !staysRowId) {
       for (const key of this.#partsOfKind('primaryKey'))
         this.#replace(key, part(key.text.replace(/\s+AUTOINCREMENT\b/i, '')));
     }

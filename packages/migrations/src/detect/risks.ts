@@ -3,6 +3,7 @@ import type { Field } from '@plectrum/core/backend';
 import { isManyToMany, isRelation } from '../state/fields.js';
 
 const LONGEST_ADDRESS = 39;
+const FLOAT_DIGITS = 15;
 
 /** The range of an integer type, as bits above and below zero. */
 function integerRange(field: Field): [above: number, below: number] {
@@ -15,6 +16,7 @@ function capacity(field: Field): number[] {
   const { maxLength = Infinity, maxDigits = 0, decimalPlaces = 0 } = field.options;
   if (field.is('IntegerField')) return integerRange(field);
   if (field.kind === 'decimal') return [maxDigits - decimalPlaces, decimalPlaces];
+  if (field.kind === 'binary') return [maxLength];
   return field.kind === 'text'
     ? [field.is('CharField') ? maxLength : field.is('TextField') ? Infinity : LONGEST_ADDRESS]
     : [];
@@ -27,6 +29,8 @@ function typeRisk(old: Field, next: Field): string | undefined {
     const differs = (option: string): boolean => old.options[option] !== next.options[option];
     if (differs('through') && old.options.through === undefined)
       return 'now has a through model, so its present links are dropped';
+    if (differs('through'))
+      return `no longer goes through ${String(old.options.through)}, and the links there are not copied`;
     return differs('to') || differs('toField')
       ? 'now refers to something else, and its stored keys are not translated'
       : undefined;
@@ -55,6 +59,9 @@ function lossOf(old: Field, next: Field): string | undefined {
     placesOf(next),
   ];
   if (before !== undefined && after !== undefined && after < before) return 'its values are rounded';
+  const isLong =
+    old.kind === 'text' || (old.kind === 'decimal' && (old.options.maxDigits ?? Infinity) > FLOAT_DIGITS);
+  if (isLong && next.kind === 'float') return `digits past the first ${FLOAT_DIGITS} may be rounded`;
   if (before !== undefined && next.kind === 'boolean') return 'every number but 0 becomes true';
   if (old.kind !== 'datetime') return undefined;
   return { date: 'its times of day are lost', time: 'its dates are lost' }[next.kind as 'date'];

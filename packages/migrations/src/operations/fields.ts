@@ -45,14 +45,12 @@ async function fillEachRow(
 ): Promise<void> {
   const { editor, to } = context;
   const between = to.clone();
-  const loose = {
-    null: true,
-    primaryKey: false,
+  // What the column has already stays. What it is to get must wait for its values.
+  const { unique, dbIndex, dbDefault } = context.from.get(label).fields[name]?.options ?? {
     unique: false,
     dbIndex: false,
-    default: undefined,
-    dbDefault: undefined,
   };
+  const loose = { null: true, primaryKey: false, unique, dbIndex, default: undefined, dbDefault };
   setField(between, label, name, withOptions(to.getField(label, name), loose));
   await alterTables({ ...context, to: between });
 

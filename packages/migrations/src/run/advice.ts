@@ -1,4 +1,3 @@
-import { PlectrumError } from '@plectrum/core';
 import {
   truncateName,
   type DatabaseSchemaEditor,
@@ -17,17 +16,14 @@ type EditorClass = new (db: DatabaseWrapper, options: SchemaEditorOptions) => Da
 async function adviceOn(run: Run, step: Step, newTables: ReadonlySet<string>): Promise<string[]> {
   // `schemaEditor()` would connect, to learn the server's version.
   const { schemaEditorClass } = run.db.constructor as unknown as { schemaEditorClass: EditorClass };
-  const editor = new schemaEditorClass(run.db, {
-    collectSql: true,
-    concurrently: step.operation.concurrently,
-  });
+  let editor: DatabaseSchemaEditor | undefined;
   try {
+    editor = new schemaEditorClass(run.db, { collectSql: true, concurrently: step.operation.concurrently });
     await perform(run, step, editor);
-  } catch (error) {
-    // What the database cannot do is for `migrate` to report.
-    if (!(error instanceof PlectrumError)) throw error;
+  } catch {
+    // A backend may need to know its server, and what it cannot do at all is for `migrate` to report.
   }
-  const locks = editor.collectedLocks.filter(({ table }) => !newTables.has(table));
+  const locks = (editor?.collectedLocks ?? []).filter(({ table }) => !newTables.has(table));
   return locks.map(({ table, advice }) => `${table}: ${advice}`);
 }
 

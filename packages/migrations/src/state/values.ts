@@ -1,7 +1,7 @@
 // A file cannot hold an instance of an application's class, so it holds what the field stores for it.
 
 import { isDeepStrictEqual } from 'node:util';
-import { Field, type Origin } from '@plectrum/core/backend';
+import { Expression, Field, type Origin } from '@plectrum/core/backend';
 import { OWN_MODULE } from '../module.js';
 import { isDeclarable } from './compare.js';
 import { withOptions } from './fields.js';
@@ -38,7 +38,7 @@ function isParsedAs(field: Field, written: unknown, value: unknown): boolean {
 
 /** A field's value, or a list of them at any depth, in a form that a file can hold, if there is one. */
 export function toWritable(field: Field, value: unknown): unknown {
-  if (isDeclarable(value) || typeof value === 'function') return value;
+  if (isDeclarable(value) || typeof value === 'function' || value instanceof Expression) return value;
   if (Array.isArray(value) && field.valueField.options.baseField)
     return value.map((item) => toWritable(itemField(field), item));
   const own = itemField(field);
