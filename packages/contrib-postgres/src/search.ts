@@ -54,10 +54,10 @@ function toQuery(text: Operand, options: Options): Sql {
 const matches: Spelling = ({ args: [document, query] }) =>
   sql`${toVector([document], query.field.options)} @@ ${toQuery(query, document.field.options)}`;
 
-interface ConfigOption {
+type ConfigOption = {
   /** The text search configuration, such as `'english'`. */
   config?: string;
-}
+};
 
 const SEARCH_TYPE = {
   module: MODULE,

@@ -268,29 +268,51 @@ export type {
 export type { ConstraintOptions, IndexOptions } from './signatures/table-objects.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
-export type { ModelClass } from './api/model-class.js';
+export type { ModelClass, WithStatics } from './api/model-class.js';
 export type { ModelMeta, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';
 export type { QuerySetClass } from './api/queryset.js';
 export type { Arithmetic, Branches, Fallback, Real } from './signatures/arithmetic.js';
 export type { QueryScope } from './types/checks.js';
-export type { JsonKey, UncheckedColumn } from './signatures/columns.js';
-export type { Condition } from './signatures/expressions.js';
+export type {
+  BigIntegerColumn,
+  ColumnFor,
+  DateColumn,
+  DateTimeColumn,
+  DecimalColumn,
+  DurationColumn,
+  JsonKey,
+  OrNull,
+  TimeColumn,
+  UncheckedColumn,
+} from './signatures/columns.js';
+export type { Condition, Constant, Output, OutputField } from './signatures/expressions.js';
 export type { ModelCondition } from './types/conditions.js';
-export type { CompositeKey } from './fields/signatures.js';
+export type {
+  AutoFieldType,
+  BigAutoFieldType,
+  CompositeKey,
+  GeneratedFieldType,
+  JsonFieldType,
+  TraitsOf,
+} from './fields/signatures.js';
 export type {
   Aliased,
+  AsValue,
+  FrameOptions,
   FunctionOf,
   FunctionOfOne,
   OutputOption,
+  RuleOrOutput,
   TimeZoneOptions,
   ValueParameter,
   WindowFrame,
+  WindowOptions,
 } from './signatures/functions.js';
 export type { Link } from './types/graph.js';
 export type { ModelInstance, Pending } from './types/instances.js';
-export type { Prefetched, PrefetchOf } from './types/loading.js';
+export type { CheckFetches, PrefetchOf, PrefetchType, Prefetched } from './types/loading.js';
 export type { RawQuerySet } from './types/queryset-instances.js';
 export type { ValuesQuerySet } from './types/queryset-values.js';
 export type { InstanceRef } from './types/registry.js';
@@ -300,9 +322,17 @@ export type {
   ReverseManager,
   ReverseMethods,
 } from './types/related.js';
-export type { Declared, TypedRelation as Relation } from './fields/relation-signatures.js';
+export type {
+  Declared,
+  ForeignKeyOptions,
+  ManyToManyFieldType,
+  OneToOneOptions,
+  ToOneFieldType,
+  TypedRelation as Relation,
+} from './fields/relation-signatures.js';
 
 export type {
+  AnyExpression,
   CheckedAgainst,
   Filtered,
   OneOf,
@@ -311,7 +341,20 @@ export type {
   Same,
   SameType,
   Scoped,
+  SuggestionsIn,
 } from './signatures/rules.js';
 export type { ModelSchema } from './types/schema.js';
 export type { ManagerOf, With } from './types/state.js';
 export type { Config } from './database/config.js';
+export type { Annotated } from './types/selections.js';
+export type { InferredFieldFunction } from './fields/definition.js';
+export type { CustomMethods } from './types/managers.js';
+export type { ModelOptions } from './meta/option-signatures.js';
+export type { Exact, Get, IsSingle, Items } from './signatures/utilities.js';
+export type { Signal } from './types/signals.js';
+export type { CheckConstraintOptions, UniqueConstraintOptions } from './signatures/table-objects.js';
+export type { FuncOptions } from './functions/func.js';
+export type { ComputedField } from './fields/computed.js';
+export type { OptionList } from './signatures/options.js';
+export type { RuledResult } from './functions/inference.js';
+export type { ExpressionFactory } from './functions/calls.js';

@@ -1,20 +1,33 @@
 // The expressions that are not calls of a function. The compiler holds each one's parameters to its public type.
 import { describe, FieldError } from '../errors/index.js';
+import type { Branches } from '../signatures/arithmetic.js';
 import type {
-  CaseType,
+  Column,
+  ColumnFor,
+  InputOf,
+  OrNull,
+  TextLookups,
+  UncheckedColumn,
+} from '../signatures/columns.js';
+import type {
+  Argument,
   Condition,
-  ExistsType,
-  ExpressionWrapperType,
-  FilteredRelationType,
-  FType,
-  KeyTextType,
-  OuterRefType,
-  QType,
-  SubqueryType,
-  ValueType,
-  WhenType,
+  Constant,
+  Output,
+  OutputField,
+  Source,
+  TypedExpression,
 } from '../signatures/expressions.js';
-import type { RawSqlType } from '../signatures/functions.js';
+import type {
+  Always,
+  AnyExpression,
+  ExpressionNode,
+  Filtered,
+  Same,
+  Scalar,
+  Scoped,
+  SuggestionsIn,
+} from '../signatures/rules.js';
 import type { Options, Sql } from '../sql/index.js';
 import { checkOptions, checkPath, trailingOptions } from './checks.js';
 import {
@@ -51,27 +64,45 @@ export type Q = Condition;
  * @example
  * Book.objects.filter(Q({ pages__lt: 100 }).or({ rating: null }))
  */
-export const Q: QType = (...conditions: unknown[]) => {
+export const Q: <const Parts extends object[]>(...conditions: Parts) => Condition<Parts> = (
+  ...conditions: unknown[]
+) => {
   const found: Node[] = [];
   for (const condition of conditions) collectConditions(condition, 'Q()', found);
   return made('Q', conditions, node('and', { args: found }));
 };
 
 /** The value at a path, as an expression: `F('pages').add(1)`. */
-export const F: FType = (path: unknown) => made('F', [path], refNode(checkPath('F()', path)));
+export const F: <Path extends string, Scope = never>(
+  path: Path | SuggestionsIn<Scope, Path>,
+) => TypedExpression<Same, [Path]> & Scoped<Scope> = (path: unknown) =>
+  made('F', [path], refNode(checkPath('F()', path)));
 
 /** The value under a JSON key, as text: `KT('settings__theme')`. */
-export const KT: KeyTextType = (path: string) =>
+export const KT: <Path extends string>(
+  path: Path,
+) => TypedExpression<Always<Column<string | null, TextLookups>>, [Path]> = (path: string) =>
   made('KT', [path], node('text', { args: [refNode(checkPath('KT()', path))] }));
 
 /** A value as an expression. Text needs it in the arguments of functions, where a string is a path. */
-export const Value: ValueType = (value: unknown, options?: Options) => {
+export const Value: {
+  <Declaration extends OutputField, const Given extends InputOf<Output<Declaration>> | null>(
+    value: Given,
+    options: { outputField: Declaration },
+  ): Constant<OrNull<Output<Declaration>, Extract<Given, null>>>;
+  <Given extends string | number | bigint | boolean | object | null>(
+    value: Given,
+  ): Constant<ColumnFor<Given>>;
+} = (value: unknown, options?: Options) => {
   const { outputField } = checkOptions('Value()', options, ['outputField']);
   return made('Value', [value, options], typedNode(valueNode(value, 'Value()'), outputField));
 };
 
 /** Says what type an expression has. It converts nothing: `Cast` does that. */
-export const ExpressionWrapper: ExpressionWrapperType = (expression: unknown, options: Options) => {
+export const ExpressionWrapper: <Wrapped extends AnyExpression, Declaration extends OutputField>(
+  expression: Wrapped,
+  options: { outputField: Declaration },
+) => TypedExpression<Scalar<Output<Declaration>>, [Wrapped]> = (expression: unknown, options: Options) => {
   const where = 'ExpressionWrapper()';
   const { outputField } = checkOptions(where, options, ['outputField']);
   const typed = typedNode(sourceNode(expression, where), outputField);
@@ -79,24 +110,33 @@ export const ExpressionWrapper: ExpressionWrapperType = (expression: unknown, op
 };
 
 /** A path of the enclosing query, inside a subquery. Nest it to go further out. It is checked at run time. */
-export const OuterRef: OuterRefType = (path) => {
+export const OuterRef: (path: Source) => Constant<UncheckedColumn> = (path) => {
   const inner = path instanceof Expression ? path.node : refNode(checkPath('OuterRef()', path));
   return made('OuterRef', [path], node('outer', { args: [inner] }));
 };
 
 /** The value of a queryset that selects one column and at most one row. It is `null` where there is none. */
-export const Subquery: SubqueryType = (queryset: unknown, options?: Options) => {
+export const Subquery: {
+  <Declaration extends OutputField>(
+    queryset: { readonly '~selects': unknown },
+    options: { outputField: Declaration },
+  ): Constant<OrNull<Output<Declaration>, null>>;
+  <Selected>(queryset: { readonly '~column': Selected }): Constant<OrNull<Output<Selected>, null>>;
+} = (queryset: unknown, options?: Options) => {
   const { outputField } = checkOptions('Subquery()', options, ['outputField']);
   const subquery = node('subquery', { query: checkQuery('Subquery()', queryset) });
   return made('Subquery', [queryset, options], typedNode(subquery, outputField));
 };
 
 /** Holds where the queryset has a row. */
-export const Exists: ExistsType = (queryset) =>
+export const Exists: (queryset: { readonly '~selects': unknown }) => Condition<[]> = (queryset) =>
   made('Exists', [queryset], node('exists', { query: checkQuery('Exists()', queryset) }));
 
 /** A condition and its result, for `Case`. */
-export const When: WhenType = (condition, then) => {
+export const When: <const Test extends object, Result extends Argument>(
+  condition: Test,
+  then: Result,
+) => ExpressionNode<Same, [Result, Test]> = (condition, then) => {
   const args = [conditionNode(condition, 'When()'), sourceNode(then, 'the result of When()')] as const;
   return made('When', [condition, then], node('when', { args }));
 };
@@ -107,7 +147,15 @@ export const When: WhenType = (condition, then) => {
  * @example
  * Case(When({ pages__lt: 150 }, Value('short')), { default: Value('long') })
  */
-export const Case: CaseType = (...args: unknown[]) => {
+export const Case: {
+  <const Whens extends AnyExpression[], Declaration extends OutputField, Default extends Argument = null>(
+    ...whens: [...Whens, { default?: Default; outputField: Declaration }]
+  ): TypedExpression<Scalar<Output<Declaration>>, [...Whens, Default]>;
+  <const Whens extends AnyExpression[], Default extends Argument>(
+    ...whens: [...Whens, { default: Default }]
+  ): TypedExpression<Branches<never>, [...Whens, Default]>;
+  <const Whens extends AnyExpression[]>(...whens: Whens): TypedExpression<Branches<null>, Whens>;
+} = (...args: unknown[]) => {
   const [cases, options] = trailingOptions('Case()', args, ['default', 'outputField']);
   const branches = cases.map((branch): Node<'when' | 'part'> => {
     if (branch instanceof Expression && branch.node.kind === 'when') return branch.node;
@@ -118,14 +166,27 @@ export const Case: CaseType = (...args: unknown[]) => {
 };
 
 /** SQL as an expression, with `%s` placeholders or from the `sql` tag. The text must not hold a user's input. */
-export const RawSQL: RawSqlType = (text: string | Sql, ...rest: unknown[]) => {
+export const RawSQL: {
+  <Declaration extends OutputField = UncheckedColumn>(
+    sql: Sql,
+    options?: { outputField?: Declaration },
+  ): Constant<Output<Declaration>>;
+  <Declaration extends OutputField = UncheckedColumn>(
+    sql: string,
+    params?: readonly unknown[],
+    options?: { outputField?: Declaration },
+  ): Constant<Output<Declaration>>;
+} = (text: string | Sql, ...rest: unknown[]) => {
   const [[params], { outputField }] = trailingOptions('RawSQL()', rest, ['outputField']);
   const raw = rawNode('RawSQL()', splitRawSql('RawSQL()', text, params));
   return made('RawSQL', [text, ...rest], typedNode(raw, outputField));
 };
 
 /** A relation with a condition on its join, which `annotate` gives a name that paths can cross. */
-export const FilteredRelation: FilteredRelationType = (path: string, options?: Options) => {
+export const FilteredRelation: <Path extends string, Restriction extends AnyExpression = Condition<[]>>(
+  path: Path,
+  options?: { condition?: Restriction },
+) => ExpressionNode<Filtered, [Path, Restriction]> = (path: string, options?: Options) => {
   const where = 'FilteredRelation()';
   const { condition = {} } = checkOptions(where, options, ['condition']);
   const relation = node('filteredRelation', {

@@ -1,5 +1,8 @@
 import { describe, FieldError } from '../errors/index.js';
-import type { FrameOptions, WindowFrame, WindowOptions, WindowType } from '../signatures/functions.js';
+import type { TypedExpression } from '../signatures/expressions.js';
+import type { FrameOptions, RuleOrOutput, WindowFrame, WindowOptions } from '../signatures/functions.js';
+import type { ExpressionNode, OrderedBy, Same } from '../signatures/rules.js';
+import type { Exact, Get, Items } from '../signatures/utilities.js';
 import { checkCount, checkOptions } from './checks.js';
 import { Expression, made, orderingNodes, sourceNode, typedNode } from './expression.js';
 import type { Frame } from './forms.js';
@@ -44,7 +47,17 @@ function checkFrame(frame: unknown): Frame | undefined {
  * @example
  * Window(Rank(), { partitionBy: 'publisher', orderBy: '-pages' })
  */
-export const Window: WindowType = (source: unknown, options?: WindowOptions) => {
+export const Window: <ResultRule, Arguments, const Options extends WindowOptions = {}>(
+  expression: ExpressionNode<ResultRule, Arguments>,
+  options?: Exact<Options, WindowOptions>,
+) => TypedExpression<
+  RuleOrOutput<Options, Same>,
+  [
+    ExpressionNode<ResultRule, Arguments>,
+    Items<Get<Options, 'partitionBy', null>>,
+    OrderedBy<Items<Get<Options, 'orderBy', '?'>>>,
+  ]
+> = (source: unknown, options?: WindowOptions) => {
   const where = 'Window()';
   const given = checkOptions(where, options, ['partitionBy', 'orderBy', 'frame', 'outputField']);
   const window = node('window', {

@@ -107,12 +107,12 @@ export const NthValue: UnaryFunction<OneOf<null>, number | { nth?: number }> = d
   sql: (call) => call.aggregate('NTH_VALUE', [call.args[0], countOf(call)]),
 });
 
-interface NeighbourOptions<Default> {
+type NeighbourOptions<Default> = {
   /** How many rows away to look. By default it is 1. */
   offset?: number;
   /** The result where there is no such row. */
   default?: Default;
-}
+};
 
 /** The type of `Lag` and `Lead`. */
 type Neighbour = <First extends Source, Default extends Argument = null>(

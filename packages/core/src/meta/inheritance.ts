@@ -115,8 +115,13 @@ function buildProxy(meta: ModelMeta, written: ReadonlyMap<string, Field>, report
     report(`${meta} is a proxy, so it cannot have fields. Remove them, or remove proxy: true.`);
   if (concreteBases(meta).length > 1)
     report(`${meta} is a proxy, so it must extend exactly one concrete model.`);
-  const { fields, manyToMany, pk, pkFields, parents, lineage } = meta.concrete;
-  Object.assign(meta, { fields, manyToMany, pk, pkFields, parents, lineage });
+  const { concrete } = meta;
+  meta.fields = concrete.fields;
+  meta.manyToMany = concrete.manyToMany;
+  meta.pk = concrete.pk;
+  meta.pkFields = concrete.pkFields;
+  meta.parents = concrete.parents;
+  meta.lineage = concrete.lineage;
 }
 
 /** Gives a model its fields, its key and its links to its parents, whose own fields must be built already. */

@@ -1,25 +1,8 @@
-// Expressions and conditions, and the functions that build the basic ones.
+// Expressions and conditions, as the compiler sees them.
 import type { Field } from '../sql/forward.js';
-import type { Arithmetic, ArithmeticOperand, Branches, OperandArgument } from './arithmetic.js';
-import type {
-  BooleanColumn,
-  Column,
-  ColumnFor,
-  InputOf,
-  OrNull,
-  TextLookups,
-  UncheckedColumn,
-} from './columns.js';
-import type {
-  Always,
-  AnyExpression,
-  ExpressionNode,
-  Filtered,
-  Same,
-  Scalar,
-  Scoped,
-  SuggestionsIn,
-} from './rules.js';
+import type { Arithmetic, ArithmeticOperand, OperandArgument } from './arithmetic.js';
+import type { BooleanColumn, Column, UncheckedColumn } from './columns.js';
+import type { Always, AnyExpression, ExpressionNode } from './rules.js';
 import type { Get } from './utilities.js';
 
 /** Where nulls go in an ordering. By default that is the database's choice. */
@@ -105,60 +88,3 @@ export type Output<Declaration> =
   Declaration extends Column<infer Value, infer Lookups>
     ? Column<Value, Lookups>
     : NonNullable<Get<Declaration, '~computes', UncheckedColumn>>;
-
-export type QType = <const Parts extends object[]>(...conditions: Parts) => Condition<Parts>;
-
-export type FType = <Path extends string, Scope = never>(
-  path: Path | SuggestionsIn<Scope, Path>,
-) => TypedExpression<Same, [Path]> & Scoped<Scope>;
-
-export type KeyTextType = <Path extends string>(
-  path: Path,
-) => TypedExpression<Always<Column<string | null, TextLookups>>, [Path]>;
-
-export interface ValueType {
-  <Declaration extends OutputField, const Given extends InputOf<Output<Declaration>> | null>(
-    value: Given,
-    options: { outputField: Declaration },
-  ): Constant<OrNull<Output<Declaration>, Extract<Given, null>>>;
-  <Given extends string | number | bigint | boolean | object | null>(
-    value: Given,
-  ): Constant<ColumnFor<Given>>;
-}
-
-export type OuterRefType = (path: Source) => Constant<UncheckedColumn>;
-
-export type ExistsType = (queryset: { readonly '~selects': unknown }) => Condition<[]>;
-
-export interface SubqueryType {
-  <Declaration extends OutputField>(
-    queryset: { readonly '~selects': unknown },
-    options: { outputField: Declaration },
-  ): Constant<OrNull<Output<Declaration>, null>>;
-  <Selected>(queryset: { readonly '~column': Selected }): Constant<OrNull<Output<Selected>, null>>;
-}
-
-export type ExpressionWrapperType = <Wrapped extends AnyExpression, Declaration extends OutputField>(
-  expression: Wrapped,
-  options: { outputField: Declaration },
-) => TypedExpression<Scalar<Output<Declaration>>, [Wrapped]>;
-
-export type FilteredRelationType = <Path extends string, Restriction extends AnyExpression = Condition<[]>>(
-  path: Path,
-  options?: { condition?: Restriction },
-) => ExpressionNode<Filtered, [Path, Restriction]>;
-
-export type WhenType = <const Test extends object, Result extends Argument>(
-  condition: Test,
-  then: Result,
-) => ExpressionNode<Same, [Result, Test]>;
-
-export interface CaseType {
-  <const Whens extends AnyExpression[], Declaration extends OutputField, Default extends Argument = null>(
-    ...whens: [...Whens, { default?: Default; outputField: Declaration }]
-  ): TypedExpression<Scalar<Output<Declaration>>, [...Whens, Default]>;
-  <const Whens extends AnyExpression[], Default extends Argument>(
-    ...whens: [...Whens, { default: Default }]
-  ): TypedExpression<Branches<never>, [...Whens, Default]>;
-  <const Whens extends AnyExpression[]>(...whens: Whens): TypedExpression<Branches<null>, Whens>;
-}

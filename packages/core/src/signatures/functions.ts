@@ -1,14 +1,12 @@
 // The shapes of database functions, aggregates and windows. Plugins use the same ones.
-import type { Sql } from '../sql/index.js';
-import type { Column, UncheckedColumn } from './columns.js';
-import type { Argument, Constant, Output, OutputField, Source, TypedExpression } from './expressions.js';
+import type { Column } from './columns.js';
+import type { Argument, Output, OutputField, Source, TypedExpression } from './expressions.js';
 import type {
   Always,
   AnyExpression,
   ExpressionNode,
   OrderedBy,
   Retyped,
-  Same,
   Scoped,
   SuggestionsIn,
 } from './rules.js';
@@ -114,18 +112,6 @@ export interface TimeZoneOptions {
 /** What `dates` and `Trunc` round a date down to. */
 export type DateUnit = 'year' | 'quarter' | 'month' | 'week' | 'day';
 
-export interface RawSqlType {
-  <Declaration extends OutputField = UncheckedColumn>(
-    sql: Sql,
-    options?: { outputField?: Declaration },
-  ): Constant<Output<Declaration>>;
-  <Declaration extends OutputField = UncheckedColumn>(
-    sql: string,
-    params?: readonly unknown[],
-    options?: { outputField?: Declaration },
-  ): Constant<Output<Declaration>>;
-}
-
 /** An aggregate that needs no name: `Sum('pages')` is called `pages__sum`. */
 export interface Aliased<Alias> {
   readonly '~alias': Alias;
@@ -215,15 +201,3 @@ export interface WindowOptions {
   /** The type of the result. By default it is that of the expression. */
   outputField?: OutputField;
 }
-
-export type WindowType = <ResultRule, Arguments, const Options extends WindowOptions = {}>(
-  expression: ExpressionNode<ResultRule, Arguments>,
-  options?: Exact<Options, WindowOptions>,
-) => TypedExpression<
-  RuleOrOutput<Options, Same>,
-  [
-    ExpressionNode<ResultRule, Arguments>,
-    Items<Get<Options, 'partitionBy', null>>,
-    OrderedBy<Items<Get<Options, 'orderBy', '?'>>>,
-  ]
->;

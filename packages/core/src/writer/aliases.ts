@@ -51,8 +51,8 @@ export class Aliases {
 
   /** `T1`, `T2` and so on, leaving out any that a table is really called. */
   #nextShortName(): string {
-    do this.#count++;
-    while (this.#taken.includes(`t${this.#count}`));
+    this.#count++;
+    while (this.#taken.includes(`t${this.#count}`)) this.#count++;
     return this.operations.quoteName(`T${this.#count}`);
   }
 }

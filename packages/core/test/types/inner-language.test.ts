@@ -49,7 +49,7 @@ const MISTAKES: [name: string, file: string, change: string[], foundIn?: string[
   ['a call without its options', TRANSFORMS, [', { path: [step] }', '']],
   ['a public method that does not run', CHAINING, ['  none(): this', '  nothing(): this'], [PUBLIC_QUERYSET]],
   ['a method that takes less than it says', CHAINING, ['end?: number', 'end?: 0'], [PUBLIC_QUERYSET]],
-  ['an expression that takes less than it says', BASIC, ['FType = (path: unknown)', 'FType = (path: 0)']],
+  ['an expression that takes less than it says', BASIC, ['= (path: unknown) =>', '= (path: 0) =>']],
   ['a misspelt spelling', TEXT, ['Upper:', 'Uper:']],
   ['a misspelt option of a spelling', TEMPORAL, ['const { unit } =', 'const { units: unit } =']],
   ['a required spelling that is missing', TEXT, ['  iregex:', '  iexact:'], [OPERATIONS]],

@@ -60,14 +60,12 @@ test('a project with Apps compiles, and its wrong lines do not', () => {
   expect(project.fileNames.flatMap(project.errorsIn)).toEqual([]);
 });
 
-// In the published bundle, an alias that is not exported is written out in full. An interface cannot be.
-test("a project's declarations name no interface that core keeps to itself", () => {
+// A type that no entry point exports could be named only by a path into the package, which its `exports` forbid.
+test("a project's declarations name no type that core keeps to itself", () => {
   const declarations = project.fileNames.map(project.declarationsOf).join('');
-  const isAlias = ([, file, name]: string[]) =>
-    ts.sys.readFile(fromHere(`project/${file}.ts`))!.includes(`export type ${name}`);
-  const internal = [...declarations.matchAll(/import\("([^"]*\/src\/[^"]*)\.js"\)\.(\w+)/g)];
+  const internal = declarations.match(/(?<=import\("[^"]*\/src\/[^"]*"\)\.)\w+/g) ?? [];
   expect(declarations).toContain('import("@plectrum/core")');
-  expect(internal.filter((match) => !isAlias(match)).map(([text]) => text)).toEqual([]);
+  expect([...new Set(internal)]).toEqual([]);
 });
 
 test('a project without Apps compiles with loose types', () => {
