@@ -239,7 +239,7 @@ describe('existing rows', () => {
       DecimalField({ maxDigits: 6, decimalPlaces: 1 }),
       /rounded/,
     ],
-    [TextField(), IntegerField(), /converted or refused/],
+    [TextField(), IntegerField(), /fails if a value cannot be converted/],
     [IntegerField({ null: true }), IntegerField(), /no longer nullable/],
   ])('a change from %s to %s is flagged only if it can lose data', async (before, after, warning) => {
     const project = await newProject();

@@ -154,7 +154,9 @@ export class TableEdit {
       clause.text = undefined;
     };
     // The row id holds 64 bits, and would stop being that under any other type.
-    const staysRowId = !!before.identity && !!after.identity && /int/i.test(after.type);
+    // A foreign key was never meant to number the rows, and follows the type of its target.
+    const staysRowId =
+      !!before.identity && !!after.identity && /int/i.test(after.type) && !after.field.traits.relation;
     if (before.type !== after.type && !staysRowId) {
       clause.column!.type = this.#typeOf(after);
       clause.text = undefined;
