@@ -31,3 +31,5 @@ export { subqueries } from './subqueries.js';
 export { modelEdges } from './model-edges.js';
 export { storedQueries } from './stored-queries.js';
 export { givenArguments } from './arguments.js';
+export { versions } from './versions.js';
+export { tracking } from './tracking.js';

@@ -1,6 +1,5 @@
 // The static side of a model class.
-import type { QuerySet } from './queryset.js';
-import type { MultipleObjectsReturned, ObjectDoesNotExist } from '../errors/index.js';
+import type { MultipleObjectsReturned, ObjectDoesNotExist, ObjectNotUpdated } from '../errors/index.js';
 import type { Declared } from '../fields/relation-signatures.js';
 import type { ModelMeta } from '../meta/index.js';
 import type { Get } from '../signatures/utilities.js';
@@ -9,16 +8,17 @@ import type { ModelCondition } from '../types/conditions.js';
 import type { Canonical } from '../types/declarations.js';
 import type { Verdict } from '../types/faults.js';
 import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from '../types/inputs.js';
-import type { Attributes, Inherited, ModelInstance } from '../types/instances.js';
+import type { Attributes, Inherited, ModelInstance, Tracking } from '../types/instances.js';
 import type { InheritedObjects, InheritedStatics } from '../types/managers.js';
 import type { IsKnown } from '../types/registry.js';
 import type { ModelSchema } from '../types/schema.js';
+import type { QuerySet } from './queryset.js';
 
 /** A model outside `Apps` has unchecked querysets. */
 type PlainRows<Label> = IsKnown<Label> extends true ? QuerySet<Label> : QuerySet;
 
 /** An instance of a declared model. A child's own members come first, so that their overloads are chosen. */
-type InstanceOf<Class> = ModelInstance<Class> & Attributes<Class> & Inherited<Class>;
+type InstanceOf<Class> = ModelInstance<Class> & Attributes<Class> & Tracking<Class> & Inherited<Class>;
 
 /**
  * The class that `model()` gives. It is an interface, so that its members wait until every `extends` clause
@@ -43,6 +43,9 @@ export interface ModelClass<in out Label, in out Options> extends Declared<Label
 
   /** What `get` rejects with where several rows of this model match. */
   readonly MultipleObjectsReturned: typeof MultipleObjectsReturned;
+
+  /** What `save` or `delete` rejects with where an instance's row has been changed or deleted since it was read. */
+  readonly NotUpdated: typeof ObjectNotUpdated;
 
   /** As `Q`, but its paths are checked and completed as they are written. */
   Q<const Conditions extends object = {}>(

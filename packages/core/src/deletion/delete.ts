@@ -6,12 +6,21 @@ import { modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
 import { leavesFirst } from '../instances/layers.js';
 import { postDelete, preDelete } from '../instances/signals.js';
-import { ownRow } from '../loading/refresh.js';
+import { setBaseline } from '../instances/tracking.js';
 import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP, updateStep, valuesStep } from '../query/index.js';
+import { updateRows } from '../saving/update.js';
+import { currentRow, holdVersion, keyAndVersion, notUpdated } from '../saving/versions.js';
 import type { DeleteResult } from '../signatures/method-options.js';
 import { prepare } from '../statements/compile.js';
-import { allRows, extend, instanceDatabase, writeDatabase, type Selection } from '../statements/selection.js';
+import {
+  allRows,
+  configure,
+  extend,
+  instanceDatabase,
+  writeDatabase,
+  type Selection,
+} from '../statements/selection.js';
 import { queryCount, queryRows } from '../statements/send.js';
 import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
 
@@ -62,7 +71,7 @@ class Deletion {
     if (typeof given === 'function' && (await queryRows(this.db, extend(rows, STEP.exists))).length === 0)
       return;
     const value: unknown = onDelete === SET_NULL ? null : typeof given === 'function' ? await given() : given;
-    await queryCount(this.db, extend(rows, updateStep({ [key.attname]: value })));
+    await updateRows(configure(rows, { using: this.db.alias }), updateStep({ [key.attname]: value }));
   }
 
   /**
@@ -123,6 +132,7 @@ class Deletion {
 
 function clearKey(meta: ModelMeta, row: AnyInstance): void {
   for (const { attname } of meta.pkFields) row[attname] = null;
+  if (modelOf(row).tracksChanges) setBaseline(row, undefined);
 }
 
 async function collectAndDelete(
@@ -179,14 +189,20 @@ export async function deleteInstance(
   if (!hasPrimaryKey(meta, row))
     throw new ValidationError(`This ${meta} has no primary key, so there is no row to delete.`);
   const deletion = new Deletion(instanceDatabase(meta, row, using));
+  const { versionField } = meta;
+  const asRead = versionField && keyAndVersion(versionField, row);
   if (needsNoReading(meta)) {
-    await deletion.deleteRows(ownRow(meta, row));
+    await deletion.deleteRows(currentRow(meta, asRead ?? row, versionField));
+    if (versionField && deletion.result[0] === 0) throw notUpdated(meta);
     clearKey(meta, row);
   } else {
     await collectAndDelete(
       deletion,
       meta,
-      (collector) => collector.complete(meta, [row]),
+      async (collector) => {
+        if (asRead) await holdVersion(deletion.db, meta, asRead);
+        return collector.complete(meta, [row]);
+      },
       row,
       keepParents,
       keyGuard(meta, row),

@@ -61,6 +61,11 @@ export class DatabaseError extends PlectrumError {
   override name = 'DatabaseError';
 }
 
+/** An instance's row was changed or deleted since it was read. Each model has its own subclass, `Book.NotUpdated`. */
+export class ObjectNotUpdated extends DatabaseError {
+  override name = 'ObjectNotUpdated';
+}
+
 /** A write would break a constraint. */
 export class IntegrityError extends DatabaseError {
   override name = 'IntegrityError';

@@ -62,6 +62,8 @@ export interface FieldTraits {
   readonly bits?: 16 | 32 | 64;
   /** It is an integer that is never negative. */
   readonly positive?: boolean;
+  /** It counts the changes to its row, and a save must find it as it was read. */
+  readonly version?: boolean;
   /** It is an IP address, which a database may keep in a type other than text. */
   readonly address?: boolean;
   /** For a relation, how many rows are at each end. */

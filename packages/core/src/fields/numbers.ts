@@ -4,7 +4,7 @@ import { countDigits, isWholeNumberText, normalizeDecimal, padDecimal } from '..
 import { defineField } from './define.js';
 import type { Field, FieldTraits, FieldType } from './field.js';
 import { refuse } from './refuse.js';
-import type { AutoFieldType, BigAutoFieldType } from './signatures.js';
+import type { AutoFieldType, BigAutoFieldType, VersionFieldType } from './signatures.js';
 
 function parseInteger(value: unknown, field: Field): number | bigint {
   const wantsBigint = field.kind === 'bigint';
@@ -90,6 +90,16 @@ export const PositiveBigIntegerField = defineField({
   ...integerRules('PositiveBigIntegerField', { bits: 64, positive: true }),
   extends: BigIntegerField,
   options: NO_OWN_OPTIONS,
+});
+
+/** Counts the changes to a row, from 1. Saving or deleting an instance whose row has changed since then fails. */
+export const VersionField = defineField<VersionFieldType>({
+  ...integerRules('VersionField', { bits: 32, version: true }),
+  extends: IntegerField,
+  options: NO_OWN_OPTIONS,
+  defaults: { default: 1 },
+  check: (field) =>
+    field.null || field.unique ? ['A version cannot be null, unique or a primary key.'] : [],
 });
 
 function autoRules(

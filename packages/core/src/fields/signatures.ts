@@ -163,6 +163,11 @@ export type AutoFieldType = (
   options: AutoOptions,
 ) => TypedField<number, IntegerLookups, 'primary' | 'optional'>;
 
+/** The type of `VersionField`. */
+export type VersionFieldType = (
+  options?: Omit<CommonFieldOptions<number>, 'null' | 'primaryKey' | 'unique' | 'choices'>,
+) => TypedField<number, IntegerLookups, 'optional'>;
+
 /** As `AutoFieldType`, with the choice of reading keys as `bigint`. */
 export interface BigAutoFieldType {
   (options: AutoOptions & { bigint: true }): TypedField<bigint, BigIntegerLookups, 'primary' | 'optional'>;

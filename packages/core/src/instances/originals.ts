@@ -5,6 +5,7 @@ import type { Converter } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
 import { parseText } from '../fields/text.js';
 import type { AnyInstance } from '../meta/index.js';
+import { stringifyJson } from '../values/index.js';
 import { InstanceState } from './instance.js';
 
 /** How the cells of one column may be altered by being read and written again. */
@@ -25,6 +26,10 @@ export interface Original {
   readonly cell: unknown;
   readonly next: Original | undefined;
 }
+
+/** Whether a field is stored as `JSONField` stores it. */
+export const isJsonDocument = ({ valueField }: Field): boolean =>
+  valueField.type.toDatabase === stringifyJson;
 
 /** What reading a model's field may lose. `undefined` if nothing. */
 export function lossOf({ operations, vendor }: DatabaseWrapper, field: Field): Loss | undefined {

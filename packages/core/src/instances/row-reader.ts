@@ -6,6 +6,7 @@ import { deferField, InstanceState, storedInstance, type Provenance } from './in
 import { keepOriginal, noteOriginal, type Loss } from './originals.js';
 import { needsValues } from './own-constructor.js';
 import { rememberBoth, wayBack } from './related-cache.js';
+import { noteFetched } from './tracking.js';
 
 /** How to read one column. */
 export interface ColumnReader {
@@ -39,6 +40,8 @@ export function layoutsOf(layout: InstanceLayout | undefined): InstanceLayout[] 
   return layout ? [layout, ...layout.related.flatMap(layoutsOf)] : [];
 }
 
+const fieldsOf = ({ fields }: InstanceLayout): Field[] => fields.map(({ field }) => field);
+
 function attach(owner: AnyInstance, { relation, alias }: RelatedLayout, related: AnyInstance | null): void {
   if (alias === undefined) rememberBoth(owner, relation, related);
   else owner[alias] = related;
@@ -59,6 +62,7 @@ export function interpretedReader(
       const built = storedInstance(layout.meta, provenances[layouts.indexOf(layout)], values);
       for (const { field, at } of layout.fields) noteOriginal(built, field, columns[at].loss, row[at]);
       for (const field of layout.deferred) deferField(built, field);
+      if (layout.meta.tracksChanges) noteFetched(built, fieldsOf(layout));
       for (const related of layout.related)
         attach(built, related, row[related.presence] === null ? null : build(related));
       return built;
@@ -117,6 +121,9 @@ class ReaderSource {
       ...this.#construction(layout, self, `provenances[${index}]`),
       ...layout.fields.flatMap(({ field, at }) => this.#original(self, field, at)),
       ...layout.deferred.map((field) => `${this.#pass(deferField)}(${self}, ${this.#pass(field)});`),
+      ...(layout.meta.tracksChanges
+        ? [`${this.#pass(noteFetched)}(${self}, ${this.#pass(fieldsOf(layout))});`]
+        : []),
       ...layout.related.map(
         (related) =>
           `if (row[${related.presence}] === null) { ${this.#attach(self, related, 'null')} } else {\n` +

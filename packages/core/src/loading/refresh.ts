@@ -4,6 +4,7 @@ import { isLoaded } from '../instances/instance.js';
 import { keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
 import { columnReader, type ResultReader } from '../instances/results.js';
 import { receiveCell, type RawRow } from '../instances/row-reader.js';
+import { noteStored } from '../instances/tracking.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { matchStep, STEP, valuesStep } from '../query/index.js';
 import { prepare } from '../statements/compile.js';
@@ -70,7 +71,9 @@ export async function loadDeferred(rows: readonly AnyInstance[], field: Field): 
   // The field may have been assigned while the query ran.
   for (const row of lacking.filter((waiting) => !isLoaded(waiting, field))) {
     const token = primaryToken(table, row);
-    if (values.has(token)) row[attname] = values.get(token);
+    if (!values.has(token)) continue;
+    row[attname] = values.get(token);
+    noteStored(readDatabase(all).alias, row, [field]);
   }
   return rows.filter((row) => isLoaded(row, field));
 }

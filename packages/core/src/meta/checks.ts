@@ -198,6 +198,8 @@ export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved,
     const own = new Set([meta.pk, ...meta.localFields, ...meta.localManyToMany]);
     if (!meta.autoCreatedBy) for (const field of own) checkField(field, isReserved, report);
     checkFieldClashes(meta, report);
+    const versions = meta.fields.filter(({ traits }) => traits.version);
+    if (versions.length > 1) report(`${meta} has the versions ${versions.join(' and ')}. Keep one.`);
     checkReverseNames(meta, isReserved, report);
     checkTableObjects(meta, objectNames, report);
     if (!meta.managed) continue;

@@ -56,6 +56,7 @@ function indexNames(meta: ModelMeta): void {
   names.set('pk', meta.pk);
   for (const relation of reverse) if (!names.has(relation.name)) names.set(relation.name, relation);
   meta.names = names;
+  meta.versionField = meta.fields.find(({ traits }) => traits.version);
 
   const forward = [...meta.fields, ...meta.manyToMany].filter((field) => field instanceof RelationField);
   const backward = meta.lineage.flatMap((table) => table.incoming).filter(({ hidden }) => !hidden);

@@ -19,6 +19,7 @@ export interface AnyModelClass {
   readonly meta: ModelMeta;
   readonly DoesNotExist: new (message: string) => Error;
   readonly MultipleObjectsReturned: new (message: string) => Error;
+  readonly NotUpdated: new (message: string) => Error;
 }
 
 /** The key under which an instance gives its model's meta. */
@@ -43,6 +44,8 @@ export class ModelMeta {
   readonly options: ModelSettings;
   readonly abstract: boolean;
   readonly proxy: boolean;
+  /** Whether its instances know what has changed since they were read or saved. */
+  readonly tracksChanges: boolean;
   /** The model that has the table: this one, unless it is a proxy. */
   readonly concrete: ModelMeta;
 
@@ -64,6 +67,8 @@ export class ModelMeta {
   pk!: Field;
   /** The fields whose columns make up the primary key. */
   pkFields: readonly Field[] = [];
+  /** Its `VersionField`, which may be a parent's. */
+  versionField: Field | undefined;
   /** The direct concrete parents, each with the key that leads to it. */
   parents: ReadonlyMap<ModelMeta, ForeignKeyField> = new Map();
   /** Every concrete model that an instance has a row in, parents before children. */
@@ -90,6 +95,7 @@ export class ModelMeta {
     this.proxy = declared.proxy === true;
     this.concrete = (this.proxy && this.bases.find((base) => !base.abstract)?.concrete) || this;
     this.options = inheritOptions(this);
+    this.tracksChanges = this.options.trackChanges === true;
   }
 
   get dbTable(): string {

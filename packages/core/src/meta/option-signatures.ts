@@ -25,6 +25,8 @@ export interface ModelOptions {
   ordering?: readonly Source[];
   /** What `latest` and `earliest` order by when they are given nothing. */
   getLatestBy?: string | readonly string[];
+  /** `save` writes only the fields that have changed, and instances have `getChanges`. */
+  trackChanges?: boolean;
   /** The model's name for people. */
   verboseName?: string;
   /** The plural of `verboseName`. */

@@ -13,7 +13,7 @@ export interface ModelSettings extends Readonly<Omit<ModelOptions, 'fields' | 'e
 
 type OptionName = keyof ModelSettings;
 
-const FROM_CONCRETE: readonly OptionName[] = ['ordering', 'getLatestBy'];
+const FROM_CONCRETE: readonly OptionName[] = ['ordering', 'getLatestBy', 'trackChanges'];
 const TO_PROXY: readonly OptionName[] = [
   ...FROM_CONCRETE,
   ...(['managed', 'dbTable', 'dbTableComment', 'dbTablespace', 'verboseName', 'verboseNamePlural'] as const),

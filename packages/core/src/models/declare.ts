@@ -3,9 +3,11 @@ import {
   ImproperlyConfigured,
   MultipleObjectsReturned,
   ObjectDoesNotExist,
+  ObjectNotUpdated,
 } from '../errors/index.js';
 import { classFieldsOf } from '../instances/own-constructor.js';
-import { META, ModelMeta, type AnyModelClass, type ModelSettings } from '../meta/index.js';
+import { reportedChanges, type Changes } from '../instances/tracking.js';
+import { META, ModelMeta, type AnyInstance, type AnyModelClass, type ModelSettings } from '../meta/index.js';
 import { defineManager, managersOf } from '../querysets/managers.js';
 import { ancestorsOf, baseClasses, mixParents } from '../querysets/mixins.js';
 import { QuerySet } from '../querysets/queryset.js';
@@ -20,7 +22,7 @@ type ErrorClass = new (message: string) => Error;
 /** A model's own subclass of an error, which is also that of each of its parents. */
 function errorClass(
   meta: ModelMeta,
-  key: 'DoesNotExist' | 'MultipleObjectsReturned',
+  key: 'DoesNotExist' | 'MultipleObjectsReturned' | 'NotUpdated',
   Root: ErrorClass,
 ): ErrorClass {
   const classes = new Set(ancestorsOf(meta).map((ancestor) => ancestor[key]));
@@ -66,6 +68,10 @@ function subclassOf([first, ...others]: readonly AnyModelClass[]): AnyModelClass
   } as unknown as AnyModelClass;
 }
 
+function getChanges(this: AnyInstance): Changes {
+  return reportedChanges(this);
+}
+
 /** Declares a model, as the base of a class. Nothing here looks at other models: `setup()` links them. */
 export function model(label: string, options: object = {}): AnyModelClass {
   checkDeclaration(label, options);
@@ -77,8 +83,16 @@ export function model(label: string, options: object = {}): AnyModelClass {
     meta: { value: meta },
     DoesNotExist: { value: errorClass(meta, 'DoesNotExist', ObjectDoesNotExist) },
     MultipleObjectsReturned: { value: errorClass(meta, 'MultipleObjectsReturned', MultipleObjectsReturned) },
+    NotUpdated: { value: errorClass(meta, 'NotUpdated', ObjectNotUpdated), writable: true },
   });
   Object.defineProperty(Base.prototype, META, { value: meta });
+  // Only where it is asked for, so that other models keep the name for their own use.
+  if (meta.tracksChanges && !('getChanges' in Base.prototype))
+    Object.defineProperty(Base.prototype, 'getChanges', {
+      value: getChanges,
+      writable: true,
+      configurable: true,
+    });
   baseClasses.set(meta, Base);
   meta.model = Base;
 

@@ -10,6 +10,7 @@ import { InstanceState, isLoaded, leavePeers, markStored, modelOf } from '../ins
 import { snapshotKeys } from '../instances/key-snapshot.js';
 import { hasPrimaryKey, primaryKeyOf, primaryToken, setKey } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
+import { noteStored } from '../instances/tracking.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { reloadFields } from '../loading/refresh.js';
 import { loadToOne } from '../loading/to-one.js';
@@ -111,6 +112,7 @@ export class Model extends InstanceState {
         ? dbForRead(meta, row, InstanceState.provenance(row).db)
         : connectionFor(meta, using);
     if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields));
+    noteStored(db.alias, row, fields);
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);
     markStored(row, db.alias);

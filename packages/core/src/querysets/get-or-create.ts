@@ -123,7 +123,8 @@ export async function updateOrCreate(
   const update = async (row: AnyInstance | undefined): Promise<AnyInstance | undefined> => {
     if (!row) return undefined;
     Object.assign(row, await evaluate(defaults));
-    await saveThroughModel(row, { updateFields: fieldsToWrite(meta, defaults), using: db.alias });
+    const updateFields = meta.tracksChanges ? undefined : fieldsToWrite(meta, defaults);
+    await saveThroughModel(row, { updateFields, using: db.alias });
     return row;
   };
   let isInserting = false;

@@ -2,7 +2,7 @@
 import { FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, trailingOptions, type Options } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
-import { InstanceState } from '../instances/instance.js';
+import { InstanceState, modelOf } from '../instances/instance.js';
 import {
   hasPrimaryKey,
   keyBatches,
@@ -15,9 +15,17 @@ import { forget, wayBack } from '../instances/related-cache.js';
 import { assignKey, checkInstance, checkSameDatabase } from '../loading/to-one.js';
 import type { AnyInstance, FieldValues } from '../meta/index.js';
 import { matchStep, updateStep } from '../query/index.js';
+import { keepsRecord, noteUpdated } from '../saving/records.js';
 import { saveThroughModel } from '../saving/save.js';
-import { allRows, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
-import { queryCount } from '../statements/send.js';
+import { updateRows } from '../saving/update.js';
+import {
+  allRows,
+  configure,
+  extend,
+  SELECTION,
+  writeDatabase,
+  type Selection,
+} from '../statements/selection.js';
 import {
   isThenable,
   LINK,
@@ -65,12 +73,20 @@ async function repoint(
   if (rows.length === 0) return;
   const keys = bulk === false ? [] : rows.map((row) => primaryKeyOf(key.model, row));
   await db.atomic(async () => {
+    let matched = 0;
     for (const batch of keyBatches(key.model, keys))
-      await queryCount(db, extend(extend(among, matchStep('pk__in', batch)), change));
+      matched += await updateRows(
+        configure(extend(among, matchStep('pk__in', batch)), { using: db.alias }),
+        change,
+      );
     for (const row of rows) {
       assignKey(row, key, target);
       if (bulk === false) await saveThroughModel(row, { using: db.alias });
     }
+    const recorded = bulk === false ? [] : rows.filter((row) => keepsRecord(modelOf(row)));
+    // If a row was missed, nothing says which, and a version that was raised by mistake might pass for current.
+    if (recorded.length > 0 && matched === new Set(rows.map((row) => primaryToken(key.model, row))).size)
+      for (const row of new Set(recorded)) noteUpdated(db, row, key);
   });
 }
 

@@ -15,6 +15,7 @@ import { copyValue } from '../values/index.js';
 import { checkSize, instancesOf } from './bulk-arguments.js';
 import { Draft } from './draft.js';
 import { Insertion } from './insert.js';
+import { keepsRecord } from './records.js';
 import { writableFields } from './save.js';
 
 function conflictClause(
@@ -95,7 +96,10 @@ function draftInserts(
 ): Draft[] | undefined {
   const stamped = meta.fields.filter(({ options }) => options.autoNow || options.autoNowAdd);
   const needsDrafts =
-    !bindsAtOnce || meta.fields.some(isBoundAsItIs) || rows.some((row) => InstanceState.originals(row));
+    !bindsAtOnce ||
+    keepsRecord(meta) ||
+    meta.fields.some(isBoundAsItIs) ||
+    rows.some((row) => InstanceState.originals(row));
   const drafts: Draft[] = [];
   for (const row of rows) {
     settleKeys(meta, row);
@@ -155,7 +159,10 @@ export async function bulkCreate(
     for (const { members, attname, was } of readBack) for (const row of members) row[attname] = was;
     throw error;
   }
-  for (const draft of drafts ?? []) draft.confirm();
+  for (const draft of drafts ?? []) {
+    if (conflict && draft.record) draft.record.isCertain = false;
+    draft.confirm();
+  }
   const stored = new Provenance(db.alias);
   for (const row of rows) markStored(row, db.alias, stored);
   return rows;

@@ -11,7 +11,6 @@ import {
   primaryToken,
   tokenOf,
 } from '../instances/keys.js';
-import { ownRow } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, valuesStep } from '../query/index.js';
@@ -22,6 +21,7 @@ import { queryRows } from '../statements/send.js';
 import { checkSize, instancesOf } from './bulk-arguments.js';
 import { Draft } from './draft.js';
 import { assignmentOf, writableFields } from './save.js';
+import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
 /** Those of the drafts whose rows a selection holds. */
 async function selectedAmong(
@@ -47,12 +47,14 @@ async function updateEach(
   table: ModelMeta,
   drafts: readonly Draft[],
   fields: readonly Field[],
+  version: Field | undefined,
   batchSize: number,
 ): Promise<number> {
   const byStatement = new Map<string, { statement: Statement; paramRows: unknown[][] }>();
   for (const { values, untouched } of drafts) {
     for (const { attname } of untouched) values[attname] = F(attname);
-    const { statement, params } = prepare(db, extend(ownRow(table, values), assignmentOf(values, fields)));
+    const step = assignmentOf(withNextVersion(table, values, version), fields);
+    const { statement, params } = prepare(db, extend(currentRow(table, values, version), step));
     if (!byStatement.has(statement.sql)) byStatement.set(statement.sql, { statement, paramRows: [] });
     byStatement.get(statement.sql)!.paramRows.push(params);
   }
@@ -79,6 +81,8 @@ export async function bulkUpdate(
   const meta = metaOfQuery(selection);
   const fields = writableFields(meta, names, 'bulkUpdate()');
   if (fields.length === 0) throw new FieldError('bulkUpdate() needs the names of the fields to write.');
+  const version = meta.versionField;
+  if (version && !fields.includes(version)) fields.push(version);
   const db = writeDatabase(selection);
   const byKey = new Map<unknown, Draft>();
   for (const row of instancesOf(meta, instances, 'bulkUpdate()')) {
@@ -98,9 +102,13 @@ export async function bulkUpdate(
     if (selection.step) drafts = await selectedAmong(db, selection, drafts);
     for (const table of meta.lineage) {
       const own = fields.filter((field) => field.model === table);
-      if (own.length > 0) matched = await updateEach(db, table, drafts, own, batchSize);
+      if (own.length > 0) matched = await updateEach(db, table, drafts, own, version, batchSize);
+      if (version?.model === table && matched < drafts.length) throw notUpdated(meta);
     }
   });
-  for (const draft of drafts) draft.confirm();
+  for (const draft of drafts) {
+    if (version) draft.record!.nextVersion = (draft.values[version.attname] as number) + 1;
+    draft.confirm();
+  }
   return matched;
 }

@@ -3,16 +3,13 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite } from '../instances/cleaning.js';
-import { InstanceState } from '../instances/instance.js';
-import { noteOriginal, originalsOf, type Original } from '../instances/originals.js';
+import { InstanceState, modelOf } from '../instances/instance.js';
+import { isJsonDocument, noteOriginal, originalsOf, type Original } from '../instances/originals.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { StoredCell } from '../sql/codec.js';
 import { copyValue } from '../values/copy.js';
-import { JsonText, rewriteJson, stringifyJson } from '../values/json.js';
-
-/** Whether a field is stored as `JSONField` stores it. */
-export const isJsonDocument = ({ valueField }: Field): boolean =>
-  valueField.type.toDatabase === stringifyJson;
+import { JsonText, rewriteJson } from '../values/json.js';
+import { keepsRecord, RecordUpdate } from './records.js';
 
 /** The text of a document, whatever form the driver gave it in. */
 export function jsonTextOf({ cell }: Original): string {
@@ -46,6 +43,9 @@ export class Draft {
   /** The cells that the write will replace, with their new text if they are JSON. */
   readonly #replaced: [Original, string | null][] = [];
 
+  /** Only for a model that has a version or tracks changes. */
+  readonly record: RecordUpdate | undefined;
+
   /** Cleans `fields` in the instance, or throws for all that their columns cannot hold. */
   constructor(
     db: DatabaseWrapper,
@@ -66,6 +66,7 @@ export class Draft {
     for (const { attname } of fields) this.values[attname] = copyValue(row[attname]);
     if (fields !== meta.fields)
       for (const { attname } of keysOf(meta)) this.values[attname] = copyValue(row[attname]);
+    if (keepsRecord(modelOf(row))) this.record = new RecordUpdate(db, row, fields);
     for (const original of originals ?? []) {
       if (isJsonDocument(original.field)) this.#rewriteDocument(db, original);
       else if (!unchanged!.includes(original)) this.#replaced.push([original, null]);
@@ -81,6 +82,7 @@ export class Draft {
 
   /** Call it once the write has succeeded. */
   confirm(): void {
+    this.record?.confirm();
     for (const [original, text] of this.#replaced) {
       // A field that was read back since has a newer cell.
       const isCurrent = originalsOf(this.row).some(

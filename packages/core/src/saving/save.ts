@@ -1,5 +1,5 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import { DatabaseError, FieldError } from '../errors/index.js';
+import { FieldError } from '../errors/index.js';
 import {
   checkNames,
   checkOptions,
@@ -9,10 +9,11 @@ import {
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import { cleanForWrite, isFilledLater, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
+import { cleanForWrite, defaultOf, isFilledLater, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
 import { InstanceState, isLoaded, markStored, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
+import { announcing, baselineIn, changesIn, noteStored, type Changes } from '../instances/tracking.js';
 import { ownRow, reloadFields } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
@@ -23,6 +24,7 @@ import { queryCount, queryRows, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { Draft } from './draft.js';
 import { Insertion } from './insert.js';
+import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
 const SAVE_OPTIONS = ['forceInsert', 'forceUpdate', 'updateFields', 'using'];
 
@@ -77,6 +79,10 @@ class Save {
   /** Those of them that a new instance has no value for. A row that exists then keeps its own. */
   #unstamped: readonly Field[] = [];
   #adding = false;
+  /** Whether the instance has a version, and was read from the row that it is written to. */
+  #isVersioned = false;
+  /** For a model that tracks changes, those that the save writes. */
+  changes: Changes | undefined;
   #draft!: Draft;
 
   constructor(
@@ -115,10 +121,13 @@ class Save {
   /** Writes the instance, and says whether that made a new row. */
   write(): MaybePromise<boolean> {
     const { meta, row, db } = this;
-    let fields = (this.#only = this.chosenFields()) ?? meta.fields;
-    settleKeys(meta, row, fields);
+    this.#only = this.chosenFields();
+    settleKeys(meta, row, this.#only);
     if (meta.parents.size > 0) this.#passKeysUp();
     const isNew = !hasPrimaryKey(meta, row);
+    if (meta.tracksChanges && !this.#narrowToChanges()) return false;
+    if (meta.versionField) this.#includeVersion(meta.versionField, isNew);
+    let fields = this.#only ?? meta.fields;
     if (isNew && this.#mustExist) {
       const cure =
         this.named || this.forceUpdate
@@ -143,8 +152,28 @@ class Save {
     return chain(created, (result) => {
       this.#draft.confirm();
       markStored(row, db.alias);
+      if (this.#unstamped.length > 0) noteStored(db.alias, row, this.#unstamped);
       return result;
     });
+  }
+
+  /** Leaves out the fields that the row is known to hold already. Says whether there is anything to write. */
+  #narrowToChanges(): boolean {
+    const { meta, row } = this;
+    const fields = this.#only ?? meta.fields;
+    const changes = (this.changes = changesIn(row, fields));
+    if (this.named || this.forceInsert || !baselineIn(this.db.alias, row)) return true;
+    if (Object.keys(changes).length === 0) return this.forceUpdate;
+    this.#only = fields.filter(({ attname, options }) => Object.hasOwn(changes, attname) || options.autoNow);
+    return true;
+  }
+
+  #includeVersion(version: Field, isNew: boolean): void {
+    const { adding, db } = InstanceState.provenance(this.row);
+    this.#isVersioned = !isNew && !adding && db === this.db.alias;
+    // A copy has no history.
+    if (isNew && !adding) this.row[version.attname] = defaultOf(version);
+    if (this.#only?.includes(version) === false) this.#only = [...this.#only, version];
   }
 
   /** A link that was given stands for its parent's key. */
@@ -195,9 +224,18 @@ class Save {
     if (isFresh && !mustExist) return this.#insert(table);
     return chain(this.#update(table), (found) => {
       if (found) return false;
-      if (mustExist) throw new DatabaseError(`This ${table} has no row to update. It may have been deleted.`);
-      return this.#insert(table);
+      if (mustExist || this.#isVersioned) throw notUpdated(this.meta);
+      if (this.meta.versionField?.model !== table) return this.#insert(table);
+      return chain(this.#exists(table), (exists) => {
+        if (exists) throw notUpdated(this.meta);
+        return this.#insert(table);
+      });
     });
+  }
+
+  #exists(table: ModelMeta): MaybePromise<boolean> {
+    const query = extend(ownRow(table, this.#draft.values), STEP.exists);
+    return chain(queryRows(this.db, query), (rows) => rows.length > 0);
   }
 
   #update(table: ModelMeta): MaybePromise<boolean> {
@@ -214,11 +252,17 @@ class Save {
         !untouched.includes(field),
     );
     if (only?.some((field) => field.model === table) === false) return true;
-    const step = assignmentOf(values, fields);
+    const version = this.meta.versionField;
+    const next = withNextVersion(table, values, version);
+    const step = assignmentOf(next, fields);
     const update = (): MaybePromise<boolean> =>
       fields.length === 0
-        ? chain(queryRows(db, extend(ownRow(table, values), STEP.exists)), (rows) => rows.length > 0)
-        : chain(queryCount(db, extend(ownRow(table, values), step)), (count) => count > 0);
+        ? this.#exists(table)
+        : chain(queryCount(db, extend(currentRow(table, values, version), step)), (count) => {
+            if (count > 0 && next !== values)
+              this.#draft.record!.nextVersion = next[version!.attname] as number;
+            return count > 0;
+          });
     // What the database computed is read back. An expression that stayed would be applied again by the next save.
     const computed = table.localFields.filter(
       (field) =>
@@ -276,10 +320,21 @@ export function saveInstance(row: AnyInstance, options: SaveOptions | undefined)
     using: db.alias,
     updateFields: save.chosenFields()?.map(({ name }) => name),
   });
-  return preSave
-    .send(meta, details())
-    .then(() => save.write())
-    .then((created) => postSave.send(meta, { ...details(), created }));
+  if (!meta.tracksChanges) {
+    return preSave
+      .send(meta, details())
+      .then(() => save.write())
+      .then((created) => postSave.send(meta, { ...details(), created }));
+  }
+  // This save may be made by a receiver of an earlier one.
+  return announcing(row, undefined, async () => {
+    await preSave.send(meta, details());
+    const created = await save.write();
+    const changes = save.changes!;
+    for (const [attname, change] of Object.entries(changes))
+      if (change[1] instanceof Expression) change[1] = row[attname];
+    await announcing(row, changes, () => postSave.send(meta, { ...details(), created }));
+  });
 }
 
 /** Saves a row by its own `save`, which a model may override. */

@@ -1,11 +1,11 @@
 // For tools that carry rows from one database to another, as fixtures do, and must lose nothing on the way.
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { modelOf } from '../instances/instance.js';
-import { noteOriginal, originalsOf } from '../instances/originals.js';
+import { isJsonDocument, noteOriginal, originalsOf } from '../instances/originals.js';
 import { columnReader } from '../instances/results.js';
 import { readCell } from '../instances/row-reader.js';
 import type { AnyInstance } from '../meta/index.js';
-import { isJsonDocument, jsonTextOf } from './draft.js';
+import { jsonTextOf } from './draft.js';
 
 /**
  * The driver's values for those fields of a fetched instance that JavaScript may have read with loss, by `attname`.

@@ -6,6 +6,7 @@ import { prepare } from '../statements/compile.js';
 import { allRows, extend, writeDatabase, type Selection } from '../statements/selection.js';
 import { queryCount, queryRows } from '../statements/send.js';
 import type { MaybePromise } from '../support/maybe.js';
+import { raisingVersion } from './versions.js';
 
 /**
  * Updates fields that are in several tables. The keys are read first, since one table's change may alter what
@@ -48,9 +49,10 @@ async function updateTables(
 }
 
 /** Applies an `update` step to the rows of a selection, and gives the number that it matched. */
-export function updateRows(selection: Selection, step: Step<'update'>): MaybePromise<number> {
+export function updateRows(selection: Selection, given: Step<'update'>): MaybePromise<number> {
   const meta = metaOfQuery(selection);
-  if (step.args.length === 0) return 0;
+  if (given.args.length === 0) return 0;
+  const step = raisingVersion(meta, given);
   const byTable = new Map<ModelMeta, Node<'named'>[]>();
   for (const assignment of meta.parents.size > 0 ? step.args : []) {
     const { model } = meta.getColumnField(assignment.name, 'update()');

@@ -10,6 +10,7 @@ import { acquire, discardAfterHook, release, runConnectionHook } from './lease.j
 import { rollBackOrDiscard } from './raw-guards.js';
 import { ambientScope, blockOf, inScope, type AmbientScope } from './scope.js';
 import { Block, Session, type CommitCallback } from './session.js';
+import { UndoLog } from './undo-log.js';
 
 /** What kind of block to run, and where its `onCommit` callbacks go once it has committed. */
 export interface BlockPlan {
@@ -98,8 +99,13 @@ export async function runBlock<T>(
       if (nested) parent.adoptCommitCallbacks(block.commitCallbacks);
       else plan.committed = block.commitCallbacks;
     }
+    if (block.undoLog && !block.wrapsTest) {
+      if (nested) (parent.undoLog ??= new UndoLog()).adopt(block.undoLog);
+      block.undoLog = undefined;
+    }
     return result;
   } finally {
+    block.undoLog?.run();
     noteChange();
     const released = parent === undefined && release(db, scope, connection);
     if (released) await released;

@@ -5,6 +5,7 @@ import type { IsolationLevel } from '../driver/settings.js';
 import { OperationalError, TransactionManagementError } from '../errors/index.js';
 import { Queue } from '../support/queue.js';
 import type { SessionHost } from './host.js';
+import type { UndoLog } from './undo-log.js';
 
 /** A callback that waits for the commit. */
 export interface CommitCallback {
@@ -26,6 +27,7 @@ export class Block {
   /** The database error after which this block can only roll back. */
   failure: Error | undefined;
   commitCallbacks: CommitCallback[] | undefined;
+  undoLog: UndoLog | undefined;
   waiting: Queue<Turn> | undefined;
   isolationLevel: IsolationLevel | undefined;
   /** Set on the block that a test runs in, which the code under test must not notice. */

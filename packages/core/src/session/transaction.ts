@@ -11,6 +11,7 @@ import { runBlock, type BlockPlan } from './block.js';
 import type { SessionHost } from './host.js';
 import { ambientScope, blockOf, withScope } from './scope.js';
 import type { Block, CommitCallback } from './session.js';
+import { UndoLog } from './undo-log.js';
 
 /** How a transaction runs. */
 export interface TransactionOptions {
@@ -29,6 +30,12 @@ const LONGEST_BACKOFF = 1000;
 export function currentTransaction(db: SessionHost): Block | undefined {
   const block = blockOf(ambientScope(), db);
   return block?.kind === 'connection' ? undefined : block;
+}
+
+/** Has `undo` put `target` back as it is now, if what has just been written to `db` is rolled back. */
+export function onRollback(db: SessionHost, target: object, undo: () => void): void {
+  const block = currentTransaction(db);
+  if (block) (block.undoLog ??= new UndoLog()).add(target, undo);
 }
 
 function checkOptions(db: SessionHost, options: TransactionOptions): void {

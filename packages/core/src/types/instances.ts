@@ -1,4 +1,5 @@
 // The instance side of a model class.
+import type { Declared } from '../fields/relation-signatures.js';
 import type { NullOption } from '../fields/signatures.js';
 import type { ValueOf } from '../signatures/columns.js';
 import type { DeleteOptions, DeleteResult, SaveOptions } from '../signatures/method-options.js';
@@ -14,7 +15,7 @@ import type {
   WithTrait,
 } from './declarations.js';
 import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey } from './graph.js';
-import type { FieldName } from './inputs.js';
+import type { FieldName, StoredColumns, ValuesOf } from './inputs.js';
 import type { Instance, InstanceRef, IsKnown } from './registry.js';
 import type { ManyToManyManager, ReverseManager } from './related.js';
 
@@ -122,3 +123,22 @@ type InheritedFrom<Parent, Child> = Parent extends { prototype: infer Members }
 
 /** The attributes and methods that a model has from its parents. */
 export type Inherited<Class> = Merge<InheritedFrom<Parents<Class>, Class>>;
+
+/** The old and the new value of each attribute that has changed. The old one is `undefined` where it is unknown. */
+type ChangesOf<Values> = { [Name in keyof Values]?: [old: Values[Name] | undefined, now: Values[Name]] };
+
+/** What the instances of a model with `trackChanges` have. */
+export interface TrackedInstance<in out Class> {
+  /** How the instance differs from its row as that was last read or saved. In `postSave`, what the save changed. */
+  getChanges(): ChangesOf<ValuesOf<StoredColumns<Class>>>;
+}
+
+/** Whether a model says `trackChanges: true`, or says nothing and has a parent that does. */
+type IsTracked<Class> = Class extends Declared
+  ? [Option<Class, 'trackChanges'>] extends [never]
+    ? IsTracked<Parents<Class>>
+    : Option<Class, 'trackChanges'>
+  : never;
+
+/** `getChanges`, for the models that have it. */
+export type Tracking<Class> = true extends IsTracked<Class> ? TrackedInstance<Class> : unknown;

@@ -1,3 +1,4 @@
+import { F } from '@plectrum/core';
 import {
   allowMigrate,
   Field,
@@ -57,6 +58,8 @@ async function fillEachRow(
   const { objects, meta } = historicalModels(between, editor.db.alias)(label);
   if (editor.collecting) await editor.execute(`-- Code gives each row a value for ${name}.`);
   else if (meta.managed && allowMigrate(editor.db.alias, meta.appLabel, meta)) {
+    const version = meta.versionField?.name;
+    const sameVersion = version === undefined ? {} : { [version]: F(version) };
     const unfilled = objects
       .filter({ [`${name}__isnull`]: true })
       .orderBy()
@@ -66,7 +69,7 @@ async function fillEachRow(
         const value = await fill();
         if (value === null || value === undefined)
           throw new MigrationError(`The fill of ${label}.${name} gave ${value}.`);
-        await objects.filter({ pk }).update({ [name]: value });
+        await objects.filter({ pk }).update({ ...sameVersion, [name]: value });
       }
     }
     await editor.settleConstraints();

@@ -67,6 +67,7 @@ function loadedFields(
   const keys = new Set<unknown>([
     ...meta.lineage.flatMap((table) => [...table.pkFields, ...table.parents.values()]),
     ...joined,
+    meta.versionField,
   ]);
   return meta.fields.filter(
     (field) =>
