@@ -65,6 +65,23 @@ export {
   Window,
   RowRange,
   ValueRange,
+  Exact,
+  IExact,
+  GreaterThan,
+  GreaterThanOrEqual,
+  LessThan,
+  LessThanOrEqual,
+  In,
+  Range,
+  IsNull,
+  Contains,
+  IContains,
+  StartsWith,
+  IStartsWith,
+  EndsWith,
+  IEndsWith,
+  Regex,
+  IRegex,
   sql,
 } from './expressions/index.js';
 export {
@@ -76,6 +93,8 @@ export {
   Max,
   StdDev,
   Variance,
+  AnyValue,
+  StringAgg,
   RowNumber,
   Rank,
   DenseRank,
@@ -95,6 +114,9 @@ export {
   NullIf,
   JSONObject,
   JSONArray,
+  JSONNull,
+  UUID4,
+  UUID7,
   Concat,
   Lower,
   Upper,
@@ -352,7 +374,9 @@ export type { Annotated } from './types/selections.js';
 export type { InferredFieldFunction } from './fields/definition.js';
 export type { CustomMethods } from './types/managers.js';
 export type { ModelOptions } from './meta/option-signatures.js';
-export type { Exact, Get, IsSingle, Items } from './signatures/utilities.js';
+export type { LookupFunction } from './expressions/index.js';
+export type { StringAggOptions } from './functions/index.js';
+export type { Get, IsSingle, Items } from './signatures/utilities.js';
 export type { Signal } from './types/signals.js';
 export type { CheckConstraintOptions, UniqueConstraintOptions } from './signatures/table-objects.js';
 export type { FuncOptions } from './functions/func.js';

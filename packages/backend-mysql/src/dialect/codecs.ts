@@ -1,11 +1,14 @@
+import { ValidationError } from '@plectrum/core';
 import {
   normalizeTime,
   parseInstant,
   type Codec,
   type Converter,
+  type DialectHost,
   type Field,
   type ResultColumn,
 } from '@plectrum/core/backend';
+import { isMariaDb } from './server.js';
 
 /** A column as the protocol describes it, under the names that mysql2 gives its parts. */
 export interface ColumnType {
@@ -22,10 +25,27 @@ export function escapeJson(text: string): string {
   return text.replace(/[\u007f-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** Returns JSON text, after refusing any that nests more than `most` levels deep. */
+function checkDepth(json: string, most: number): string {
+  if (json.length <= 2 * most) return json;
+  let [depth, isInString] = [0, false];
+  for (let at = 0; at < json.length; at++) {
+    const character = json[at];
+    if (character === '"') isInString = !isInString;
+    else if (isInString) at += Number(character === '\\');
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > most)
+      throw new ValidationError(
+        `This server takes JSON of at most ${most} levels. Flatten it, or store it in a TextField.`,
+      );
+  }
+  return json;
+}
+
 /** Some text functions, and a column with a binary collation, may give bytes. */
 const text: Converter = (raw: unknown) => (raw instanceof Uint8Array ? Buffer.from(raw).toString() : raw);
 
-export function codecFor(field: Field, standard: Codec): Codec {
+export function codecFor(field: Field, standard: Codec, server: DialectHost): Codec {
   switch (field.kind) {
     case 'boolean':
       // An older table may keep a boolean in a BIT(1).
@@ -40,7 +60,7 @@ export function codecFor(field: Field, standard: Codec): Codec {
         isExact: true,
       };
     case 'json':
-      return { encode: escapeJson, decode: text };
+      return { encode: (json) => escapeJson(checkDepth(json, isMariaDb(server) ? 31 : 100)), decode: text };
     case 'binary':
       return {
         ...standard,

@@ -5,6 +5,7 @@ const BY_VERSION: Partial<Record<keyof DatabaseFeatures, Since>> = {
   supportsIntersection: { mysql: '8.0.31', mariadb: '10.3' },
   supportsDifference: { mysql: '8.0.31', mariadb: '10.3' },
   updateCanSelfSelect: { mariadb: '10.3.2' },
+  supportsCorrelatedDerivedTables: { mysql: '8.0.14' },
   hasSelectForUpdateSkipLocked: { mysql: '8.0.1', mariadb: '10.6' },
   hasSelectForUpdateOf: { mysql: '8.0.1' },
   canReturnColumnsFromInsert: { mariadb: '10.5' },
@@ -28,6 +29,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasSelectForUpdateNowait = true;
   override supportsUpdateConflictsWithTarget = false;
   override canDeferConstraintChecks = false;
+  override supportsOrderedUpdate = true;
   /** Whether a long list can be bound as one JSON array. */
   hasJsonTable = false;
   /** Whether new UUID columns have the type `uuid`, and not `char(32)`. */

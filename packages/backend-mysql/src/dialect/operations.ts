@@ -12,6 +12,7 @@ import { LISTS } from './spellings/lists.js';
 import { NUMBERS } from './spellings/numbers.js';
 import { TEMPORAL } from './spellings/temporal.js';
 import { exactly, textSpellings } from './spellings/text.js';
+import { UUIDS } from './spellings/uuids.js';
 import { writeDelete, writeUpdate } from './writes.js';
 import { TimeZones } from './zones.js';
 
@@ -70,6 +71,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
       ...JSON_SPELLINGS,
       ...CASTS,
       ...LISTS,
+      ...UUIDS,
     } satisfies base.RequiredSpellings);
   }
 
@@ -107,7 +109,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override codec(field: Field): base.Codec {
-    return codecFor(field, super.codec(field));
+    return codecFor(field, super.codec(field), this.connection);
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {

@@ -25,6 +25,8 @@ const REQUIRED = [
   // The servers' own defaults: text is sorted by this much of it, and a rollback warns of what it left.
   'max_sort_length = GREATEST(@@max_sort_length, 1024)',
   'max_error_count = GREATEST(@@max_error_count, 64)',
+  // StringAgg would otherwise be cut short, with only a warning.
+  'group_concat_max_len = GREATEST(@@group_concat_max_len, 1073741824)',
 ];
 
 /** Modes under which the same SQL would mean something else, and those that bring them along. */

@@ -52,7 +52,8 @@ export function writeUpdate(
     const on = sameRow(parts, 'changed', operations);
     return sql`UPDATE ${table} JOIN ${table} AS changed ON ${on} SET ${changes(sql`changed`)}${whereClause(where)}`;
   }
-  if (readsEarlier || !mayHaveSubquery(where)) return undefined;
+  // Only the plain form takes an order.
+  if (readsEarlier || parts.orderBy || !mayHaveSubquery(where)) return undefined;
   return sql`UPDATE ${table} JOIN (SELECT 1) AS one_row SET ${changes(table)}${whereClause(where)}`;
 }
 

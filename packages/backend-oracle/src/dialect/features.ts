@@ -8,6 +8,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasNumberedParameters = true;
   override supportsGroupByPosition = false;
   override supportsAggregateFilterClause = false;
+  override ordersAggregatesWithinGroup = true;
   override nullsOrderLargest = true;
   override supportsWindowFrameExclusion = false;
   override supportsJsonContains = false;

@@ -27,6 +27,8 @@ export { introspection } from './introspection.js';
 export { schemaFields } from './schema-fields.js';
 export { schemaTables } from './schema-tables.js';
 export { dialectEdges } from './dialect-edges.js';
+export { queryEdges } from './query-edges.js';
+export { moreExpressions } from './more-expressions.js';
 export { subqueries } from './subqueries.js';
 export { modelEdges } from './model-edges.js';
 export { storedQueries } from './stored-queries.js';

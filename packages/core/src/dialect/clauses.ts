@@ -53,6 +53,8 @@ export interface DeleteParts {
 /** The written pieces of an `UPDATE`. */
 export interface UpdateParts extends DeleteParts {
   readonly assignments: readonly Assignment[];
+  /** With `features.supportsOrderedUpdate`, the list after `ORDER BY`, if the queryset has one. */
+  readonly orderBy?: Sql;
 }
 
 /** ` WHERE condition`, or nothing. */

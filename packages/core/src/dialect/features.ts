@@ -37,6 +37,8 @@ export class DatabaseFeatures {
   havingSeesGroupKeys = true;
   /** Whether an aggregate takes `FILTER (WHERE …)`. Without it, `CASE` does the same. */
   supportsAggregateFilterClause = true;
+  /** Whether an aggregate's order follows it, as `WITHIN GROUP (ORDER BY …)`. */
+  ordersAggregatesWithinGroup = false;
   /** Whether `ORDER BY` takes `NULLS FIRST` and `NULLS LAST`. */
   supportsNullsOrdering = true;
   /** Whether NULL sorts after every value. */
@@ -49,6 +51,10 @@ export class DatabaseFeatures {
   allowsSlicedSubqueriesWithIn = true;
   /** Whether an `UPDATE` or a `DELETE` may read its own table in a subquery. If not, that is wrapped. */
   updateCanSelfSelect = true;
+  /** Whether an `UPDATE` checks unique keys row by row, and so takes an `ORDER BY`. */
+  supportsOrderedUpdate = false;
+  /** Whether a query in a `FROM` clause may read the row of an enclosing query. */
+  supportsCorrelatedDerivedTables = true;
   /** Whether a subquery that stands for one value fails if it finds several. If not, `onlyValue` must make it. */
   refusesSeveralRowsAsValue = true;
   supportsJsonContains = true;

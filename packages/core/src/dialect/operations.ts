@@ -243,9 +243,10 @@ export class DatabaseOperations {
   }
 
   /** An `UPDATE`. */
-  update({ table, assignments, where }: UpdateParts): Sql {
+  update({ table, assignments, where, orderBy }: UpdateParts): Sql {
+    const order = orderBy ? sql` ORDER BY ${orderBy}` : sql``;
     const changes = assignments.map(({ field, value }) => sql`${this.columnList([field])} = ${value}`);
-    return sql`UPDATE ${sql.raw(table)} SET ${sql.join(changes)}${whereClause(where)}`;
+    return sql`UPDATE ${sql.raw(table)} SET ${sql.join(changes)}${whereClause(where)}${order}`;
   }
 
   /** A `DELETE`. */

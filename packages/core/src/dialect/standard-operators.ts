@@ -17,6 +17,9 @@ export const STANDARD_OPERATORS = {
   pow: sqlFunction('POWER'),
   bitAnd: sqlOperator('&'),
   bitOr: sqlOperator('|'),
+  bitLeftShift: sqlOperator('<<'),
+  /** It keeps the sign. */
+  bitRightShift: sqlOperator('>>'),
 
   /** A computed value on its way into a column of type `output`, which may have to round it. */
   store: unchanged,

@@ -5,9 +5,11 @@ import type {
   Column,
   ColumnFor,
   InputOf,
+  LookupsOf,
   OrNull,
   TextLookups,
   UncheckedColumn,
+  ValueOf,
 } from '../signatures/columns.js';
 import type {
   Argument,
@@ -115,13 +117,23 @@ export const OuterRef: (path: Source) => Constant<UncheckedColumn> = (path) => {
   return made('OuterRef', [path], node('outer', { args: [inner] }));
 };
 
+/** A selected column. One that is a key can be compared with an instance too. */
+type SelectedKey<Selected> = Selected extends { '~target': infer Target extends string }
+  ? Column<
+      ValueOf<Selected>,
+      Omit<LookupsOf<Selected>, '~accepts'> & {
+        '~accepts': InputOf<Selected> | { readonly '~is': Record<Target, true> };
+      }
+    >
+  : Output<Selected>;
+
 /** The value of a queryset that selects one column and at most one row. It is `null` where there is none. */
 export const Subquery: {
   <Declaration extends OutputField>(
     queryset: { readonly '~selects': unknown },
     options: { outputField: Declaration },
   ): Constant<OrNull<Output<Declaration>, null>>;
-  <Selected>(queryset: { readonly '~column': Selected }): Constant<OrNull<Output<Selected>, null>>;
+  <Selected>(queryset: { readonly '~column': Selected }): Constant<OrNull<SelectedKey<Selected>, null>>;
 } = (queryset: unknown, options?: Options) => {
   const { outputField } = checkOptions('Subquery()', options, ['outputField']);
   const subquery = node('subquery', { query: checkQuery('Subquery()', queryset) });

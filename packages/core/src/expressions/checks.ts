@@ -55,3 +55,16 @@ export function checkCount(what: string, count: unknown, least = -Infinity): num
   const expected = least > 0 ? 'a positive whole number' : 'a whole number';
   throw new FieldError(`${what} must be ${expected}, not ${describe(count)}.`);
 }
+
+/** Returns the bounds of a slice of text or of an array. They count from its start, as not all databases can from the end. */
+export function sliceBounds(start: unknown, end: unknown): { start: number; end: number | undefined } {
+  const bound = (given: unknown): number => {
+    if (typeof given === 'number' && Number.isInteger(given) && given >= 0 && given < 2 ** 31 - 1)
+      return given;
+    throw new FieldError(
+      `.slice() takes whole numbers from 0, not ${describe(given)}. For the end of text, use Right().`,
+    );
+  };
+  const first = bound(start);
+  return { start: first, end: end === undefined ? undefined : Math.max(first, bound(end)) };
+}

@@ -2,7 +2,7 @@ import { describe, FieldError, ValidationError } from '../errors/index.js';
 import type { NullsOptions } from '../signatures/expressions.js';
 import type { Unchecked } from '../signatures/utilities.js';
 import { copyValue, isPlainObject } from '../values/index.js';
-import { checkOptions, undefinedValue } from './checks.js';
+import { checkOptions, sliceBounds, undefinedValue } from './checks.js';
 import type { OperatorName } from './forms.js';
 import { node, queryOf, refNode, type Node } from './node.js';
 
@@ -60,6 +60,18 @@ export class Expression {
   }
   bitXor(other: unknown): Expression {
     return this.#operator('bitXor', other);
+  }
+
+  bitLeftShift(other: unknown): Expression {
+    return this.#operator('bitLeftShift', other);
+  }
+  bitRightShift(other: unknown): Expression {
+    return this.#operator('bitRightShift', other);
+  }
+
+  slice(start: unknown = 0, end?: unknown): Expression {
+    const sliced = node('sliced', { args: [this.node], options: sliceBounds(start, end) });
+    return new Expression(sliced, { name: 'slice', target: this, args: asWritten([start, end]) });
   }
 
   and(other: unknown): Expression {
@@ -169,6 +181,13 @@ export function sourceNode(source: unknown, where: string): Node {
   return typeof source === 'string' ? refNode(source) : operandNode(source, where);
 }
 
+/** An ordering of rows. The name of a relation means its model's ordering, and an `F` of it the key. */
+export function orderingNode(ordering: unknown, where: string): Node {
+  const source = sourceNode(ordering, where);
+  if (source.kind !== 'ref' || typeof ordering === 'string') return source;
+  return node('order', { args: [source], options: { descending: false, nulls: undefined } });
+}
+
 /** One ordering or a list of them, as nodes. */
 export function orderingNodes(ordering: unknown, where: string): Node[] {
   return ordering === undefined ? [] : [ordering].flat().map((item) => sourceNode(item, where));
@@ -179,7 +198,8 @@ export function typedNode(inner: Node, outputField: unknown): Node {
   return outputField === undefined ? inner : node('typed', { args: [inner], options: { outputField } });
 }
 
-function lookupNode(path: string, operand: unknown): Node {
+/** One `path: operand` of a filter. */
+export function lookupNode(path: string, operand: unknown): Node<'lookup'> {
   if (typeof operand !== 'object' || operand === null) {
     if (operand === undefined) throw undefinedValue(`'${path}'`);
     // The answer to `isnull` decides the SQL, so it belongs to the shape.

@@ -6,7 +6,18 @@ import type { Node, Query } from './node.js';
 
 /** The arithmetic methods of an expression. */
 export type OperatorName =
-  'add' | 'sub' | 'mul' | 'div' | 'intDiv' | 'mod' | 'pow' | 'bitAnd' | 'bitOr' | 'bitXor';
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'div'
+  | 'intDiv'
+  | 'mod'
+  | 'pow'
+  | 'bitAnd'
+  | 'bitOr'
+  | 'bitXor'
+  | 'bitLeftShift'
+  | 'bitRightShift';
 
 /** What each row of a result is. */
 export type RowMode = 'model' | 'object' | 'tuple' | 'flat';
@@ -83,7 +94,15 @@ export interface ExpressionForms {
     options?: { readonly isNull: boolean };
   };
   /** An expression as it would be for a row that has `value` in `fields`, and need not exist. */
-  candidate: OfOne & { options: { readonly fields: readonly Field[] }; value: unknown };
+  candidate: {
+    args: readonly [expression: Node, ...computed: Node<'named'>[]];
+    options: { readonly fields: readonly Field[] };
+    value: unknown;
+  };
+  /** A lookup on an expression. The lookup's path is `value__` and its name. */
+  comparison: { args: readonly [left: Node, lookup: Node<'lookup'>] };
+  /** A part of text or of an array, from `start` up to but not including `end`. */
+  sliced: OfOne & { options: { readonly start: number; readonly end: number | undefined } };
 
   // Applications hold these as expressions too, but each has only one place where it can stand.
   when: { args: readonly [condition: Node, result: Node] };

@@ -1,6 +1,7 @@
 export * from '../sql/index.js';
 export * from './basic.js';
 export * from './checks.js';
+export * from './comparisons.js';
 export * from './definitions.js';
 export * from './expression.js';
 export * from './forms.js';

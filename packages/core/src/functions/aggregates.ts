@@ -1,11 +1,19 @@
+import type { AggregateDefinition } from '../expressions/index.js';
 import { COMPUTED, computedDecimal, shownPlaces, widestNumber } from '../fields/index.js';
+import type { OrNull, TextColumn } from '../signatures/columns.js';
+import type { Source, TypedExpression } from '../signatures/expressions.js';
+import type { AggregateOptions, Orderings, PathOptions, RuleOrOutput } from '../signatures/functions.js';
 import { defineOptions } from '../signatures/options.js';
-import type { Mean, OneOf, Total } from '../signatures/rules.js';
+import type { Always, AnyExpression, Mean, OneOf, Total } from '../signatures/rules.js';
+import type { Exact } from '../signatures/utilities.js';
 import { sqlAggregate } from '../sql/index.js';
 import { defineAggregate, defineResult } from './define.js';
 
 const TOTAL = defineResult<Total<null>, Total<never>>(([field]) =>
-  field.kind === 'duration' || field.kind === 'unknown' ? field : widestNumber([field]),
+  // A plugin's values are stored as numbers, and only its own field reads them back.
+  field.kind === 'duration' || field.kind === 'unknown' || field.type.fromDatabase
+    ? field
+    : widestNumber([field]),
 );
 
 const MEAN = defineResult<Mean<null>, Mean<never>>(([field]) => {
@@ -85,3 +93,38 @@ export const Variance = defineAggregate({
   output: MEAN,
   sql: (call) => call.aggregate(call.options.sample ? 'VAR_SAMP' : 'VAR_POP'),
 });
+
+/** One of the values that are not null. Which one is left to the database. */
+export const AnyValue = defineAggregate({
+  name: 'AnyValue',
+  parameters: ['any'],
+  ignoresRepeats: true,
+  output: EXTREME,
+  sql: (call) => call.operations.spelling('Min')!(call),
+});
+
+/** The options of `StringAgg`. */
+export interface StringAggOptions extends AggregateOptions {
+  /** Takes each value once. */
+  distinct?: boolean;
+  /** The order in which it takes the rows. */
+  orderBy?: Orderings;
+  /** Another name for `orderBy`. */
+  ordering?: Orderings;
+}
+
+/** The values that are not null as one text, with `delimiter` between them: `StringAgg('name', ', ')`. */
+export const StringAgg: <First extends Source, const Given extends StringAggOptions = {}>(
+  source: First,
+  delimiter: string | AnyExpression,
+  options?: Exact<Given, StringAggOptions>,
+) => TypedExpression<
+  RuleOrOutput<Given, Always<OrNull<TextColumn, Given extends { default: {} } ? never : null>>>,
+  [First, ...PathOptions<Given>]
+> = defineAggregate({
+  name: 'StringAgg',
+  parameters: ['text', { takes: 'text', field: COMPUTED.text }],
+  clauses: ['distinct', 'default', 'ordering'],
+  output: COMPUTED.text,
+  sql: sqlAggregate('STRING_AGG'),
+} as AggregateDefinition);

@@ -6,4 +6,5 @@ export * from './func.js';
 export * from './json.js';
 export * from './numbers.js';
 export * from './text.js';
+export * from './uuids.js';
 export * from './windows.js';

@@ -8,9 +8,10 @@ import {
   typedNode,
   type OperatorName,
 } from '../expressions/index.js';
+import { COMPUTED } from '../fields/index.js';
 import type { Arithmetic, Real } from '../signatures/arithmetic.js';
-import type { DatePart, IntegerColumn, TimePart } from '../signatures/columns.js';
-import type { Argument } from '../signatures/expressions.js';
+import type { Column, DatePart, IntegerColumn, Json, JsonPaths, TimePart } from '../signatures/columns.js';
+import type { Argument, Constant } from '../signatures/expressions.js';
 import type { DateUnit, FunctionOf, FunctionOfOne, TimeZoneOptions } from '../signatures/functions.js';
 import type { SameType, Scalar } from '../signatures/rules.js';
 import { wrongCount, type ExpressionFactory } from './calls.js';
@@ -91,3 +92,7 @@ export const TruncHour = truncating('TruncHour', 'hour');
 export const TruncMinute = truncating('TruncMinute', 'minute');
 /** The start of the second. */
 export const TruncSecond = truncating('TruncSecond', 'second');
+
+/** JSON's own `null`, to store or to compare with. A plain `null` is SQL's wherever the column can hold that. */
+export const JSONNull = (): Constant<Column<null, JsonPaths<Json>>> =>
+  made('JSONNull', [], typedNode(node('value', { value: null }), COMPUTED.json));

@@ -1,6 +1,6 @@
 import { ForeignKeyField } from '../fields/index.js';
 import { isToMany, ReverseRelation, type AnyInstance, type Relation } from '../meta/index.js';
-import { InstanceState, isLoaded } from './instance.js';
+import { InstanceState, isLoaded, modelOf, type RelatedCache } from './instance.js';
 
 /** What an instance has loaded for a relation: an instance, `null` or a list. `undefined` if nothing. */
 export function loadedRelation(row: AnyInstance, relation: Relation): unknown {
@@ -10,8 +10,22 @@ export function loadedRelation(row: AnyInstance, relation: Relation): unknown {
   const key = row[relation.attname];
   // Assigning `publisherId` makes the loaded `publisher` stale.
   if (loaded !== undefined && cache![relation.attname] === key) return loaded;
-  return key === null || key === undefined ? null : undefined;
+  if (key === null || key === undefined) return null;
+  return cache && loadedByParent(row, relation, cache);
 }
+
+/** What a loaded parent of a multi-table child has for a key that the two share. */
+function loadedByParent(row: AnyInstance, key: ForeignKeyField, cache: RelatedCache): unknown {
+  for (const [parent, link] of modelOf(row).parents) {
+    const held = cache[link.name] as AnyInstance | null | undefined;
+    const sharesKey = held && parent.lineage.includes(key.model) && isLoaded(held, key);
+    if (sharesKey && held[key.attname] === row[key.attname]) return loadedRelation(held, key);
+  }
+  return undefined;
+}
+
+/** Where an instance keeps the queryset that a to-many relation was prefetched with. */
+export const prefetchSourceKey = ({ accessor }: Relation): string => `${accessor} source`;
 
 /** Remembers one side of a relation. */
 export function remember(row: AnyInstance, relation: Relation, loaded: unknown): void {
@@ -23,7 +37,9 @@ export function remember(row: AnyInstance, relation: Relation, loaded: unknown):
 /** Drops what an instance has loaded for a relation. */
 export function forget(row: AnyInstance, relation: Relation): void {
   const cache = InstanceState.related(row);
-  if (cache) cache[relation.accessor] = undefined;
+  if (!cache) return;
+  cache[relation.accessor] = undefined;
+  if (prefetchSourceKey(relation) in cache) cache[prefetchSourceKey(relation)] = undefined;
 }
 
 /** The relation by which a related instance leads straight back, if there is one. */

@@ -2,7 +2,7 @@ import type { LinkDirection } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { InstanceState, isLoaded } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
-import { remember, wayBack } from '../instances/related-cache.js';
+import { loadedRelation, prefetchSourceKey, remember, wayBack } from '../instances/related-cache.js';
 import { isToMany, ReverseRelation, type AnyInstance, type Relation } from '../meta/index.js';
 import { linkStep } from '../query/index.js';
 import { baseRows, configure, defaultRows, extend, type Selection } from '../statements/selection.js';
@@ -105,6 +105,7 @@ export async function loadRelated(
   }
 
   const back = wayBack(relation);
+  const sourceKey = many && custom && toAttr === undefined ? prefetchSourceKey(relation) : undefined;
   owners.forEach((owner, i) => {
     // The key may have been assigned while the query ran.
     if (owner[from.attname] !== written[i]) return;
@@ -112,8 +113,12 @@ export async function loadRelated(
     const loaded = many ? group : (group[0] ?? null);
     if (toAttr === undefined) remember(owner, relation, loaded);
     else owner[toAttr] = many ? [...group] : loaded;
+    if (sourceKey) InstanceState.ensureRelated(owner)[sourceKey] = custom;
     if (!back) return;
-    for (const row of group)
+    for (const row of group) {
+      // The queryset may have loaded the way back itself, with annotations of its own.
+      if (custom && loadedRelation(row, back)) continue;
       if (!(back instanceof ForeignKeyField) || isLoaded(row, back)) remember(row, back, owner);
+    }
   });
 }

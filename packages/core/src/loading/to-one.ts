@@ -1,14 +1,16 @@
 import { allowRelation } from '../database/routers.js';
 import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
-import { InstanceState, isLoaded, modelOf, Provenance } from '../instances/instance.js';
+import { InstanceState, isLoaded, modelOf, Provenance, storedInstance } from '../instances/instance.js';
 import { primaryKeyOf, setKey } from '../instances/keys.js';
+import { keepOriginal, originalsOf } from '../instances/originals.js';
 import type { Peers } from '../instances/peers.js';
 import { forget, loadedRelation, remember, rememberBoth, wayBack } from '../instances/related-cache.js';
 import { metaOf, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
 import { matchStep, pathsStep } from '../query/index.js';
 import { allRows, baseRows, configure, extend } from '../statements/selection.js';
 import type { MaybePromise } from '../support/maybe.js';
+import { copyValue } from '../values/index.js';
 import { fetchOne, type Shortcut } from './fetch.js';
 import { readAhead } from './read-ahead.js';
 
@@ -51,11 +53,34 @@ function fetchRelated(
   ) as MaybePromise<AnyInstance | null>;
 }
 
+/** The parent of a multi-table child, made of what the child holds. `undefined` where only a query can give it. */
+function parentFromChild(row: AnyInstance, link: ForeignKeyField): AnyInstance | undefined {
+  const { target } = link;
+  const { db, adding, fetchMode } = InstanceState.provenance(row);
+  // An instance that tracks changes must know its row, which the child may have left behind.
+  const needsOwnRow = target.tracksChanges || target.options.baseManagerName;
+  const holdsAll = target.fields.every((field) => isLoaded(row, field) && row[field.attname] !== undefined);
+  if (adding || needsOwnRow || !holdsAll || row[link.attname] !== row[link.targetField.attname])
+    return undefined;
+  const values = Object.fromEntries(target.fields.map(({ attname }) => [attname, copyValue(row[attname])]));
+  const parent = storedInstance(target, new Provenance(db, false, fetchMode), values);
+  for (const { field, loss, cell } of originalsOf(row))
+    if (target.fields.includes(field)) keepOriginal(parent, field, loss, cell);
+  for (const key of target.fields) {
+    const related = key instanceof ForeignKeyField && !key.parentLink && loadedRelation(row, key);
+    if (related) remember(parent, key, related);
+  }
+  rememberBoth(row, link, parent);
+  return parent;
+}
+
 /** The instance that a to-one relation leads to, or `null`, fetched as the instance's fetch mode says. */
 export async function loadToOne(row: AnyInstance, relation: Relation): Promise<AnyInstance | null> {
   const loaded = (): AnyInstance | null | undefined =>
     loadedRelation(row, relation) as AnyInstance | null | undefined;
   if (loaded() !== undefined) return loaded()!;
+  const parent = relation instanceof ForeignKeyField && relation.parentLink && parentFromChild(row, relation);
+  if (parent) return parent;
   if (InstanceState.provenance(row).fetchMode === 'raise') {
     throw new FieldError(
       `${relation} is not loaded, and fetchMode is 'raise'. Add selectRelated('${relation.name}') or prefetchRelated().`,

@@ -7,14 +7,16 @@ import {
   sourceNode,
   withoutOrder,
   type AnyNode,
+  type Node,
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
+import { builtInName } from '../functions/index.js';
 import { Problems } from '../instances/cleaning.js';
 import { InstanceState, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import type { AnyInstance, ModelMeta, TableConstraint } from '../meta/index.js';
-import { annotationStep, candidateNode, filterStep, STEP } from '../query/index.js';
+import { annotationStep, candidateNode, filterStep, namedNode, STEP } from '../query/index.js';
 import { allRows, extend, instanceDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { excludedFields, type CleanOptions } from './validate.js';
@@ -27,6 +29,12 @@ function fieldsIn(table: ModelMeta, expression: AnyNode): Field[] {
       ? [table.names.get(name.replace(/^-/, '').split('__')[0]) as Field]
       : [];
   return [...own.filter(Boolean), ...childrenOf(expression).flatMap((child) => fieldsIn(table, child))];
+}
+
+/** Whether an expression holds SQL of the application's, which may do more than give a value: a sequence moves on. */
+function hasOwnSql(expression: AnyNode): boolean {
+  const isFunc = expression.kind === 'call' && builtInName(expression.options.definition) === 'Func';
+  return isFunc || expression.kind === 'raw' || childrenOf(expression).some(hasOwnSql);
 }
 
 /** Asks the database whether an instance would break the rules of one of its tables. */
@@ -43,14 +51,41 @@ class TableCheck {
   /** A field's name or an expression as it would be for the instance. */
   readonly ofInstance = (source: unknown): Expression => {
     const expression = withoutOrder(sourceNode(source, 'a constraint'));
-    const fields = [...new Set(fieldsIn(this.table, expression))];
-    const values = fields.map((field) => {
-      const value = this.excluded.has(field) || field.generated ? undefined : this.row[field.attname];
-      if (value === undefined || value instanceof Expression) this.#isUndecidable = true;
-      return this.#isUndecidable || value === null ? null : field.parse(value);
-    });
-    return made('candidate', [], candidateNode(fields, values, expression));
+    const values = new Map<Field, unknown>();
+    const computed = new Map<Field, Node<'named'>>();
+    const take = (field: Field): void => {
+      if (values.has(field) || computed.has(field)) return;
+      const value = this.#valueOf(field);
+      if (value instanceof Expression) {
+        fieldsIn(this.table, value.node).forEach(take);
+        computed.set(field, namedNode(field.name, value.node));
+        return;
+      }
+      if (value === undefined) this.#isUndecidable = true;
+      values.set(field, this.#isUndecidable || value === null ? null : field.parse(value));
+    };
+    fieldsIn(this.table, expression).forEach(take);
+    return made(
+      'candidate',
+      [],
+      candidateNode([...values.keys()], [...values.values()], expression, [...computed.values()]),
+    );
   };
+
+  /** What a field would hold: a value, or an expression that gives it. `undefined` if that cannot be told. */
+  #valueOf(field: Field): unknown {
+    if (this.excluded.has(field)) return undefined;
+    if (field.generated) return field.generated;
+    const given = this.row[field.attname];
+    const value = given === undefined ? field.options.dbDefault : given;
+    if (!(value instanceof Expression)) return value;
+    // An assigned expression reads the stored row, and not the instance.
+    const readsRows = (part: AnyNode): boolean =>
+      part.query !== undefined || childrenOf(part).some(readsRows);
+    const isForeseeable =
+      !hasOwnSql(value.node) && !readsRows(value.node) && fieldsIn(this.table, value.node).length === 0;
+    return isForeseeable ? value : undefined;
+  }
 
   async #ask(steps: readonly Step[]): Promise<unknown[]> {
     const db = instanceDatabase(this.table, this.row, undefined);

@@ -5,5 +5,5 @@ export { isRelation, splitPath } from './paths/paths.js';
 export * from './plan.js';
 export { Scope, type PlanContext } from './scope.js';
 export { planStatement } from './statements/statement.js';
-export { and, columnsIn, isCondition, termsOf } from './terms.js';
+export { and, columnsIn, hasAggregate, isCondition, isCorrelated, termsOf } from './terms.js';
 export { planAssignment } from './statements/writes.js';

@@ -116,6 +116,8 @@ export class TableSource {
   outer = false;
   /** Whether the rows of the query depend on it, and not just an aggregate. Such a join is never dropped. */
   pinned = false;
+  /** Whether raw SQL names its table, so that it must not get an alias. */
+  keepsName = false;
   /** The joins made from it that other paths may reuse. */
   readonly joins: TableSource[] = [];
   readonly columns = new Map<Field, ColumnTerm>();
@@ -213,6 +215,8 @@ export interface ChangePlan {
   readonly target: TableSource;
   readonly assignments: readonly { readonly field: Field; readonly term: Term }[];
   readonly where: readonly Term[];
+  /** The order in which an update takes the rows, where the database lets that matter. */
+  readonly orderBy?: readonly Ordering[];
 }
 
 export interface InsertPlan {

@@ -35,6 +35,10 @@ export interface Reach {
   readonly inAggregate?: boolean;
   /** In the condition of a `FilteredRelation`, the joins that the relation's own path stands for. */
   readonly filtered?: readonly TableSource[];
+  /** There too, the `FilteredRelation`s that its path starts from, by name. */
+  readonly filteredStarts?: ReadonlyMap<string, TableSource>;
+  /** In `aggregate`, the totals so far, which a later one may name. */
+  readonly totals?: ReadonlyMap<string, Term>;
 }
 
 /** One queryset while it is planned: what its calls have said so far. */
@@ -56,6 +60,8 @@ export class Scope {
   mode: RowMode = 'model';
   /** What `values()` chose, and the annotations made since. */
   values: NamedTerm[] | undefined;
+  /** Whether `values()` was given names, and so keeps out what `extra` selects later. */
+  hasNamedValues = false;
   /** Once there is an aggregate: each row of the model is a group, or else these terms make the groups. */
   grouping: 'row' | Term[] | undefined;
   /** `undefined` stands for the model's own ordering. */

@@ -7,6 +7,8 @@ import {
   type CallTerm,
   type ColumnTerm,
   type Select,
+  type SubqueryTerm,
+  type Table,
   type TableSource,
   type Term,
 } from './plan.js';
@@ -105,10 +107,12 @@ export function termsOf(select: Select, withJoins = true): Term[] {
   ].flat();
 }
 
+function selectsOf(table: Table): readonly Select[] {
+  return table.kind === 'select' ? [table.select] : table.kind === 'compound' ? table.compound.parts : [];
+}
+
 function termsOfSource({ on, table }: TableSource): Term[] {
-  const selects =
-    table.kind === 'select' ? [table.select] : table.kind === 'compound' ? table.compound.parts : [];
-  return [...(on ? [on] : []), ...selects.flatMap((select) => termsOf(select))];
+  return [...(on ? [on] : []), ...selectsOf(table).flatMap((select) => termsOf(select))];
 }
 
 /** The terms directly inside a term, those of a subquery included. */
@@ -151,4 +155,30 @@ export function hasWindow(select: Select, term: Term): boolean {
 /** A source, and those that it is joined through. */
 export function ancestry(source: TableSource): TableSource[] {
   return source.parent ? [source, ...ancestry(source.parent)] : [source];
+}
+
+/** The sources of some queries, and of all the queries inside them. */
+export function sourcesWithin(selects: readonly Select[]): Set<TableSource> {
+  const terms = selects.flatMap((select) => termsOf(select));
+  const subqueries = findTerms(terms, isSubquery).map(({ select }) => select);
+  const found = new Set([...selects, ...subqueries].flatMap(({ sources }) => sources));
+  for (const { table } of found)
+    for (const { sources } of selectsOf(table)) for (const source of sources) found.add(source);
+  return found;
+}
+
+export function isSubquery(term: Term): term is SubqueryTerm {
+  return term.kind === 'subquery' || term.kind === 'exists';
+}
+
+/** Whether a derived table reads the row of an enclosing query. */
+export function isCorrelated(table: Table): boolean {
+  const selects = selectsOf(table);
+  const own = sourcesWithin(selects);
+  return columnsIn(selects.flatMap((select) => termsOf(select))).some(({ source }) => !own.has(source));
+}
+
+/** Whether a term is a bare value, which is the same for every row. */
+export function isBareValue(term: Term): boolean {
+  return term.kind === 'parameter' || (term.kind === 'retyped' && isBareValue(term.args[0]));
 }

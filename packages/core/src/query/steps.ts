@@ -6,16 +6,17 @@ import {
   Expression,
   node,
   operandNode,
+  orderingNode,
   queryOf,
   rawNode,
   refNode,
-  sourceNode,
   splitPlaceholders,
   splitRawSql,
   Sql,
   valueNode,
   type LinkDirection,
   type Node,
+  type Query,
   type SetOperator,
   type Step,
 } from '../expressions/index.js';
@@ -42,6 +43,11 @@ export function filterStep(
 /** The step that keeps rows whose `path` has `value`, which is not copied or searched for expressions. */
 export function matchStep(path: string, value: unknown): Step<'filter'> {
   return node('filter', { args: [node('lookup', { name: path, value })] });
+}
+
+/** The step that keeps rows whose `path` is compared with what `query` selects. */
+export function subqueryStep(path: string, query: Query): Step<'filter'> {
+  return node('filter', { args: [node('lookup', { name: path, args: [node('subquery', { query })] })] });
 }
 
 function namedExpressions(where: string, selection: unknown): Node<'named'>[] {
@@ -93,7 +99,7 @@ export function valuesStep(mode: Step<'values'>['name'], selections: readonly un
 /** The step of `orderBy`. */
 export function orderStep(orderings: readonly unknown[]): Step<'orderBy'> {
   const args = orderings.map((item) => {
-    if (typeof item === 'string' || item instanceof Expression) return sourceNode(item, 'orderBy()');
+    if (typeof item === 'string' || item instanceof Expression) return orderingNode(item, 'orderBy()');
     throw new FieldError(`orderBy() takes names such as '-title' or expressions, not ${describe(item)}.`);
   });
   return node('orderBy', { args });
@@ -190,9 +196,17 @@ export function assignStep(
   return node('update', { args: expressions, options: { fields }, value: cleaned });
 }
 
-/** An expression as it would be for a row that has these values in `fields`, and need not exist. */
-export function candidateNode(fields: readonly Field[], cleaned: readonly unknown[], expression: Node): Node {
-  return node('candidate', { args: [expression], options: { fields }, value: cleaned });
+/**
+ * An expression as it would be for a row that has these values in `fields`, and need not exist.
+ * `computed` has the expressions of further fields, each after those that it reads.
+ */
+export function candidateNode(
+  fields: readonly Field[],
+  cleaned: readonly unknown[],
+  expression: Node,
+  computed: readonly Node<'named'>[] = [],
+): Node {
+  return node('candidate', { args: [expression, ...computed], options: { fields }, value: cleaned });
 }
 
 /** Shares one list of parameters out among several pieces of SQL, by their placeholders. */

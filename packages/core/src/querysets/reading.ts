@@ -1,16 +1,8 @@
 import { describe, FieldError, ValidationError } from '../errors/index.js';
-import {
-  asList,
-  checkOptions,
-  operandNode,
-  type AnyNode,
-  type Options,
-  type Step,
-} from '../expressions/index.js';
-import { Field } from '../fields/index.js';
-import { hasPrimaryKey, keyBatches, primaryKeyOf } from '../instances/keys.js';
+import { type AnyNode, type Options, type Step } from '../expressions/index.js';
+import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import { databaseFor, doesNotExist, fetchOne, fetchRows, iterateRows } from '../loading/fetch.js';
-import { hasUniqueRule, metaOf, type AnyInstance, type AnyModelClass } from '../meta/index.js';
+import { metaOf, type AnyInstance, type AnyModelClass } from '../meta/index.js';
 import {
   filterStep,
   findStep,
@@ -29,6 +21,7 @@ import { chain, promiseOf, settle, type MaybePromise } from '../support/maybe.js
 import { copyValue } from '../values/index.js';
 import { ChainingQuerySet } from './chaining.js';
 import { chunkSizeOf } from './chunk-size.js';
+import { inBulk } from './in-bulk.js';
 import { refuseExtra } from './misuse.js';
 
 /** The rows that a prefetch has loaded for this very queryset, if any. */
@@ -62,6 +55,8 @@ export class ReadingQuerySet extends ChainingQuerySet {
   get ordered(): boolean {
     const selection = this[SELECTION];
     const steps = stepsOf(selection);
+    // No rows are in any order that is wanted.
+    if (findStep(selection, 'none', 'combine')?.kind === 'none') return true;
     const last = steps.findLast(
       ({ kind, options }) =>
         kind === 'orderBy' || kind === 'combine' || (kind === 'extra' && options.orderBy),
@@ -195,41 +190,8 @@ export class ReadingQuerySet extends ChainingQuerySet {
     );
   }
 
-  inBulk(
-    keys?: Iterable<unknown> | null,
-    options?: { fieldName?: string },
-  ): Promise<Map<unknown, AnyInstance>> {
-    return settle(() => this.#inBulk(keys, options));
-  }
-
-  async #inBulk(
-    keys?: Iterable<unknown> | null,
-    options?: { fieldName?: string },
-  ): Promise<Map<unknown, AnyInstance>> {
-    const { fieldName = 'pk' } = checkOptions('inBulk()', options, ['fieldName']);
-    const selection = this.#instances('inBulk()');
-    const meta = metaOfQuery(selection);
-    const field = meta.getField(fieldName);
-    const distinctOn = findStep(selection, 'distinct')?.args ?? [];
-    if (
-      !(field instanceof Field) ||
-      !(hasUniqueRule(field) || (distinctOn.length === 1 && distinctOn[0].name === fieldName))
-    ) {
-      throw new FieldError(`inBulk() needs a unique field to key its rows by, and ${field} is not one.`);
-    }
-    const list =
-      keys === undefined || keys === null ? undefined : operandNode(asList(keys), 'inBulk()').value;
-    if (list !== undefined ? !Array.isArray(list) : keys)
-      throw new FieldError(`inBulk() takes a list of keys, not ${describe(keys)}.`);
-    const parts = list
-      ? keyBatches(meta, list as unknown[]).map((batch) =>
-          extend(selection, matchStep(`${field.attname}__in`, batch)),
-        )
-      : [selection];
-    const found = new Map<unknown, AnyInstance>();
-    for (const part of parts)
-      for (const row of (await fetchRows(part)) as AnyInstance[]) found.set(row[field.attname], row);
-    return found;
+  inBulk(keys?: Iterable<unknown> | null, options?: { fieldName?: string }): Promise<Map<unknown, unknown>> {
+    return settle(() => inBulk(this[SELECTION], keys, options));
   }
 
   #instances(where: string): Selection {

@@ -1,31 +1,25 @@
 // What `book.authors` can do besides query.
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { deleteRows } from '../deletion/delete.js';
-import { checkOptions, QUERY, trailingOptions, undefinedValue, type Options } from '../expressions/index.js';
+import { checkOptions, trailingOptions, undefinedValue, type Options } from '../expressions/index.js';
 import type { ForeignKeyField, ManyToManyRelation } from '../fields/index.js';
 import { tokenOf } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { m2mChanged } from '../instances/signals.js';
 import { checkInstance, checkSameDatabase } from '../loading/to-one.js';
 import { metaOf, ReverseRelation, type AnyInstance, type FieldValues } from '../meta/index.js';
-import { filterStep, matchStep, STEP, valuesStep } from '../query/index.js';
+import { matchStep, STEP, subqueryStep, valuesStep } from '../query/index.js';
 import type { CreationOptions } from '../querysets/get-or-create.js';
 import { refuseExtra } from '../querysets/misuse.js';
 import { bulkCreate } from '../saving/bulk-create.js';
-import {
-  allRows,
-  configure,
-  defaultRows,
-  extend,
-  instanceDatabase,
-  type Selection,
-} from '../statements/selection.js';
+import { allRows, configure, extend, instanceDatabase, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { copyValue } from '../values/index.js';
 import {
   isThenable,
   LINK,
   listOf,
+  managerRows,
   refuseList,
   savedKey,
   type RelatedManager,
@@ -84,12 +78,10 @@ class Links {
     return keys ? extend(rows, matchStep(`${to.attname}__in`, keys)) : rows;
   }
 
-  /** Only the links to rows that the target's default manager shows, as only those can be seen to be removed. */
+  /** Only the links to rows that the target's manager shows, as only those can be seen to be removed. */
   #visible(rows: Selection, to: ForeignKeyField): Selection {
-    const shown = defaultRows(this.manager[LINK].relation.target);
-    return shown.step
-      ? extend(rows, filterStep('filter', [{ [`${to.name}__in`]: new Subquery(shown) }]))
-      : rows;
+    const shown = managerRows(this.manager[LINK]);
+    return shown.step ? extend(rows, subqueryStep(`${to.name}__in`, shown)) : rows;
   }
 
   async #linked(rows: Selection, to: ForeignKeyField): Promise<Map<unknown, unknown>> {
@@ -154,15 +146,6 @@ class Links {
     const linked = await this.#linked(this.#visible(this.#rows(this.near, this.far), this.far), this.far);
     await this.remove([...linked].filter(([token]) => !keys.has(token)).map(([, key]) => key));
     await this.add(new Map([...keys].filter(([token]) => !linked.has(token))), throughDefaults);
-  }
-}
-
-/** A selection where a filter expects a queryset. */
-class Subquery {
-  readonly [QUERY]: Selection;
-
-  constructor(selection: Selection) {
-    this[QUERY] = selection;
   }
 }
 

@@ -1,20 +1,31 @@
-import { FieldError, ValidationError } from '../errors/index.js';
+import { FieldError, suggest, ValidationError } from '../errors/index.js';
+import { type Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
+import { InstanceState } from '../instances/instance.js';
 import { snapshotKeys } from '../instances/key-snapshot.js';
-import { loadedRelation, wayBack } from '../instances/related-cache.js';
+import { forget, loadedRelation, prefetchSourceKey, wayBack } from '../instances/related-cache.js';
 import { linkOptions } from '../loading/load-related.js';
 import type { AnyInstance, Relation } from '../meta/index.js';
-import { linkStep } from '../query/index.js';
-import { asManagerClass, type QuerySetConstructor } from '../querysets/managers.js';
+import { findStep, linkStep, stepsOf, subqueryStep } from '../query/index.js';
+import { asManagerClass, managersOf, type QuerySetConstructor } from '../querysets/managers.js';
 import type { QuerySet } from '../querysets/queryset.js';
 import { PREFETCHED } from '../querysets/reading.js';
-import { configure, defaultRows, extend, SELECTION, type Selection } from '../statements/selection.js';
+import {
+  configure,
+  defaultRows,
+  extend,
+  SELECTION,
+  selectionOf,
+  type Selection,
+} from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 
 /** The instance and the relation that a related manager is for. */
 export interface ManagerLink {
   readonly owner: AnyInstance;
   readonly relation: Relation;
+  /** The manager of the related model that it starts from, if that is not the default one. */
+  readonly managerName?: string;
 }
 
 export const LINK = Symbol('link');
@@ -25,11 +36,27 @@ export type RelatedManager = QuerySet & { [LINK]: ManagerLink };
 /** The methods of one kind of related manager. They get the queryset class's own through `inherited`. */
 export type RelatedMethods = (inherited: QuerySet) => ThisType<RelatedManager> & object;
 
-function relatedRows({ owner, relation }: ManagerLink): Selection {
-  const rows = extend(
-    defaultRows(relation.target),
-    linkStep(linkOptions(relation, false), snapshotKeys(owner)),
-  );
+/** The owner's rows among those that were prefetched. A slice becomes a condition, so that any call can follow. */
+function amongPrefetched(source: Selection, link: Step): Selection {
+  const linked = extend(source, link);
+  if (!findStep(source, 'slice')) return linked;
+  const unsliced = stepsOf(linked).filter(({ kind }) => kind !== 'slice');
+  const steps = [...unsliced, subqueryStep('pk__in', linked)];
+  return steps.reduce(extend, { ...source, previous: undefined, step: undefined });
+}
+
+/** What the manager of the related model selects. */
+export function managerRows({ relation: { target }, managerName }: ManagerLink): Selection {
+  return managerName === undefined
+    ? defaultRows(target)
+    : selectionOf(Reflect.get(target.model, managerName))!;
+}
+
+function relatedRows(managerLink: ManagerLink): Selection {
+  const { owner, relation, managerName } = managerLink;
+  const link = linkStep(linkOptions(relation, false), snapshotKeys(owner));
+  const source = managerName === undefined && InstanceState.related(owner)?.[prefetchSourceKey(relation)];
+  const rows = source ? amongPrefetched(source as Selection, link) : extend(managerRows(managerLink), link);
   return configure(rows, { owner, ownerKey: wayBack(relation) as ForeignKeyField | undefined });
 }
 
@@ -43,7 +70,10 @@ function relatedClass(Class: QuerySetConstructor, methods: RelatedMethods): new 
     }
 
     override [PREFETCHED](): readonly unknown[] | undefined {
-      return loadedRelation(this[LINK].owner, this[LINK].relation) as AnyInstance[] | undefined;
+      const { owner, relation, managerName } = this[LINK];
+      return managerName === undefined
+        ? (loadedRelation(owner, relation) as AnyInstance[] | undefined)
+        : undefined;
     }
 
     override all(...extra: unknown[]): this {
@@ -61,10 +91,33 @@ function relatedClass(Class: QuerySetConstructor, methods: RelatedMethods): new 
   }
   for (const [name, method] of Object.entries(methods(Class.prototype as QuerySet))) {
     Reflect.set(Related.prototype, name, function (this: Related, ...args: unknown[]): Promise<unknown> {
+      // A change is about all of the related rows, whichever were prefetched.
+      forget(this[LINK].owner, this[LINK].relation);
       return settle(() => method.apply(this, args));
     });
   }
+  if (!('manager' in Class.prototype)) {
+    Reflect.set(Related.prototype, 'manager', function (this: Related, managerName: string): RelatedManager {
+      return namedManager({ ...this[LINK], managerName }, methods);
+    });
+  }
   return asManagerClass(Related, Class);
+}
+
+const namedClasses = new WeakMap<RelatedMethods, WeakMap<QuerySetConstructor, new () => RelatedManager>>();
+
+function namedManager(link: Required<ManagerLink>, methods: RelatedMethods): RelatedManager {
+  const { target } = link.relation;
+  const names = [...managersOf(target.model).keys()];
+  if (!names.includes(link.managerName))
+    throw new FieldError(
+      `${target} has no manager '${link.managerName}'. ${suggest(String(link.managerName), names)}`,
+    );
+  const Class = (Reflect.get(target.model, link.managerName) as QuerySet).constructor as QuerySetConstructor;
+  const classes = namedClasses.get(methods) ?? new WeakMap<QuerySetConstructor, new () => RelatedManager>();
+  const Related = classes.get(Class) ?? relatedClass(Class, methods);
+  namedClasses.set(methods, classes.set(Class, Related));
+  return Object.assign(new Related(), { [LINK]: link });
 }
 
 /** Makes the function that gives an instance its manager for `relation`, with the target's own queryset methods. */

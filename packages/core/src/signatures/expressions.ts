@@ -2,7 +2,7 @@
 import type { Field } from '../sql/forward.js';
 import type { Arithmetic, ArithmeticOperand, OperandArgument } from './arithmetic.js';
 import type { BooleanColumn, Column, UncheckedColumn } from './columns.js';
-import type { Always, AnyExpression, ExpressionNode } from './rules.js';
+import type { Always, AnyExpression, ExpressionNode, SameType } from './rules.js';
 import type { Get } from './utilities.js';
 
 /** Where nulls go in an ordering. By default that is the database's choice. */
@@ -44,6 +44,12 @@ export interface TypedExpression<out ResultRule = unknown, out Arguments = unkno
   bitOr<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
   /** The bits that are set in just one of the two integers. */
   bitXor<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  /** The integer with its bits moved `other` places up, from 0 to 63. */
+  bitLeftShift<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  /** The integer with its bits moved `other` places down, from 0 to 63. It keeps its sign. */
+  bitRightShift<Other extends ArithmeticOperand>(other: Other): Operation<ResultRule, Arguments, Other>;
+  /** The characters of text, or the items of an array, from `start` up to but not including `end`. Both count from 0. */
+  slice(start?: number, end?: number): TypedExpression<SameType, [ExpressionNode<ResultRule, Arguments>]>;
   /** The opposite of a boolean value. */
   not(): Condition<[ExpressionNode<ResultRule, Arguments>]>;
   /** An ascending ordering by this value. */

@@ -105,7 +105,7 @@ export type FunctionOf<ResultRule, Parameters extends unknown[], Own = {}> = (<
 
 /** The options of functions that read an instant as a date or time. */
 export interface TimeZoneOptions {
-  /** The zone to read it in, such as `'Europe/Oslo'`. By default it is the zone given to `setup`. */
+  /** The zone to read it in, such as `'Europe/Oslo'` or `'-03:30'`. By default it is the zone given to `setup`. */
   timeZone?: string;
 }
 
@@ -131,7 +131,7 @@ export interface AggregateOptions {
 export type Orderings = Source | readonly Source[];
 
 /** The options of an aggregate that hold paths. They follow its arguments, to be checked with them. */
-type PathOptions<Options> = [
+export type PathOptions<Options> = [
   Options extends { filter: infer Written } ? Written : null,
   Options extends { ordering: infer Written } | { orderBy: infer Written } ? OrderedBy<Items<Written>> : null,
 ];

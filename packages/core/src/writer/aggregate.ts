@@ -32,14 +32,17 @@ export function writeAggregate(
 ): Sql {
   const { distinct, ordering, over } = term;
   const filter = term.filter && writer.condition(term.filter);
-  const hasClause = writer.operations.connection.features.supportsAggregateFilterClause;
+  const { supportsAggregateFilterClause: hasClause, ordersAggregatesWithinGroup } =
+    writer.operations.connection.features;
   let operands = args.length === 0 && name === 'COUNT' ? [sql`*`] : args;
   if (filter && !hasClause) {
     // Aggregates skip NULL, so a row that fails the filter is given one.
     operands = [sql`CASE WHEN ${filter} THEN ${args[0] ?? sql`1`} END`, ...args.slice(1)];
   }
   const none = sql``;
-  const order = ordering.length > 0 ? sql` ORDER BY ${writeOrderings(writer, ordering)}` : none;
-  const call = sql`${sql.raw(name)}(${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(operands)}${order}${suffix ?? none})`;
+  const orderBy = ordering.length > 0 && sql`ORDER BY ${writeOrderings(writer, ordering)}`;
+  const order = orderBy && !ordersAggregatesWithinGroup ? sql` ${orderBy}` : none;
+  const within = orderBy && ordersAggregatesWithinGroup ? sql` WITHIN GROUP (${orderBy})` : none;
+  const call = sql`${sql.raw(name)}(${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(operands)}${order}${suffix ?? none})${within}`;
   return sql`${call}${filter && hasClause ? sql` FILTER (WHERE ${filter})` : none}${over ? writeOver(writer, over) : none}`;
 }

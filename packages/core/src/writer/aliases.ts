@@ -2,8 +2,8 @@ import { splitTableName, type DatabaseOperations } from '../dialect/index.js';
 import type { TableSource } from '../planner/index.js';
 
 /**
- * Names the tables of one statement. The first table of a query keeps its own name, which raw SQL may use,
- * unless an enclosing query has taken it. The others get short names, which no database will cut.
+ * Names the tables of one statement. The first table of a query keeps its own name, which raw SQL may use, and so
+ * does a join that raw SQL names, unless an enclosing query has taken it. The others get short names, which no database will cut.
  */
 export class Aliases {
   readonly #bySource = new Map<TableSource, string>();
@@ -43,7 +43,8 @@ export class Aliases {
     const bare = name && splitTableName(name).at(-1)!.name.toLowerCase();
     const keepsName =
       bare !== undefined &&
-      (source.table.kind === 'named' || (isFirst && !source.hop && !this.#taken.includes(bare)));
+      (source.table.kind === 'named' ||
+        (((isFirst && !source.hop) || source.keepsName) && !this.#taken.includes(bare)));
     if (keepsName) this.#taken.push(bare);
     if (this.#bySource.has(source)) return;
     this.#bySource.set(source, keepsName ? this.tableOf(source)! : this.#nextShortName());

@@ -1,11 +1,17 @@
 import { sql, type Sql } from '../expressions/index.js';
-import type { TableSource } from '../planner/index.js';
+import { isCorrelated, type TableSource } from '../planner/index.js';
 import { writeSelect } from './select.js';
 import type { Writer } from './writer.js';
 
 function writeTable(writer: Writer, source: TableSource): Sql {
   const { table } = source;
   const alias = writer.aliases.of(source);
+  const { operations } = writer;
+  if (!operations.connection.features.supportsCorrelatedDerivedTables && isCorrelated(table)) {
+    throw operations.notSupported(
+      'OuterRef() in a queryset that is combined, filtered on a window, or sliced for `in`. Give each part a subquery of its own',
+    );
+  }
   if (table.kind === 'select') return sql`(${writeSelect(writer, table.select, 'byName')}) ${sql.raw(alias)}`;
   if (table.kind === 'compound') {
     const { operator, all, parts } = table.compound;

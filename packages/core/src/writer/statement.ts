@@ -1,6 +1,7 @@
 import type { DatabaseOperations } from '../dialect/index.js';
 import type { Sql } from '../expressions/index.js';
 import { columnsIn, type ChangePlan, type InsertPlan, type Plan } from '../planner/index.js';
+import { writeOrderings } from './order.js';
 import { writeSelect } from './select.js';
 import { Writer } from './writer.js';
 
@@ -10,7 +11,7 @@ function writeInsert(writer: Writer, plan: InsertPlan): Sql {
   return operations.insert({ ...plan, table: operations.quoteTable(operations.tableName(plan.meta)), rows });
 }
 
-function writeChange(writer: Writer, { kind, target, assignments, where }: ChangePlan): Sql {
+function writeChange(writer: Writer, { kind, target, assignments, where, orderBy }: ChangePlan): Sql {
   return writer.aliases.within([target], () => {
     const changes = assignments.map(({ field, term }) => ({
       field,
@@ -20,7 +21,11 @@ function writeChange(writer: Writer, { kind, target, assignments, where }: Chang
     const parts = { meta: target.meta, table: writer.aliases.of(target), where: writer.all(where) };
     return kind === 'delete'
       ? writer.operations.delete(parts)
-      : writer.operations.update({ ...parts, assignments: changes });
+      : writer.operations.update({
+          ...parts,
+          assignments: changes,
+          orderBy: orderBy && writeOrderings(writer, orderBy),
+        });
   });
 }
 

@@ -6,10 +6,20 @@ import {
   type DatabaseOperations,
 } from '../dialect/index.js';
 import { forVendor, Parameter, sql, Sql } from '../expressions/index.js';
-import { isCondition, type AggregateTerm, type CallTerm, type Select, type Term } from '../planner/index.js';
+import {
+  hasAggregate,
+  isCondition,
+  type AggregateTerm,
+  type CallTerm,
+  type Select,
+  type Term,
+} from '../planner/index.js';
 import { writeAggregate } from './aggregate.js';
 import { Aliases } from './aliases.js';
 import { writeSelect } from './select.js';
+
+/** The lookups that may be written with a subquery. */
+const MEMBERSHIPS = new Set<string>(['in', 'inRows', 'inQuery']);
 
 /** Whether a condition is never NULL, so that a plain `NOT` is its opposite. */
 function isTwoValued(term: Term): boolean {
@@ -89,7 +99,9 @@ export class Writer {
   /** A key has one value in its group, which is therefore also the least. */
   #writeForGroups(term: Term, select: Select): Sql {
     const isColumn = term.kind === 'column' && term.source.select === select;
-    const isKey = isColumn || (select.groupBy.includes(term) && !isCondition(term));
+    // A server may get `MIN(key) IN (SELECT …)` wrong, so the whole test goes inside.
+    const isMembership = term.kind === 'lookup' && MEMBERSHIPS.has(term.name) && !hasAggregate(select, term);
+    const isKey = isColumn || isMembership || (select.groupBy.includes(term) && !isCondition(term));
     if (!isKey && term.kind !== 'aggregate' && !('select' in term)) return this.#writeAnew(term);
     this.#groups = undefined;
     const plain = this.#write(term);

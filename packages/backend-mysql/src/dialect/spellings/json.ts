@@ -28,6 +28,8 @@ function pathText(path: Path): string {
   return `$${path.map(step).join('')}`;
 }
 
+const [DASH, ESCAPED_DASH] = ['"-', '"\\u002d'];
+
 const jsonKey: SpellingOf<'jsonKey'> = ({ args: [json], options, operations }) => {
   const { path } = options;
   const server = operations.connection;
@@ -37,11 +39,18 @@ const jsonKey: SpellingOf<'jsonKey'> = ({ args: [json], options, operations }) =
   ) {
     throw operations.notSupported('negative indexes into JSON before version 10.9');
   }
+  // MariaDB cannot parse a path whose key starts with a dash, so there the dash is written as an escape on both sides.
+  const hidesDashes = isMariaDb(server) && path.some((key) => typeof key === 'string' && key.startsWith('-'));
+  const extract = (text: string): Sql => {
+    if (!hidesDashes) return sql`JSON_EXTRACT(${json}, ${text})`;
+    const found = sql`JSON_EXTRACT(REPLACE(${json}, ${DASH}, ${ESCAPED_DASH}), ${text.replaceAll(DASH, ESCAPED_DASH)})`;
+    return parsedJson(sql`REPLACE(${found}, ${ESCAPED_DASH}, ${DASH})`);
+  };
   const at = (steps: Path): Sql => {
     const [plain, escaped] = [pathText(steps), escapeJson(pathText(steps))];
     // MariaDB matches a key as it is written, and other programs may not have escaped it.
-    if (plain === escaped || !isMariaDb(server)) return sql`JSON_EXTRACT(${json}, ${plain})`;
-    return sql`COALESCE(JSON_EXTRACT(${json}, ${escaped}), JSON_EXTRACT(${json}, ${plain}))`;
+    if (plain === escaped || !isMariaDb(server)) return extract(plain);
+    return sql`COALESCE(${extract(escaped)}, ${extract(plain)})`;
   };
   // For the first and the last index, the server takes any lone value for an array of one.
   const guards = path.flatMap((key, depth) =>

@@ -82,6 +82,10 @@ export const NUMBERS = {
   bitAnd: bitwise('&'),
   bitOr: bitwise('|'),
   bitXor: bitwise('^'),
+  bitLeftShift: bitwise('<<'),
+  // The server's own shifts zeros in, also for a negative number.
+  bitRightShift: ({ args: [value, places] }) =>
+    sql`IF(${value} < 0, -1 - ${signed(sql`~${value} >> ${places}`)}, ${signed(sql`${value} >> ${places}`)})`,
   Random: () => sql`RAND()`,
   Round({ args: [value, precision = sql`0`] }) {
     if (value.field.kind !== 'float') return sql`ROUND(${value}, ${precision})`;

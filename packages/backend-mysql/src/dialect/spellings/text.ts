@@ -79,6 +79,15 @@ export function textSpellings(
     StrIndex: ({ args: [text, sought] }) => sql`INSTR(${exactly(text)}, ${utf8(sought)})`,
     Chr: ({ args: [code] }) => sql`IF(${code} IS NULL, NULL, ${utf8(sql`CHAR(${code} USING utf32)`)})`,
     Ord: ({ args }) => sql`ORD(CONVERT(${args[0]} USING utf32))`,
+    // SEPARATOR takes only a literal, so each value brings its own delimiter, and the first is cut off.
+    StringAgg({ args: [text, delimiter], aggregate }) {
+      const joined = aggregate(
+        'GROUP_CONCAT',
+        [sql`CONCAT(COALESCE(${delimiter}, ''), ${text})`],
+        sql` SEPARATOR ''`,
+      );
+      return sql`SUBSTRING(${joined}, CHAR_LENGTH(COALESCE(${delimiter}, '')) + 1)`;
+    },
     LPad: pad('LPAD'),
     RPad: pad('RPAD'),
     MD5: ({ args }) => sql`MD5(${hashed(args[0])})`,

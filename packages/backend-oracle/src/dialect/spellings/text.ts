@@ -56,6 +56,11 @@ export const TEXT = {
   Reverse: ({ args }) => reverse(args[0]),
   Chr: sqlFunction('NCHR'),
   StrIndex: sqlFunction('INSTR'),
+  // LISTAGG garbles national text, and its delimiter must be a constant.
+  StringAgg({ args: [text, delimiter], aggregate }) {
+    const piece = sql`NVL2(${text}, TO_CHAR(${delimiter}) || TO_CHAR(${text}), NULL)`;
+    return national(sql`SUBSTR(${aggregate('LISTAGG', [piece])}, COALESCE(LENGTH(${delimiter}), 0) + 1)`);
+  },
   MD5: digest('MD5'),
   SHA1: digest('SHA1'),
   SHA256: digest('SHA256'),

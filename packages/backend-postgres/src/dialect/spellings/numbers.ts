@@ -66,6 +66,16 @@ function extreme(name: 'MIN' | 'MAX'): Spelling {
   };
 }
 
+/** ANY_VALUE came with version 16. Before it, not every type has a least value, and arrays have no first that is one. */
+const anyValue: Spelling = (call) => {
+  const { operations, output } = call;
+  if ((operations.connection.serverVersion?.[0] ?? 0) >= 16) return call.aggregate('ANY_VALUE');
+  const hasLeast = output.valueField.type.codec
+    ? operations.columnType(output).endsWith(']')
+    : !['json', 'binary'].includes(output.kind);
+  return hasLeast ? extreme('MIN')(call) : sql`(ARRAY_REMOVE(${call.aggregate('ARRAY_AGG')}, NULL))[1]`;
+};
+
 function spread(prefix: string): Spelling {
   return (call) => {
     const name = `${prefix}_${call.options.sample ? 'SAMP' : 'POP'}`;
@@ -89,6 +99,9 @@ export const NUMBERS = {
   bitAnd: bitwise('&'),
   bitOr: bitwise('|'),
   bitXor: bitwise('#'),
+  bitLeftShift: ({ args }) => sql`(${cast(args[0], 'bigint')} << ${cast(args[1], 'integer')})`,
+  bitRightShift: ({ args }) => sql`(${cast(args[0], 'bigint')} >> ${cast(args[1], 'integer')})`,
+  AnyValue: anyValue,
   Log: onNumeric('LOG'),
   Ceil: keepingIntegers('CEIL'),
   Floor: keepingIntegers('FLOOR'),

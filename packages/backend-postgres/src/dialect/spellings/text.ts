@@ -27,7 +27,16 @@ const digest =
   ({ args }) =>
     sql`ENCODE(${sql.raw(name)}(${bytes(args[0])}), 'hex')`;
 
+/** UUIDV7 came with version 18. Before it, the time and the version are written over those of a random one. */
+const uuid7: Spelling = ({ operations }) => {
+  if ((operations.connection.serverVersion?.[0] ?? 0) >= 18) return sql`UUIDV7()`;
+  const time = sql`LPAD(TO_HEX(CAST(FLOOR(EXTRACT(EPOCH FROM CLOCK_TIMESTAMP()) * 1000) AS bigint)), 12, '0')`;
+  return cast(sql`${time} || '7' || SUBSTR(REPLACE(CAST(GEN_RANDOM_UUID() AS text), '-', ''), 14)`, 'uuid');
+};
+
 export const TEXT = {
+  UUID4: () => sql`GEN_RANDOM_UUID()`,
+  UUID7: uuid7,
   regex: ({ args }) => sql`${args[0]} ~ ${args[1]}`,
   iregex: ({ args }) => sql`${args[0]} ~* ${args[1]}`,
   Chr: counting('CHR'),

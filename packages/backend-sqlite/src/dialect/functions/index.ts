@@ -28,6 +28,7 @@ const FUNCTIONS = {
   reverse: text.reverse,
   repeat: text.repeat,
   pad: text.pad,
+  join: text.join,
   digest: text.digest,
   matches: text.matches,
   uuid_text: text.uuidText,

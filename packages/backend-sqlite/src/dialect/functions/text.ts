@@ -89,3 +89,9 @@ export function matches(text: unknown, pattern: string, flags: string): bigint {
 export function uuidText(stored: unknown): string {
   return String(stored).replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, '$1-$2-$3-$4-$5');
 }
+
+/** The texts of a JSON array with `delimiter` between them, or NULL if it has none. */
+export function join(array: string, delimiter: unknown): string | null {
+  const texts = (JSON.parse(array) as (string | null)[]).filter((text) => text !== null);
+  return texts.length > 0 ? texts.join(String(delimiter)) : null;
+}

@@ -30,7 +30,23 @@ const pad =
   ({ args: [text, length, fill] }) =>
     own('pad', side, text, length, fill ?? ' ');
 
+const randomDigits = (count: number): Sql =>
+  sql.raw(`SUBSTR(HEX(RANDOMBLOB(${Math.ceil(count / 2)})), 1, ${count})`);
+
+/** Only built-in functions, so that other programs can use a column that has this default. `start` is 12 digits. */
+const uuid =
+  (version: '4' | '7', start: Sql): Spelling =>
+  () =>
+    sql`LOWER(${start} || '${sql.raw(version)}' || ${randomDigits(3)} || SUBSTR('89ab', 1 + (RANDOM() & 3), 1) || ${randomDigits(15)})`;
+
 export const TEXT = {
+  UUID4: uuid('4', randomDigits(12)),
+  UUID7: uuid('7', sql`PRINTF('%012x', CAST(ROUND((JULIANDAY('now') - 2440587.5) * 86400000) AS INTEGER))`),
+  // With DISTINCT an aggregate takes only one argument.
+  StringAgg: ({ args: [text, delimiter], options, aggregate }) =>
+    options.distinct
+      ? own('join', aggregate('JSON_GROUP_ARRAY', [sql`(${text} || '')`]), sql`COALESCE(${delimiter}, '')`)
+      : aggregate('GROUP_CONCAT'),
   contains: exactCase(contains),
   icontains: anyCase(contains),
   startswith: ({ args: [text, part] }) =>

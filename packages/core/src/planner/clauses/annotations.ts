@@ -73,5 +73,6 @@ export function chooseValues(scope: Scope, mode: RowMode, items: readonly Node<'
     return { name, term: scope.annotations.get(name)! };
   });
   scope.mode = mode;
+  scope.hasNamedValues = chosen.length > 0;
   scope.values = chosen.length > 0 ? chosen : allValues(scope).slice(0, mode === 'flat' ? 1 : undefined);
 }

@@ -1,5 +1,5 @@
 import { FieldError } from '../../errors/index.js';
-import { sourceNode, type Node } from '../../expressions/index.js';
+import { orderingNode, type Node } from '../../expressions/index.js';
 import { COMPUTED } from '../../fields/index.js';
 import type { ModelMeta } from '../../meta/index.js';
 import { resolve } from '../expressions/expressions.js';
@@ -7,16 +7,21 @@ import { followPath } from '../paths/paths.js';
 import { applyTransforms } from '../paths/transforms.js';
 import type { Ordering, Term } from '../plan.js';
 import type { Reach } from '../scope.js';
-import { call, members } from '../terms.js';
+import { call, isBareValue, members } from '../terms.js';
 
 /** The opposite order. */
 export function reversed({ term, descending, nulls }: Ordering): Ordering {
   return { term, descending: !descending, nulls: nulls && (nulls === 'first' ? 'last' : 'first') };
 }
 
+/** Leaves out bare values. They order nothing, and a database may take a number for the position of a column. */
+export function withoutConstants(orderings: readonly Ordering[]): Ordering[] {
+  return orderings.filter(({ term }) => !isBareValue(term));
+}
+
 /** A model's own `ordering`, as nodes. */
 export function defaultOrdering(meta: ModelMeta): Node[] {
-  return meta.ordering.map((item) => sourceNode(item, `the ordering of ${meta}`));
+  return meta.ordering.map((item) => orderingNode(item, `the ordering of ${meta}`));
 }
 
 function orderingsOf(term: Term, descending: boolean, nulls?: Ordering['nulls']): Ordering[] {

@@ -3,9 +3,9 @@ import { FieldError } from '../../errors/index.js';
 import { COMPUTED, isNumber } from '../../fields/index.js';
 import { resolve } from '../expressions/expressions.js';
 import { listValue, typedValue, untypedSlot } from '../expressions/parameters.js';
-import { comparable } from '../expressions/types.js';
+import { asText, comparable } from '../expressions/types.js';
 import type { Term } from '../plan.js';
-import { call, FALSE, lookup } from '../terms.js';
+import { and, call, FALSE, lookup, or } from '../terms.js';
 import { operandOf, slotOf, standardLookup, type Comparison } from './lookups.js';
 
 /** The lookups that only JSON has. Its `contains` also means something else than that of text. */
@@ -29,6 +29,14 @@ function ordered(comparison: Comparison): Term {
   return standardLookup({ ...comparison, left: scalar });
 }
 
+/** A lookup for each item of a list that holds expressions. */
+function eachItem(comparison: Comparison, name: string): Term[] {
+  const { right } = comparison;
+  return right.kind === 'list'
+    ? right.args.map((item) => jsonLookup({ ...comparison, name, right: item }))
+    : [];
+}
+
 /** Plans a lookup on a JSON value, or on a key inside one. */
 export function jsonLookup(comparison: Comparison): Term {
   const { name, left, right, reach, place } = comparison;
@@ -41,6 +49,7 @@ export function jsonLookup(comparison: Comparison): Term {
       return lookup('exact', comparable(`'${place.path}'`, left, operand));
     }
     case 'in':
+      if (right.kind === 'list') return or(eachItem(comparison, 'exact'));
       if (!slot) return standardLookup(comparison);
       return slot.valueClass === 'emptyList'
         ? FALSE
@@ -53,10 +62,10 @@ export function jsonLookup(comparison: Comparison): Term {
         jsonOperand(comparison),
       ]);
     case 'hasKey':
-      if (!slot) throw new FieldError(`'${place.path}' takes a string for 'hasKey'.`);
-      return lookup('jsonHasKey', [left, operandOf(comparison, right, COMPUTED.text)]);
+      return lookup('jsonHasKey', [left, asText(operandOf(comparison, right, COMPUTED.text))]);
     case 'hasKeys':
     case 'hasAnyKeys':
+      if (right.kind === 'list') return (name === 'hasKeys' ? and : or)(eachItem(comparison, 'hasKey'));
       if (!slot) throw new FieldError(`'${place.path}' takes a list of strings for '${name}'.`);
       if (slot.valueClass === 'emptyList') return name === 'hasKeys' ? lookup('notnull', [left]) : FALSE;
       return lookup(name === 'hasKeys' ? 'jsonHasKeys' : 'jsonHasAnyKeys', [

@@ -156,3 +156,13 @@ export function resolveLookup(node: Node<'lookup'>, reach: Reach): Term {
   const right = node.args[0] ?? makeNode('value', { value: node.value });
   return build({ name: named ? last : 'exact', left, right, reach, place, mirror }, node);
 }
+
+/** Plans a lookup whose left side is an expression. */
+export function resolveComparison({ args: [source, node] }: Node<'comparison'>, reach: Reach): Term {
+  const name = node.name.replace(/^value__/, '');
+  const right = node.args[0] ?? makeNode('value', { value: node.value });
+  const written = resolve(source, reach);
+  const isTypedByRight = untypedSlot(written) && isComparison(name) && right.kind !== 'value';
+  const left = isTypedByRight ? coerce(written, resolve(right, reach).field) : written;
+  return build({ name, left, right, reach, place: { meta: reach.scope.meta, path: 'value' } }, node);
+}

@@ -2,7 +2,7 @@ import { spellingName } from '../../dialect/index.js';
 import { FieldError } from '../../errors/index.js';
 import { partOf, positionalArgs, withoutType, type Node } from '../../expressions/index.js';
 import { parameterAt } from '../../functions/index.js';
-import { resolveOrderings } from '../clauses/ordering.js';
+import { resolveOrderings, withoutConstants } from '../clauses/ordering.js';
 import { resolveCondition } from '../conditions/conditions.js';
 import type { AggregateTerm, Term } from '../plan.js';
 import type { Reach } from '../scope.js';
@@ -61,7 +61,7 @@ function planCall(node: Node<'aggregate' | 'call'>, reach: Reach, over?: Aggrega
     select: reach.lift ? reach.spill! : reach.scope.select,
     distinct: settings.distinct === true,
     filter: filter && resolveCondition(filter, reach),
-    ordering: resolveOrderings(partOf(node, 'ordering'), reach, false),
+    ordering: withoutConstants(resolveOrderings(partOf(node, 'ordering'), reach, false)),
     over,
   };
   const { select } = term;

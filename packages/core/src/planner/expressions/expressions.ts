@@ -4,7 +4,9 @@ import { checkOutputField, COMPUTED, type Field } from '../../fields/index.js';
 import { builtInName } from '../../functions/index.js';
 import { slotIn } from '../../query/index.js';
 import { resolveCondition } from '../conditions/conditions.js';
+import { resolveComparison } from '../conditions/lookups.js';
 import { followPath } from '../paths/paths.js';
+import { joinNamedParents } from '../paths/raw-names.js';
 import { applyTransforms } from '../paths/transforms.js';
 import { Select, type ColumnTerm, type Term } from '../plan.js';
 import type { Reach } from '../scope.js';
@@ -13,6 +15,7 @@ import { resolveAggregate, resolveWindow } from './aggregates.js';
 import { arithmetic, ownOperator } from './arithmetic.js';
 import { functionCall } from './functions.js';
 import { cleanedValues, coerce, typedValue, untypedSlot, untypedValue } from './parameters.js';
+import { sliceOf } from './slices.js';
 import { planExists, planSubquery } from './subqueries.js';
 import { asText, unify } from './types.js';
 
@@ -48,6 +51,7 @@ function resolveCase(node: Node<'case'>, reach: Reach, wanted: Field | undefined
 }
 
 function resolveRaw(node: Node<'raw'>, reach: Reach, wanted: Field | undefined): Term {
+  joinNamedParents(node.options.strings, reach);
   const args = node.args.map((arg) => resolve(arg, reach)).map((term) => coerce(term, term.field, 'raw'));
   return { kind: 'raw', strings: node.options.strings, args, field: wanted ?? COMPUTED.unknown };
 }
@@ -73,7 +77,14 @@ function resolveOuter({ args: [inner] }: Node<'outer'>, { scope }: Reach): Term 
 function resolveCandidate(node: Node<'candidate'>, reach: Reach): Term {
   const root = new Select().from(reach.root.table);
   for (const { field, term } of cleanedValues(node, 'free')) root.columns.set(field, term as ColumnTerm);
-  return resolve(node.args[0], { ...reach, root });
+  const [expression, ...computed] = node.args;
+  const ofRow = { ...reach, root };
+  for (const { name, args } of computed) {
+    const field = root.meta.getColumnField(name, 'a constraint');
+    const term = coerce(resolve(args[0], ofRow, field.valueField), field.valueField);
+    root.columns.set(field, call('store', [term], field.valueField) as Term as ColumnTerm);
+  }
+  return resolve(expression, ofRow);
 }
 
 /** Plans `.and`, `.or` or `.not`. They make a condition, unless they start from a plugin's type that defines them. */
@@ -128,6 +139,10 @@ export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
       return resolveLogic(node, reach);
     case 'lookup':
       return resolveCondition(node, reach);
+    case 'comparison':
+      return resolveComparison(node, reach);
+    case 'sliced':
+      return sliceOf(resolve(node.args[0], reach), node.options, reach.scope.context);
     case 'order':
       throw new FieldError('.asc() and .desc() belong in orderBy().');
     case 'when':

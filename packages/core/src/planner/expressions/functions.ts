@@ -7,8 +7,9 @@ import type {
   Invocation,
 } from '../../expressions/index.js';
 import { COMPUTED, fieldForValue, isNumber, POSITION, type Field } from '../../fields/index.js';
-import { definitionOf, parameterAt } from '../../functions/index.js';
+import { builtInName, definitionOf, parameterAt } from '../../functions/index.js';
 import type { Options, ResultType } from '../../sql/index.js';
+import { offsetOf } from '../../values/index.js';
 import type { Term } from '../plan.js';
 import type { PlanContext } from '../scope.js';
 import { call, definedCall, members } from '../terms.js';
@@ -94,6 +95,21 @@ export function convertArguments(
   return { args, fields };
 }
 
+/** Plans a date function for a fixed offset, whose sign databases disagree about: the instant is moved, and read in UTC. */
+function atOffset(
+  { definition, settings }: Invocation<DefinedFunction>,
+  source: Term,
+  offset: number,
+  context: PlanContext,
+): Term {
+  const move = (name: 'temporalAdd' | 'temporalSub', term: Term): Term =>
+    term.field.kind === 'datetime'
+      ? call(name, [term, fixedValue(offset, COMPUTED.duration)], COMPUTED.datetime)
+      : term;
+  const inUtc = { definition, settings: { ...settings, timeZone: 'UTC' } };
+  return move('temporalSub', functionCall(inUtc, [move('temporalAdd', source)], context));
+}
+
 /** Plans a call. `wanted` is the type that an `outputField` or an assignment asks of it. */
 export function functionCall(
   { definition, settings }: Invocation<DefinedFunction>,
@@ -106,6 +122,8 @@ export function functionCall(
     throw new FieldError(
       `${spec.name}() is a window function. Use it as Window(${spec.name}(…), { orderBy }).`,
     );
+  const offset = builtInName(definition) && offsetOf(settings.timeZone);
+  if (offset !== undefined) return atOffset({ definition, settings }, given[0], offset, context);
   const { args, fields } = convertArguments(spec, given, settings, wanted);
   if (!spec.plan) return definedCall(definition, args, declaredType(spec.output, fields, settings), settings);
   return spec.plan<Term>({

@@ -23,6 +23,22 @@ export function fixedValue(value: unknown, field: Field): ParameterTerm {
   return parameter(() => value, field);
 }
 
+/** The field that holds the referent's key in an instance of a parent of its model, which shares that key. */
+function keyInParent(parent: ModelMeta, field: Field): Field | undefined {
+  if (parent.lineage.includes(field.model)) return field;
+  const isBelow =
+    field instanceof ForeignKeyField && field.parentLink && field.model.lineage.includes(parent.concrete);
+  return isBelow ? keyInParent(parent, field.targetField) : undefined;
+}
+
+/** The key that an instance stands for in a comparison, where more instances will do than in a write. */
+function comparedKey(value: unknown, referent: Referent | undefined): unknown {
+  const meta = metaOf(value);
+  if (!meta || !referent) return value;
+  const field = keyInParent(meta, referent.field) ?? (referent.ownKey && keyInParent(meta, referent.ownKey));
+  return keyOfInstance(value, field ? { ...referent, field } : referent);
+}
+
 /** The key that an instance stands for. Any other value is returned as it is. */
 export function keyOfInstance(value: unknown, referent: Referent | undefined): unknown {
   const meta = metaOf(value);
@@ -62,7 +78,7 @@ export function parserFor(field: Field, place: ValuePlace): (value: unknown) => 
   return (value) => {
     if (value === null) return type.kind === 'json' ? JSON_NULL : null;
     try {
-      return type.parse(typeof value === 'object' ? keyOfInstance(value, place.referent) : value, field);
+      return type.parse(typeof value === 'object' ? comparedKey(value, place.referent) : value, field);
     } catch (error) {
       throw blame(explain(error, value, place), place);
     }

@@ -11,14 +11,22 @@ export function joinFiltered(name: string, reach: Reach): TableSource {
   const entry = reach.scope.filteredRelations.get(name)!;
   const { spill } = reach;
   const shared = entry.source;
+  if (reach.filteredStarts?.has(name)) return reach.filteredStarts.get(name)!;
   if (shared && !(spill && ancestry(shared).some(({ hop }) => hop?.many))) {
     for (const source of ancestry(shared)) source.pinned ||= source.hop?.many === true && !reach.inAggregate;
     return shared;
   }
 
-  let source = reach.root;
   const own: TableSource[] = [];
   const steps = splitPath(entry.node.name);
+  const filteredStarts = new Map<string, TableSource>();
+  // Only an earlier one can be started from, so that there is no ring.
+  const names = [...reach.scope.filteredRelations.keys()];
+  let source = reach.root;
+  if (steps.length > 1 && names.slice(0, names.indexOf(name)).includes(steps[0])) {
+    source = joinFiltered(steps[0], reach);
+    filteredStarts.set(steps.shift()!, source);
+  }
   for (const [i, step] of steps.entries()) {
     const relation = source.meta.getField(step);
     if (!isRelation(relation))
@@ -34,7 +42,12 @@ export function joinFiltered(name: string, reach: Reach): TableSource {
   }
 
   // The joins go in after those that the condition needs, since an `ON` can only look back.
-  const condition = resolveCondition(entry.node.args[0], { ...reach, reuse: undefined, filtered: own });
+  const condition = resolveCondition(entry.node.args[0], {
+    ...reach,
+    reuse: undefined,
+    filtered: own,
+    filteredStarts,
+  });
   if (columnsIn([condition]).some((column) => ancestry(column.source).slice(1).includes(source))) {
     throw new FieldError(
       `The condition of FilteredRelation '${name}' cannot reach past '${entry.node.name}'. Use a subquery.`,

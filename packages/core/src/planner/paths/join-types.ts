@@ -1,6 +1,7 @@
 import type { SpellingName } from '../../dialect/index.js';
 import type { CallTerm, Select, TableSource, Term } from '../plan.js';
 import { ancestry, columnsIn, termsOf } from '../terms.js';
+import { keepNamedJoins } from './raw-names.js';
 
 /** The planner's own calls that give NULL for a NULL argument. */
 const STRICT_OPERATORS = new Set<SpellingName>(['add', 'sub', 'mul', 'div', 'asText', 'jsonKey']);
@@ -49,6 +50,7 @@ function dropUnused(select: Select): void {
  */
 export function settleJoins(select: Select): void {
   dropUnused(select);
+  keepNamedJoins(select);
   const required = new Set(select.where.flatMap(requiredBy));
   for (const source of select.sources) {
     if (!source.hop || !source.on) continue;

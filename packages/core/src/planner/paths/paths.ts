@@ -15,6 +15,8 @@ export interface Referent {
   readonly field: Field;
   /** Whether the path names a primary key and not a relation, so that any model's keys may be compared with it. */
   readonly isOwnKey?: boolean;
+  /** Where that primary key is a relation too, the key itself, so that its own model's instances count as well. */
+  readonly ownKey?: Field;
 }
 
 /** Where the fields and relations at the start of a path lead. */
@@ -43,7 +45,12 @@ export function splitPath(path: string): string[] {
 function findAnnotation(steps: readonly string[], { scope }: Reach): PathEnd | undefined {
   for (let length = steps.length; length > 0 && scope.annotations.size > 0; length--) {
     const term = scope.annotations.get(steps.slice(0, length).join('__'));
-    if (term) return { term, rest: steps.slice(length) };
+    if (!term) continue;
+    // A key has the type of the field that it refers to.
+    const { field } = term;
+    const referent =
+      field.name !== '' && field.unique ? { meta: field.model, field, isOwnKey: true } : undefined;
+    return { term, rest: steps.slice(length), referent };
   }
   return undefined;
 }
@@ -61,7 +68,16 @@ function endOnField(source: TableSource, field: Field, rest: readonly string[], 
   const term = field === meta.pk ? keyOf(source, reach) : columnOf(source, field, reach);
   const isOwnKey = field.primaryKey;
   if (field instanceof ForeignKeyField)
-    return { term, rest, referent: { meta: field.target, field: field.targetField, isOwnKey } };
+    return {
+      term,
+      rest,
+      referent: {
+        meta: field.target,
+        field: field.targetField,
+        isOwnKey,
+        ownKey: isOwnKey ? field : undefined,
+      },
+    };
   return { term, rest, referent: isOwnKey ? { meta: field.model, field, isOwnKey } : undefined };
 }
 
@@ -91,6 +107,8 @@ function followFields(steps: readonly string[], reach: Reach): PathEnd {
 export function followPath(path: string, reach: Reach): PathEnd {
   const { scope, lift, spill, root } = reach;
   const steps = splitPath(path);
+  const total = reach.totals?.get(path);
+  if (total) return { term: total, rest: [] };
   // The ordering of a related model starts from that model's table, and knows nothing of this query's names.
   const annotation = root.hop ? undefined : findAnnotation(steps, reach);
   if (!annotation && scope.combined) {

@@ -1,5 +1,5 @@
 import { FieldError } from '../../errors/index.js';
-import { node, type Step } from '../../expressions/index.js';
+import { childrenOf, node, refNode, type AnyNode, type Step } from '../../expressions/index.js';
 import { isNumber, widestNumber, type Field } from '../../fields/index.js';
 import { withStep } from '../../query/index.js';
 import { selectColumns } from '../clauses/selection.js';
@@ -11,19 +11,36 @@ import { finishSelect } from './select.js';
 import { innerRequest, planWith, type Request } from './steps.js';
 import { wrapColumns } from './wrapping.js';
 
-/** `values()` after a combination chooses the columns of each part, so it is moved into them. */
-export function pushValuesDown(steps: readonly Step[]): readonly Step[] {
+/** The paths that an ordering reads. */
+function pathsIn(ordering: AnyNode): string[] {
+  if (ordering.kind !== 'ref') return childrenOf(ordering).flatMap(pathsIn);
+  return ordering.name === '?' ? [] : [ordering.name.replace(/^-/, '')];
+}
+
+/**
+ * `values()` after a combination chooses the columns of each part, so it is moved into them.
+ * They also select what the ordering needs besides: the last `hidden` values.
+ */
+export function pushValuesDown(steps: readonly Step[]): { steps: readonly Step[]; hidden: number } {
   const at = steps.findLastIndex(({ kind }) => kind === 'combine');
   const combination = steps[at];
-  if (combination?.kind !== 'combine') return steps;
+  if (combination?.kind !== 'combine') return { steps, hidden: 0 };
   const later = steps.slice(at + 1);
-  const values = later.findLast(({ kind }) => kind === 'values');
-  if (!values) return steps;
+  const chosen = later.findLast((step) => step.kind === 'values');
+  if (!chosen) return { steps, hidden: 0 };
+  const ordering = chosen.args.length > 0 ? later.findLast(({ kind }) => kind === 'orderBy') : undefined;
+  const isChosen = (path: string): boolean =>
+    chosen.args.some(({ name }) => `${path}__`.startsWith(`${name}__`));
+  const needed = [...new Set(ordering && pathsIn(ordering))].filter((path) => !isChosen(path));
+  const values = { ...chosen, args: [...chosen.args, ...needed.map(refNode)] };
   const parts = combination.args.map(({ query }) =>
     node('subquery', { query: { ...withStep(query, values), settings: query.settings } }),
   );
   const rest = later.filter(({ kind }) => kind !== 'values');
-  return [...steps.slice(0, at), values, { ...combination, args: parts }, ...rest];
+  return {
+    steps: [...steps.slice(0, at), values, { ...combination, args: parts }, ...rest],
+    hidden: needed.length,
+  };
 }
 
 function planPart(request: Request): { select: Select; projection: Projection } {
@@ -38,6 +55,21 @@ function planPart(request: Request): { select: Select; projection: Projection } 
       projection,
     };
   });
+}
+
+/** Plans a later part. One that chose no values takes those of the first, unless it is another model that fits as it is. */
+function planLaterPart(
+  part: Request,
+  first: Request,
+  lead: ReturnType<typeof planPart>,
+): ReturnType<typeof planPart> {
+  const chosen = first.steps.findLast((step) => step.kind === 'values');
+  const asItIs = planPart(part);
+  if (!chosen || !asItIs.projection.instance) return asItIs;
+  const fits = asItIs.select.columns.length === lead.select.columns.length;
+  if (fits && part.meta.concrete !== first.meta.concrete) return asItIs;
+  const args = lead.projection.outputs.map(({ name }, i) => chosen.args[i] ?? refNode(name));
+  return planPart({ ...part, steps: [...part.steps, { ...chosen, args }] });
 }
 
 function commonType(operator: string, fields: readonly Field[]): Field {
@@ -68,7 +100,7 @@ function nameColumns(scope: Scope, columns: readonly Term[], { instance, outputs
 }
 
 /** Plans `union`, `intersection` or `difference`, and gives a new query whose only table is the result. */
-export function combine(first: Request, step: Step<'combine'>): Scope {
+export function combine(first: Request, step: Step<'combine'>, hidden = 0): Scope {
   const { context, meta, outer } = first;
   const operator = step.name;
   const supported = {
@@ -79,7 +111,8 @@ export function combine(first: Request, step: Step<'combine'>): Scope {
   if (!supported[operator]) throw context.operations.notSupported(`${operator}()`);
 
   const others = step.args.map(({ query }) => innerRequest(query, context, outer));
-  const planned = [first, ...others].map(planPart);
+  const lead = planPart(first);
+  const planned = [lead, ...others.map((other) => planLaterPart(other, first, lead))];
   const parts = planned.map(({ select }) => select);
   const widths = parts.map(({ columns }) => columns.length);
   if (new Set(widths).size > 1) {
@@ -102,9 +135,14 @@ export function combine(first: Request, step: Step<'combine'>): Scope {
       ),
     ),
   );
-  const [{ projection }] = planned;
+  const { projection } = lead;
   nameColumns(scope, columns, projection);
-  scope.combined = { columns, projection };
+  const shown = projection.outputs.length - hidden;
+  const [firstHidden] = [projection.outputs[shown]?.at].flat();
+  scope.combined = {
+    columns: columns.slice(0, firstHidden),
+    projection: { ...projection, outputs: projection.outputs.slice(0, shown) },
+  };
   scope.mode = projection.mode;
   scope.ordering = [];
   return scope;

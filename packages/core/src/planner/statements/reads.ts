@@ -115,9 +115,14 @@ export function planAny(scope: Scope): SelectPlan {
 }
 
 function resolveTotals(step: Step<'totals'>, reach: Reach, over: Select): NamedTerm[] {
+  const { meta, annotations } = reach.scope;
+  const totals = new Map<string, Term>();
   return step.args.map((item) => {
     const name = aliasOf(item);
-    const term = resolve(item.args[0], reach);
+    const term = resolve(item.args[0], { ...reach, totals });
+    // A path that means something in the rows keeps that meaning.
+    const isTaken = annotations.has(name) || (item.name !== '' && meta.names.has(name.split('__')[0]));
+    if (!isTaken) totals.set(name, term);
     if (hasAggregate(over, term)) return { name, term };
     throw new FieldError(
       `aggregate() takes aggregates, and '${name}' is not one. Use annotate() for a value of each row.`,

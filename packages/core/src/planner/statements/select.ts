@@ -2,7 +2,7 @@ import type { Node } from '../../expressions/index.js';
 import { separateAggregates } from '../clauses/fan-out.js';
 import { groupRows } from '../clauses/grouping.js';
 import { planLock } from '../clauses/locks.js';
-import { defaultOrdering, resolveOrderings, reversed } from '../clauses/ordering.js';
+import { defaultOrdering, resolveOrderings, reversed, withoutConstants } from '../clauses/ordering.js';
 import { sliceEachOwner } from '../clauses/slicing.js';
 import { settleJoins } from '../paths/join-types.js';
 import type { Select, TableSource } from '../plan.js';
@@ -18,7 +18,9 @@ export function orderingOf(scope: Scope): readonly Node[] {
 /** Plans the ordering. That may add joins, and with them rows. */
 export function planOrdering(scope: Scope): void {
   const { select, reach } = scope;
-  const orderings = resolveOrderings(orderingOf(scope), reach);
+  const written = resolveOrderings(orderingOf(scope), reach);
+  // `DISTINCT ON` must find its own terms there.
+  const orderings = scope.distinctOn.length > 0 ? written : withoutConstants(written);
   const firsts = orderings.filter(({ term }, i) => orderings.findIndex((other) => other.term === term) === i);
   select.orderBy = scope.reversed ? firsts.map(reversed) : firsts;
 }

@@ -38,7 +38,7 @@ function chooseRelated(scope: Scope, { name, args, options }: Step<'selectRelate
 function applyExtra(scope: Scope, { args, options: { tables, orderBy } }: Step<'extra'>): void {
   const { select, context } = scope;
   const selected = args.filter((arg) => arg.kind === 'named');
-  annotate(scope, selected, true);
+  annotate(scope, selected, !scope.hasNamedValues);
   for (const arg of args)
     if (arg.kind === 'raw') scope.conditions.push(resolve(arg, scope.reach, COMPUTED.boolean));
   for (const name of tables) {
@@ -126,12 +126,12 @@ export function innerRequest(query: Query, context: PlanContext, outer: Reach | 
 }
 
 function buildScope(request: Request, apart: ReadonlySet<Step>): Scope {
-  const steps = pushValuesDown(request.steps);
+  const { steps, hidden } = pushValuesDown(request.steps);
   const last = steps.findLastIndex(({ kind }) => kind === 'combine');
   const combination = steps[last];
   const scope =
     combination?.kind === 'combine'
-      ? combine({ ...request, steps: steps.slice(0, last) }, combination)
+      ? combine({ ...request, steps: steps.slice(0, last) }, combination, hidden)
       : new Scope(request.context, request.meta, request.outer);
   for (const step of steps.slice(last + 1)) {
     checkOrderOfCalls(scope, step);

@@ -1,12 +1,24 @@
 import { FieldError } from '../../errors/index.js';
 import type { Node, Step } from '../../expressions/index.js';
 import { isNumber, type Field } from '../../fields/index.js';
+import type { ModelMeta } from '../../meta/index.js';
+import { resolveOrderings, reversed, withoutConstants } from '../clauses/ordering.js';
 import { resolve } from '../expressions/expressions.js';
 import { cleanedValues, storedValue, untypedSlot } from '../expressions/parameters.js';
 import { ownColumn } from '../paths/joins.js';
-import type { ChangePlan, Term } from '../plan.js';
+import { Select, type ChangePlan, type Ordering, type Term } from '../plan.js';
 import type { Scope } from '../scope.js';
-import { call, columnsIn, findTerms, hasAggregate, hasWindow, lookup } from '../terms.js';
+import {
+  call,
+  columnsIn,
+  findTerms,
+  hasAggregate,
+  hasWindow,
+  isSubquery,
+  literal,
+  lookup,
+  sourcesWithin,
+} from '../terms.js';
 import { finishSelect } from './select.js';
 import { wrapColumns } from './wrapping.js';
 
@@ -31,7 +43,37 @@ export function planAssignment(scope: Scope, field: Field, value: Node, hasRow: 
   const converts = from.kind === 'unknown' || (isNumber(from) && isNumber(to));
   if (from.kind !== to.kind && !converts)
     throw refuse(`is ${from.kind}, not ${to.kind}. Convert it with Cast().`);
+  if (!scope.context.features.updateCanSelfSelect) readApart(term, field.model);
   return call('store', [term], to);
+}
+
+/** Has the subqueries that read the table of `model` make a table of their own first, which the write may then read. */
+function readApart(term: Term, model: ModelMeta): void {
+  if (!isSubquery(term)) return term.args.forEach((arg) => readApart(arg, model));
+  const { select } = term;
+  const readsTable = [...sourcesWithin([select])].some(
+    ({ table }) => table.kind === 'model' && table.meta.concrete === model,
+  );
+  if (!readsTable) return;
+  // A limit keeps the database from merging the derived table back.
+  select.limit ??= literal(Number.MAX_SAFE_INTEGER);
+  Object.assign(term, { select: wrapColumns(select) });
+}
+
+/** The order that was asked for, if it can be told from the table's own columns. */
+function planUpdateOrder(scope: Scope): Ordering[] | undefined {
+  const { ordering, root, select, context } = scope;
+  if (!ordering || !context.features.supportsOrderedUpdate) return undefined;
+  // The joins of an ordering must not reach the statement, so it starts from a stand-in.
+  const standIn = new Select().from(root.table);
+  for (const field of root.meta.concrete.localFields) standIn.columns.set(field, ownColumn(root, field));
+  const orderings = withoutConstants(resolveOrderings(ordering, { scope, root: standIn }));
+  const isOwn = ({ term }: Ordering): boolean =>
+    columnsIn([term]).every(({ source }) => source === root) &&
+    !hasAggregate(select, term) &&
+    !hasWindow(select, term);
+  if (orderings.length === 0 || !orderings.every(isOwn)) return undefined;
+  return scope.reversed ? orderings.map(reversed) : orderings;
 }
 
 /** The conditions that pick a write's rows. Where they need joins or groups, those go in a subquery for the keys. */
@@ -47,9 +89,7 @@ function planRowsToChange(scope: Scope): Term[] {
   const select = finishSelect(scope, { ordered: false });
 
   const { updateCanSelfSelect } = context.features;
-  const hasSubquery =
-    findTerms(select.where, (term): term is Term => term.kind === 'subquery' || term.kind === 'exists')
-      .length > 0;
+  const hasSubquery = findTerms(select.where, isSubquery).length > 0;
   const isPlain =
     select === scope.select &&
     select.sources.length === 1 &&
@@ -81,5 +121,6 @@ export function planChange(scope: Scope, step: Step<'update' | 'delete'>): Chang
     target: scope.root,
     assignments,
     where: planRowsToChange(scope),
+    orderBy: step.kind === 'update' ? planUpdateOrder(scope) : undefined,
   };
 }

@@ -36,6 +36,8 @@ export const STORED_KINDS = {
   xor: 'xor',
   not: 'not',
   lookup: 'lookup',
+  comparison: 'comparison',
+  sliced: 'sliced',
   list: 'list',
   order: 'order',
   frame: 'frame',

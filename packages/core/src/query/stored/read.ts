@@ -5,6 +5,7 @@ import {
   node,
   part,
   refNode,
+  sliceBounds,
   typedNode,
   type ChainingKind,
   type DefinedAggregate,
@@ -38,7 +39,20 @@ import {
 import { checkEnclosed, Piece } from './piece.js';
 import { StoredValues } from './values.js';
 
-const OPERATORS = ['add', 'sub', 'mul', 'div', 'intDiv', 'mod', 'pow', 'bitAnd', 'bitOr', 'bitXor'] as const;
+const OPERATORS = [
+  'add',
+  'sub',
+  'mul',
+  'div',
+  'intDiv',
+  'mod',
+  'pow',
+  'bitAnd',
+  'bitOr',
+  'bitXor',
+  'bitLeftShift',
+  'bitRightShift',
+] as const;
 
 const one = (piece: Piece): [Node] => [readExpression(piece.counted(1)[0])];
 const many = (piece: Piece): Node[] => piece.args.map(readExpression);
@@ -57,7 +71,7 @@ function readRaw(piece: Piece): Node<'raw'> {
   return node('raw', { args: piece.counted(strings.length - 1).map(readExpression), options: { strings } });
 }
 
-function readLookup(piece: Piece): Node {
+function readLookup(piece: Piece): Node<'lookup'> {
   const { name } = piece;
   const isNull = piece.option('isNull', optional(isFlag));
   if (isNull !== undefined && name.endsWith('__isnull')) return node('lookup', { name, options: { isNull } });
@@ -170,6 +184,12 @@ const EXPRESSIONS: Readers<Node, StoredExpression> = {
   xor: (piece) => node('xor', { args: many(piece) }),
   not: (piece) => node('not', { args: one(piece) }),
   lookup: readLookup,
+  comparison(piece) {
+    const [left, lookup] = piece.counted(2);
+    return node('comparison', { args: [readExpression(left), readLookup(lookup.ofKind('lookup'))] });
+  },
+  sliced: (piece) =>
+    node('sliced', { args: one(piece), options: sliceBounds(piece.options.start, piece.options.end) }),
   list: (piece) => node('list', { args: many(piece) }),
   order: (piece) =>
     node('order', {
