@@ -36,12 +36,14 @@ const LAYERS = [
   'testing',
 ];
 
+const FROM_RUNTIME = "Core takes Node's built-ins from support/runtime.ts.";
+
 const restrictImports = (...patterns) => ({
   '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
 });
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/coverage', '.scratch', 'bench/generated'] },
+  { ignores: ['**/dist', '**/coverage', '.scratch', 'bench/generated', '**/.next', '**/next-env.d.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -111,6 +113,17 @@ export default defineConfig(
         regex: '^@plectrum/',
         message: 'Core imports its own files by relative path, and no other package.',
       }),
+    },
+  },
+  {
+    files: ['packages/core/src/**'],
+    ignores: ['packages/core/src/support/runtime.ts'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: FROM_RUNTIME }] }],
+      'no-restricted-globals': [
+        'error',
+        ...['process', 'Buffer', 'setImmediate'].map((name) => ({ name, message: FROM_RUNTIME })),
+      ],
     },
   },
   { files: ['**/test/**'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },

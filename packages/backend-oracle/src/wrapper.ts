@@ -30,6 +30,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
   constructor(settings: OracleSettings) {
     super(settings);
     this.#nameIsService = Boolean(settings.url);
+    if (this.settings.urlProblem) return;
     // Refuses wrong settings now, and not at the first query.
     for (const address of this.settings.addresses) connectString(this.settings, address, this.#nameIsService);
   }

@@ -196,6 +196,7 @@ export { createTables, dropTables } from './application/tables.js';
 
 // Connections and transactions
 export { atomic, onCommit, outsideTransaction } from './database/transactions.js';
+export { withRequest } from './session/request.js';
 export { withQueryOptions, captureQueries } from './database/query-options.js';
 export { connection } from './database/connections.js';
 export { PrimaryReplicaRouter, pinReadsAfterWrite } from './database/replicas.js';
@@ -235,7 +236,7 @@ export type { QuerySetFor } from './api/queryset.js';
 export type { Json } from './signatures/columns.js';
 export type { TypedExpression as Expression } from './signatures/expressions.js';
 export type { Validator } from './fields/signatures.js';
-export type { SignalEvents } from './types/signals.js';
+export type { ConnectOptions, SignalEvents } from './types/signals.js';
 export type { SerializedQuery } from './types/queryset-reading.js';
 
 // Types with which a plugin describes its fields, lookups, functions, indexes and constraints

@@ -56,6 +56,7 @@ async function shell(_: Project, { command }: { command?: string }): Promise<voi
 
 async function dbshell(_: Project, extra: string[], { database }: WithDatabase): Promise<void> {
   const db = core.connection(database);
+  if (db.settings.urlProblem) throw new CommandError(db.settings.urlProblem);
   if (db.shellCommand === undefined) {
     throw new CommandError(
       `The ${db.displayName} backend names no client for dbshell. \`plectrum shell\` has connection().query().`,

@@ -13,6 +13,7 @@ import { sendHeldReads } from '../session/held.js';
 import { isPlainObject } from '../values/index.js';
 import { checkExpressions } from './checks.js';
 import { configurationError, linkClasses, saveLinks } from './link.js';
+import { closeIdleOfOtherCopies } from './other-copies.js';
 import {
   autoFieldOf,
   checkSettings,
@@ -94,6 +95,7 @@ export function setup(config: Config): void {
     restoreNames();
     throw error;
   }
+  closeIdleOfOtherCopies();
 }
 
 /** Lets running work finish, then closes every pool. `setup()` may be called again afterwards. */

@@ -17,6 +17,8 @@ export class DatabaseCreation {
 
   /** Makes an empty database beside the real one, and resolves to a wrapper for it. */
   async createTestDatabase({ suffix, keep = false }: TestDatabaseOptions = {}): Promise<DatabaseWrapper> {
+    const { urlProblem } = this.db.settings;
+    if (urlProblem) throw new ImproperlyConfigured(`Database '${this.db.alias}' has no URL. ${urlProblem}`);
     const name = this.testDatabaseName(suffix === undefined ? '' : `_${suffix}`);
     if (this.isRealDatabase(name)) {
       throw new ImproperlyConfigured(

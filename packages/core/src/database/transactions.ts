@@ -1,4 +1,3 @@
-import { AsyncResource } from 'node:async_hooks';
 import { describe, TransactionManagementError, unknownOptions } from '../errors/index.js';
 import { inScope } from '../session/scope.js';
 import {
@@ -7,6 +6,7 @@ import {
   transact,
   type TransactionOptions,
 } from '../session/transaction.js';
+import { AsyncResource } from '../support/runtime.js';
 import { connection } from './connections.js';
 import type { DatabaseWrapper } from './wrapper.js';
 

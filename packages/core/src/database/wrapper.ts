@@ -19,7 +19,7 @@ import {
 } from '../driver/settings.js';
 import type { ShellCommand } from '../driver/shell.js';
 import type { Address } from '../driver/url.js';
-import { PlectrumError, TransactionManagementError, type DatabaseError } from '../errors/index.js';
+import { ImproperlyConfigured, PlectrumError, TransactionManagementError, type DatabaseError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { DatabaseSchemaEditor } from '../schema/editor.js';
@@ -29,6 +29,7 @@ import { runBlock } from '../session/block.js';
 import { GRACE, timeoutOf } from '../session/cancel.js';
 import { sendHeldReads } from '../session/held.js';
 import type { ConnectionHooks, QueryWrapper, SessionHost } from '../session/host.js';
+import { requestPool, requireSharing } from '../session/request.js';
 import { run } from '../session/run.js';
 import { ambientScope, blockOf, withScope } from '../session/scope.js';
 import { currentTransaction, transact, type TransactionOptions } from '../session/transaction.js';
@@ -78,7 +79,9 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   queryWrappers: readonly QueryWrapper[] = [];
 
   readonly #given: Settings;
+  readonly #failover: Failover;
   readonly #pool: ConnectionPool;
+  readonly #createRequestPool = (): ConnectionPool => this.#createPool();
   readonly #extendsBackend = Object.getPrototypeOf(this.constructor) !== DatabaseWrapper;
   #features: DatabaseFeatures | undefined;
   #operations: DatabaseOperations | undefined;
@@ -89,19 +92,30 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   constructor(settings: Settings) {
     this.settings = resolveSettings(settings, this.#class.settingsRules);
     this.#given = copyValue({ ...settings });
-    const { serverVersion, password, pool } = this.settings;
+    const { serverVersion } = this.settings;
     this.serverVersion = serverVersion === undefined ? undefined : parseVersion(serverVersion);
-    const failover = new Failover(
+    this.#failover = new Failover(
       () => this.addresses(),
       (address) => this.connect(address),
       (error) => this.wrapError(error),
     );
-    this.#pool = new ConnectionPool(
-      pool,
+    this.#pool = this.#createPool(this.#isPooledByRequest ? requireSharing : undefined);
+  }
+
+  /** A backend that dictates its pool has one connection, which all requests must share. */
+  get #isPooledByRequest(): boolean {
+    return this.#class.settingsRules.pool?.max === undefined;
+  }
+
+  #createPool(checkUse?: () => void): ConnectionPool {
+    const { pool, password, urlProblem } = this.settings;
+    const open = async (): Promise<DriverConnection> => {
+      if (urlProblem) throw new ImproperlyConfigured(`Database '${this.alias}' has no URL. ${urlProblem}`);
+      checkUse?.();
       // A connection serves many callers, so it is opened in the block of none.
-      () => withScope(undefined, () => failover.open(this.alias, password)),
-      () => `Database '${this.alias}'`,
-    );
+      return await withScope(undefined, () => this.#failover.open(this.alias, password));
+    };
+    return new ConnectionPool(pool, open, () => `Database '${this.alias}'`);
   }
 
   get #class(): typeof DatabaseWrapper {
@@ -132,7 +146,8 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
 
   /** @internal */
   get pool(): ConnectionPool {
-    return this.#pool;
+    if (!this.#isPooledByRequest) return this.#pool;
+    return requestPool(this, this.#createRequestPool) ?? this.#pool;
   }
 
   /** @internal */
@@ -153,7 +168,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
 
   /** How many connections are in use and idle, and how many queries wait for one. */
   get poolStatus(): PoolStatus {
-    return this.#pool.status;
+    return this.pool.status;
   }
 
   /** Opens a connection to one host, ready for queries, and sets `serverVersion` unless it is known. */
@@ -217,9 +232,10 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
   /** Finds the server's version, on which features depend. Gives `undefined` when there is nothing to wait for. */
   ready(): Promise<void> | undefined {
     if (this.serverVersion !== undefined || blockOf(ambientScope(), this)) return undefined;
-    const idle = this.#pool.take();
-    if (idle) return void this.#pool.release(idle);
-    return this.#pool.acquire(ambientScope()?.signals).then((connection) => this.#pool.release(connection));
+    const { pool } = this;
+    const idle = pool.take();
+    if (idle) return void pool.release(idle);
+    return pool.acquire(ambientScope()?.signals).then((connection) => pool.release(connection));
   }
 
   /** Runs raw SQL, with `%s` placeholders or from the `sql` tag, and resolves to its rows as objects. */
@@ -281,8 +297,16 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
 
   /** A wrapper of the same class with some settings changed, and a pool of its own. */
   withSettings(changes: Partial<Settings>): this {
-    const copy = new (this.constructor as new (settings: Settings) => this)({ ...this.#given, ...changes });
+    const settings = { ...this.#given, ...changes };
+    // A name would make up for the missing URL, and lead to whichever server the defaults name.
+    if (this.settings.urlProblem && !changes.url) delete settings.name;
+    const copy = new (this.constructor as new (settings: Settings) => this)(settings);
     return Object.assign(copy, { alias: this.alias, timeZone: this.timeZone });
+  }
+
+  /** @internal */
+  closeIdle(): Promise<void> {
+    return this.#pool.closeIdle();
   }
 
   /**
@@ -296,6 +320,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
       );
     }
     const timeout = timeoutOf(this, ambientScope());
-    await this.#pool.close(timeout > 0 ? timeout + GRACE : undefined);
+    const pools = new Set([this.#pool, this.pool]);
+    await Promise.all([...pools].map((pool) => pool.close(timeout > 0 ? timeout + GRACE : undefined)));
   }
 }

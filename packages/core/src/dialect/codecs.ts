@@ -1,6 +1,7 @@
 import { DataError, describe } from '../errors/index.js';
 import { shownPlaces, type Field } from '../fields/index.js';
 import type { Codec, Converter } from '../sql/index.js';
+import { Buffer } from '../support/runtime.js';
 import {
   formatInstant,
   isDateText,

@@ -1,3 +1,5 @@
+import { md5 } from '../support/runtime.js';
+
 const NAME_PART = /"((?:[^"]|"")+)"|`([^`]+)`|([^.]+)/g;
 
 /** The schema, if there is one, and the table in a `dbTable`, without the quotes that either was written in. */
@@ -12,9 +14,7 @@ export function splitTableName(name: string): { name: string; quoted: boolean }[
 
 /** The first `length` hex digits of the MD5 of `names`, as Django puts them in the names that it makes. */
 export function digestNames(names: readonly string[], length: number): string {
-  // Loaded on demand, since most programs never need it and it slows their start.
-  const { createHash } = process.getBuiltinModule('node:crypto');
-  return createHash('md5').update(names.join('')).digest('hex').slice(0, length);
+  return md5(names.join('')).slice(0, length);
 }
 
 /** Cuts a name to `limit` characters, the last four a hash of the whole, as Django does. */

@@ -13,6 +13,7 @@ import {
   type Spelling,
   type Sql,
 } from '../sql/index.js';
+import { Buffer, warn } from '../support/runtime.js';
 import {
   whereClause,
   type ConflictClause,
@@ -54,7 +55,7 @@ export class DatabaseOperations {
     for (const [name, spelling] of Object.entries(spellings)) {
       if (!this.#spellings.has(name) && !name.includes(':')) {
         const message = `Plectrum never asks for a spelling '${name}'. ${suggest(name, this.#spellings.keys())}`;
-        process.emitWarning(message, { code: 'PLECTRUM_UNKNOWN_SPELLING' });
+        warn(message, 'PLECTRUM_UNKNOWN_SPELLING');
       }
       if (spelling) this.#spellings.set(name, spelling);
     }

@@ -1,5 +1,6 @@
 // Decides what becomes of each entry of `options` and of a URL's query.
 import { closestName, ImproperlyConfigured, suggest } from '../errors/index.js';
+import { warn } from '../support/runtime.js';
 import { checked, type SettingType } from './setting-types.js';
 
 /** The options that a backend knows. */
@@ -87,7 +88,7 @@ function reportUnknown(name: string, value: unknown, known: readonly string[]): 
     );
   }
   const message = `The database option '${name}' is not known to this backend, and has no effect. ${advice}`;
-  if (!warned.has(message)) process.emitWarning(message, { code: 'PLECTRUM_UNKNOWN_OPTION' });
+  if (!warned.has(message)) warn(message, 'PLECTRUM_UNKNOWN_OPTION');
   warned.add(message);
 }
 

@@ -1,5 +1,6 @@
 import { OperationalError } from '../errors/index.js';
 import { Queue } from '../support/queue.js';
+import { nextTurn } from '../support/runtime.js';
 import { within } from '../support/within.js';
 import type { Signals } from './abort.js';
 import type { DriverConnection } from './connection.js';
@@ -21,7 +22,12 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+const lenders = new WeakMap<DriverConnection, ConnectionPool>();
+
+/** The pool that a connection came from, which need not be that of the running code. */
+export function lenderOf(connection: DriverConnection): ConnectionPool {
+  return lenders.get(connection)!;
+}
 
 /**
  * Lends the connections of one database. A trip through their source costs microseconds, so a freed connection
@@ -40,6 +46,7 @@ export class ConnectionPool {
   #timer: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
   #refusing = false;
+  #keepsIdle = true;
   #onQuiet: (() => void) | undefined;
 
   constructor(
@@ -118,6 +125,17 @@ export class ConnectionPool {
     );
   }
 
+  /** Closes the connections that are not in use. Running work goes on, and new work opens others. */
+  closeIdle(): Promise<void> {
+    return this.#source.discardAllBut((connection) => this.#held.has(connection) && !this.#warm.includes(connection));
+  }
+
+  /** As `closeIdle`, and from now on each connection is closed as soon as nothing waits for it. */
+  retire(): Promise<void> {
+    this.#keepsIdle = false;
+    return this.closeIdle();
+  }
+
   async #drain(): Promise<void> {
     // Work of several statements frees its connection between them, so new requests are served for a while.
     const patience = setTimeout(() => {
@@ -162,14 +180,17 @@ export class ConnectionPool {
     if (this.#waiters.length > 0 && this.#nextWaiter()) {
       this.#used++;
       this.#waiters.shift()!.resolve(connection);
-    } else {
+    } else if (this.#keepsIdle) {
       connection.setIdle?.(true);
       this.#warm.push(connection);
+    } else {
+      this.#giveBack(connection);
     }
   }
 
   #giveBack(connection: DriverConnection): void {
     this.#held.delete(connection);
+    if (!this.#keepsIdle && this.#waiters.length === 0) this.discard(connection);
     this.#source.giveBack(connection);
   }
 
@@ -196,6 +217,7 @@ export class ConnectionPool {
     try {
       const connection = await this.#source.fetch();
       this.#held.add(connection);
+      lenders.set(connection, this);
       if (this.limits.healthChecks && !this.#nextWaiter()) this.#giveBack(connection);
       else this.#offer(connection);
     } catch (error) {

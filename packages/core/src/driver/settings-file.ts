@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { ImproperlyConfigured } from '../errors/index.js';
+import { readFile } from '../support/runtime.js';
 import { messageOf } from './errors.js';
 
 /** Windows tools write UTF-16, mostly with a byte-order mark. Without one, ASCII text shows by its zero bytes. */
@@ -12,7 +12,7 @@ function encodingOf(bytes: Uint8Array): string {
 export function readSettingsFile(path: string, what: string): string[] {
   let bytes: Uint8Array;
   try {
-    bytes = readFileSync(path);
+    bytes = readFile(path);
   } catch (cause) {
     throw new ImproperlyConfigured(`Could not read the ${what} ${path}: ${messageOf(cause)}`, { cause });
   }

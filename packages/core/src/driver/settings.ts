@@ -88,6 +88,8 @@ export type ResolvedSettings<Settings extends DatabaseSettings = DatabaseSetting
     password?: string;
     /** Set if it was given as a function. Call it for each new connection. */
     fetchPassword?: ReturnType<typeof guardPassword>;
+    /** Set if `url` is empty. That is an error only at the first query, so that a build needs no secrets. */
+    urlProblem?: string;
     /** Never empty. */
     addresses: readonly Address[];
     pool: Readonly<Required<PoolSettings>>;
@@ -139,6 +141,10 @@ const POOL_DEFAULTS = {
   maxAge: Infinity,
   healthChecks: false,
 };
+
+const EMPTY_URL =
+  "The setting 'url' is empty. Set its environment variable, such as DATABASE_URL, where the program runs. " +
+  'The plectrum command also reads .env.local and .env.';
 
 function bagOf(name: string, value: unknown): Bag {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
@@ -192,9 +198,7 @@ export function resolveSettings<Settings extends DatabaseSettings>(
 ): ResolvedSettings<Settings> {
   const { url: urlText, ...given } = bagOf('The argument of DatabaseWrapper', settings);
   // An unset environment variable must not lead to whichever database the defaults name.
-  if ('url' in settings && !urlText && !given.name) {
-    throw new ImproperlyConfigured("The database setting 'url' is empty. Is its environment variable set?");
-  }
+  const lacksUrl = 'url' in settings && !urlText && !given.name;
   const url = urlText ? resolveUrl(urlText, rules.schemes) : undefined;
   const types = { ...COMMON, ...rules.extra };
   const { host, port, user = url?.user, password = url?.password, ...query } = url?.query ?? {};
@@ -228,6 +232,7 @@ export function resolveSettings<Settings extends DatabaseSettings>(
       value: passwordFunction ? guardPassword(passwordFunction, resolved.connectTimeout) : undefined,
     },
     options: { enumerable: false },
+    urlProblem: { value: lacksUrl ? EMPTY_URL : undefined },
   });
   return Object.freeze(resolved) as unknown as ResolvedSettings<Settings>;
 }

@@ -67,6 +67,14 @@ export class ConnectionSource {
     return closed;
   }
 
+  /** Closes every connection that is not needed, unless the database would go with it. */
+  async discardAllBut(isNeeded: (connection: DriverConnection) => boolean): Promise<void> {
+    const spare = [...this.#firstUse.keys()].filter((one) => !one.holdsDatabase && !isNeeded(one));
+    const closings = spare.map((connection) => this.discard(connection));
+    if (this.#firstUse.size === 0) this.#stopSweeping();
+    await Promise.all(closings);
+  }
+
   hasDiscarded(connection: DriverConnection): boolean {
     return this.#closings.has(connection);
   }

@@ -11,6 +11,11 @@ shared[COPIES] = (shared[COPIES] ?? 0) + 1;
 export const ONE_COPY =
   'Load one copy only: run `npm dedupe`, and keep a bundler from inlining @plectrum/core in some modules.';
 
+/** What to do where modules are loaded more than once. */
+const WHERE_TO_SET_UP =
+  'In Next.js or Vite, call setup(config) in a db.ts, with no guard around it and not in instrumentation.ts, ' +
+  'export the models from there, and import them only from there.';
+
 /** Marks classes, and their instances and subclasses, so that another copy can tell where they came from. */
 export function markAsOurs(...classes: readonly { readonly prototype: object }[]): void {
   for (const Class of classes)
@@ -24,8 +29,11 @@ export function isFromOtherCopy(value: unknown): boolean {
   return maker !== undefined && maker !== THIS_COPY;
 }
 
-/** A sentence for an error that a second copy would explain, if there is one. */
+/** What to add to the error for a `setup()` that has not run, since it may seem to have. */
 export function otherCopyHint(): string {
-  if (shared[COPIES] === 1) return '';
-  return ` Another copy of @plectrum/core is loaded, and setup() may have been called on that one. ${ONE_COPY}`;
+  if (shared[COPIES] === 1) return ` ${WHERE_TO_SET_UP}`;
+  return (
+    ` Another copy of @plectrum/core is loaded, and setup() may have been called on that one. ${WHERE_TO_SET_UP} ` +
+    `Elsewhere: ${ONE_COPY}`
+  );
 }

@@ -1,5 +1,6 @@
 // How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
 import { metaOf, type AnyInstance } from '../meta/index.js';
+import { Buffer } from '../support/runtime.js';
 import { InstanceState, modelOf } from './instance.js';
 import { loadedRelation } from './related-cache.js';
 

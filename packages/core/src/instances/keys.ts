@@ -1,5 +1,6 @@
 import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
+import { Buffer } from '../support/runtime.js';
 import { formatInstant } from '../values/index.js';
 
 /** An instance's primary key. A composite one is a list. */

@@ -1,8 +1,8 @@
-import { isDeepStrictEqual } from 'node:util';
 import { connectionFor } from '../database/connections.js';
 import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import type { AnyInstance, FieldValues } from '../meta/index.js';
+import { isDeepStrictEqual } from '../support/runtime.js';
 import { copyValue } from '../values/index.js';
 import { isFilledLater } from './cleaning.js';
 import { InstanceState, isLoaded, modelOf } from './instance.js';

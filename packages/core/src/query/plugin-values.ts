@@ -1,8 +1,8 @@
 // An instance of a plugin's class can be copied or stored only through a field that converts it both ways.
-import { isDeepStrictEqual } from 'node:util';
 import { node, type Node, type Step } from '../expressions/index.js';
 import { Field } from '../fields/index.js';
 import type { ModelMeta, ReverseRelation } from '../meta/index.js';
+import { isDeepStrictEqual } from '../support/runtime.js';
 import { copyValue } from '../values/index.js';
 
 /** The field at the end of a path, before its transforms and its lookup. */

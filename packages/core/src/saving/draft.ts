@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
@@ -7,6 +6,7 @@ import { InstanceState, modelOf } from '../instances/instance.js';
 import { isJsonDocument, noteOriginal, originalsOf, type Original } from '../instances/originals.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { StoredCell } from '../sql/codec.js';
+import { isDeepStrictEqual } from '../support/runtime.js';
 import { copyValue } from '../values/copy.js';
 import { JsonText, rewriteJson } from '../values/json.js';
 import { keepsRecord, RecordUpdate } from './records.js';

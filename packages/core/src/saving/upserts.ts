@@ -1,12 +1,12 @@
 // A row that met a conflict keeps its own values in the columns that were not updated. Its instance must not carry
 // a default or a stamp for one of them, which the next save would write over the stored value.
-import { isDeepStrictEqual } from 'node:util';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ConflictClause } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
 import { defaultOf } from '../instances/cleaning.js';
 import { noteOriginal } from '../instances/originals.js';
 import type { AnyInstance } from '../meta/index.js';
+import { isDeepStrictEqual } from '../support/runtime.js';
 import { copyValue } from '../values/copy.js';
 
 /** Whether each new instance gets a value of its own for a field, unasked. */

@@ -3,6 +3,7 @@ import { COMPUTED, type Field, type ValueKind } from '../fields/index.js';
 import { Cast, TruncDate, TruncDay, TruncTime } from '../functions/index.js';
 import type { AnyExpression } from '../signatures/rules.js';
 import { sql } from '../sql/index.js';
+import { Buffer, isDeepStrictEqual } from '../support/runtime.js';
 import {
   formatInstant,
   isDateText,
@@ -194,9 +195,4 @@ export function isConverted(
     (to.kind === 'text' && from.kind !== 'text') || (from.kind === 'date' && to.kind === 'datetime');
   if (leadsBack) return isSameValue(meaningOf(result, to, from, timeZone), value, from.kind);
   return isSameValue(meaningOf(value, from, to, timeZone), result, to.kind);
-}
-
-function isDeepStrictEqual(a: unknown, b: unknown): boolean {
-  // Loaded on demand, since most programs never need it and it slows their start.
-  return process.getBuiltinModule('node:util').isDeepStrictEqual(a, b);
 }

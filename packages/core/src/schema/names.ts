@@ -1,4 +1,5 @@
 import { digestNames, splitTableName } from '../dialect/index.js';
+import { Buffer } from '../support/runtime.js';
 
 /** A `dbTable` as its schema, if it has one, and its own name, both without quotes. */
 export function parseTableName(table: string): { schema: string | undefined; name: string } {

@@ -3,6 +3,7 @@ import { DataError, describe, IntegrityError, ValidationError } from '../errors/
 import type { Field } from '../fields/index.js';
 import { stream } from '../session/stream.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
+import { Buffer } from '../support/runtime.js';
 import { formatInstant } from '../values/index.js';
 import { holdsEveryValue, isConverted, isConvertible, isSameValue } from './conversions.js';
 import {

@@ -149,7 +149,7 @@ async function runAfterBegin(block: Block, scope: AmbientScope | undefined): Pro
   } catch (error) {
     await abandon(block, scope, error);
     // Inside a test's block, the connection holds all that the test has made.
-    if (block.kind === 'transaction') discardAfterHook(db, connection);
+    if (block.kind === 'transaction') discardAfterHook(connection);
     throw error;
   }
 }

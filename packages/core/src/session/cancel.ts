@@ -1,6 +1,7 @@
 import type { Signals } from '../driver/abort.js';
 import type { DriverConnection } from '../driver/connection.js';
 import { QueryCancelledError } from '../driver/errors.js';
+import { lenderOf } from '../driver/pool.js';
 import { OperationalError } from '../errors/index.js';
 import type { MaybePromise } from '../support/maybe.js';
 import { within } from '../support/within.js';
@@ -52,7 +53,7 @@ export function awaitEnding<T>(
   return interruptionOf(step, scope?.signals, timeout).then((interruption) => {
     if (interruption === undefined) return step;
     return within(GRACE, step, () => {
-      db.pool.discard(connection);
+      lenderOf(connection).discard(connection);
       throw new OperationalError(`Database '${db.alias}' did not answer in time`);
     });
   });
@@ -94,7 +95,7 @@ async function cancelIfInterrupted<T>(
     () => true,
     () => false,
   );
-  if (!(await within(GRACE, obeyed, () => false))) db.pool.discard(connection);
+  if (!(await within(GRACE, obeyed, () => false))) lenderOf(connection).discard(connection);
   // A statement that won the race has taken effect, and its caller must know.
   if (outcome?.status === 'fulfilled') return outcome.value;
   if (interruption === 'signal') throw signals!.error();

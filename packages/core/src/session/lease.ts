@@ -1,8 +1,10 @@
 // Taking a connection from the pool and giving it back, with the hooks of a subclassed backend.
 import type { DriverConnection } from '../driver/connection.js';
 import { messageOf } from '../driver/errors.js';
+import { lenderOf } from '../driver/pool.js';
 import { OperationalError, TransactionManagementError } from '../errors/index.js';
 import type { MaybePromise } from '../support/maybe.js';
+import { warn } from '../support/runtime.js';
 import { awaitEnding } from './cancel.js';
 import type { SessionHost } from './host.js';
 import { ambientScope, inScope, type AmbientScope } from './scope.js';
@@ -21,7 +23,7 @@ export function release(
   connection: DriverConnection,
 ): MaybePromise<void> {
   if (db.connectionHooks?.beforeRelease && connection.usable) return runBeforeRelease(db, scope, connection);
-  return db.pool.release(connection);
+  return lenderOf(connection).release(connection);
 }
 
 /** Runs a hook whose queries go to `block`. They are no writes of the caller's, and nothing observes them. */
@@ -37,8 +39,8 @@ export function runConnectionHook(
 }
 
 /** Nobody knows what a failed hook has left on its connection, so nobody else may have that. */
-export function discardAfterHook(db: SessionHost, connection: DriverConnection): void {
-  if (!connection.holdsDatabase) db.pool.discard(connection);
+export function discardAfterHook(connection: DriverConnection): void {
+  if (!connection.holdsDatabase) lenderOf(connection).discard(connection);
 }
 
 async function runAfterAcquire(
@@ -51,7 +53,7 @@ async function runAfterAcquire(
     await runAlone(db, scope, connection, () => db.connectionHooks!.afterAcquire!(connection));
     return connection;
   } catch (error) {
-    db.pool.release(connection);
+    lenderOf(connection).release(connection);
     throw error;
   }
 }
@@ -71,9 +73,9 @@ async function runBeforeRelease(
   } catch (cause) {
     // The caller's work has taken effect, and an error would say otherwise.
     const message = `beforeRelease() of database '${db.alias}' failed: ${messageOf(cause)}`;
-    process.emitWarning(new OperationalError(message, { cause }));
+    warn(new OperationalError(message, { cause }));
   }
-  db.pool.release(connection);
+  lenderOf(connection).release(connection);
 }
 
 /** Runs a hook in a block of its own, before or after the caller's. */
@@ -95,7 +97,7 @@ async function runAlone(
     if (connection.inTransaction) throw new TransactionManagementError('A hook left a transaction open.');
   } catch (error) {
     session.abandon(block);
-    discardAfterHook(db, connection);
+    discardAfterHook(connection);
     if (connection.usable && connection.inTransaction) await connection.rollback();
     throw error;
   } finally {

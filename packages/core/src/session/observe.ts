@@ -1,8 +1,7 @@
-import { AsyncResource } from 'node:async_hooks';
-import { tracingChannel } from 'node:diagnostics_channel';
 import type { Statement } from '../dialect/index.js';
 import { ImproperlyConfigured } from '../errors/index.js';
 import type { MaybePromise } from '../support/maybe.js';
+import { AsyncResource, tracingChannel } from '../support/runtime.js';
 import type { QueryEvent, SessionHost } from './host.js';
 import { ambientScope, blockOf, inScope, type AmbientScope } from './scope.js';
 

@@ -1,6 +1,7 @@
 // Raw SQL can open and end transactions behind Plectrum's back. These keep that from losing or leaking a write.
 import type { Result } from '../dialect/index.js';
 import type { DriverConnection } from '../driver/connection.js';
+import { lenderOf } from '../driver/pool.js';
 import { NotSupportedError, TransactionManagementError } from '../errors/index.js';
 import { awaitEnding, type Work } from './cancel.js';
 import type { SessionHost } from './host.js';
@@ -14,12 +15,12 @@ export async function rollBackOrDiscard(
   scope: AmbientScope | undefined,
   connection: DriverConnection,
 ): Promise<void> {
-  if (!connection.usable) return db.pool.discard(connection);
+  if (!connection.usable) return lenderOf(connection).discard(connection);
   try {
     await awaitEnding(db, scope, connection, connection.rollback());
   } catch (error) {
     if (error instanceof NotSupportedError) throw error;
-    db.pool.discard(connection);
+    lenderOf(connection).discard(connection);
   }
 }
 

@@ -1,5 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Signals } from '../driver/abort.js';
+import type { ConnectionPool } from '../driver/pool.js';
+import { AsyncLocalStorage } from '../support/runtime.js';
 import type { QueryEvent, SessionHost } from './host.js';
 import type { Block } from './session.js';
 
@@ -8,6 +9,13 @@ export interface CapturedQuery {
   sql: string;
   params: readonly unknown[];
   duration: number;
+}
+
+/** One call of `withRequest`. */
+export interface RequestScope {
+  /** The pools that it has needed so far. */
+  readonly pools: Map<SessionHost, ConnectionPool>;
+  ended: boolean;
 }
 
 /** All that a query inherits from the calls around it. A scope never changes: an inner call makes a new one. */
@@ -26,6 +34,7 @@ export interface AmbientScope {
   readonly wrapped: QueryEvent | undefined;
   /** Set inside a hook of a connection. */
   readonly inHook: boolean;
+  readonly request: RequestScope | undefined;
 }
 
 const EMPTY: AmbientScope = {
@@ -37,6 +46,7 @@ const EMPTY: AmbientScope = {
   contested: false,
   wrapped: undefined,
   inHook: false,
+  request: undefined,
 };
 
 // The only one: each further AsyncLocalStorage slows every promise in the process.

@@ -1,9 +1,10 @@
-import type { AsyncResource } from 'node:async_hooks';
 import type { DriverConnection } from '../driver/connection.js';
 import { messageOf } from '../driver/errors.js';
+import { lenderOf } from '../driver/pool.js';
 import type { IsolationLevel } from '../driver/settings.js';
 import { OperationalError, TransactionManagementError } from '../errors/index.js';
 import { Queue } from '../support/queue.js';
+import type { AsyncResource } from '../support/runtime.js';
 import type { SessionHost } from './host.js';
 import type { UndoLog } from './undo-log.js';
 
@@ -55,8 +56,8 @@ export class Block {
   assertHealthy(): void {
     if (this.state === 'ended') throw this.endedError();
     if (this.failure === undefined) {
-      const { db, connection } = this.session;
-      if (db.pool.hasDiscarded(connection)) throw this.session.lostError();
+      const { connection } = this.session;
+      if (lenderOf(connection).hasDiscarded(connection)) throw this.session.lostError();
       return;
     }
     throw new TransactionManagementError(

@@ -1,7 +1,7 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { Statement } from '../dialect/index.js';
 import type { Chunk, Cursor, DriverConnection } from '../driver/connection.js';
 import { OperationalError } from '../errors/index.js';
+import { AsyncResource } from '../support/runtime.js';
 import { awaitEnding, cancellably, type Work } from './cancel.js';
 import { noteChange } from './changes.js';
 import { sendHeldReads } from './held.js';

@@ -7,6 +7,7 @@ import {
   TransactionManagementError,
   unknownOptions,
 } from '../errors/index.js';
+import { warn } from '../support/runtime.js';
 import { runBlock, type BlockPlan } from './block.js';
 import type { SessionHost } from './host.js';
 import { ambientScope, blockOf, withScope } from './scope.js';
@@ -118,7 +119,7 @@ export async function runCommitCallbacks(callbacks: readonly CommitCallback[]): 
       const message = `An onCommit() callback failed, and what was committed stays: ${messageOf(cause)}`;
       const error = new OnCommitError(message, { cause });
       if (!robust) throw error;
-      process.emitWarning(error);
+      warn(error);
     }
   }
 }

@@ -1,9 +1,9 @@
-import { threadId } from 'node:worker_threads';
 import { setup, teardown } from '../application/setup.js';
 import { createTables } from '../application/tables.js';
 import type { Config, Router } from '../database/config.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ImproperlyConfigured, suggest, unknownOptions } from '../errors/index.js';
+import { environmentVariable, threadName } from '../support/runtime.js';
 
 /** The options of `setupTestDatabases`. */
 export interface TestSetupOptions {
@@ -16,8 +16,7 @@ export interface TestSetupOptions {
 }
 
 function currentWorker(): string {
-  const { VITEST_POOL_ID, JEST_WORKER_ID } = process.env;
-  return VITEST_POOL_ID ?? JEST_WORKER_ID ?? `${process.pid}_${threadId}`;
+  return environmentVariable('VITEST_POOL_ID') ?? environmentVariable('JEST_WORKER_ID') ?? threadName();
 }
 
 /** Sends to the primary what a router would send to a mirror, which could not see a test's uncommitted rows. */

@@ -1,8 +1,8 @@
-import { AssertionError } from 'node:assert';
 import { allConnections, connection } from '../database/connections.js';
 import { captureQueries } from '../database/query-options.js';
 import { TransactionManagementError } from '../errors/index.js';
 import { currentTransaction, rolledBack } from '../session/transaction.js';
+import { assertionError } from '../support/runtime.js';
 
 /**
  * Runs `fn` in a transaction on every database, and rolls them all back, whether it resolves or rejects.
@@ -28,7 +28,7 @@ export async function assertNumQueries<T>(count: number, fn: () => T | PromiseLi
   if (queries.length === count) return result;
   const list = queries.map(({ sql }, position) => `\n${position + 1}. ${sql}`).join('');
   const message = `Expected ${count} ${count === 1 ? 'query' : 'queries'}, but ${queries.length} ran.${list}`;
-  throw new AssertionError({ message, actual: queries.length, expected: count, operator: 'strictEqual' });
+  throw assertionError({ message, actual: queries.length, expected: count, operator: 'strictEqual' });
 }
 
 /** Inside `withRollback`, which never commits: runs `fn`, and resolves to the `onCommit` callbacks that it left. */

@@ -52,13 +52,20 @@ export interface SignalEvents<Class = Unchecked> {
   m2mChanged: LinkEvent;
 }
 
+/** The options of a signal's `connect`. */
+export interface ConnectOptions {
+  /** The receiver takes the place of an earlier one of this name and model, as it must after a hot reload. */
+  dispatchUid?: string;
+}
+
 /** Calls its receivers one after another, and waits for each. One that throws stops the write. */
 export interface Signal<Name extends keyof SignalEvents> {
   /** Listens to one model, and gives the function that stops listening. */
   connect<Class extends Declared>(
     sender: Class,
     receiver: (event: SignalEvents<Class>[Name]) => unknown,
+    options?: ConnectOptions,
   ): () => void;
   /** Listens to every model, and gives the function that stops listening. */
-  connect(receiver: (event: SignalEvents[Name]) => unknown): () => void;
+  connect(receiver: (event: SignalEvents[Name]) => unknown, options?: ConnectOptions): () => void;
 }

@@ -36,7 +36,6 @@ test.each([
   [{ port: 'x' }, 'from 1 to 65535'],
   [{ isolationLevel: 'snapshot' }, "one of 'read uncommitted'"],
   [{ password: 1234 }, 'not a value of type number'],
-  [{ url: undefined }, 'environment variable'],
   [{ url: 'other://host' }, 'not for this backend'],
   [{ url: 'db://ann:12/34@host/shop' }, '%2F'],
   ['db://host', 'must be an object'],

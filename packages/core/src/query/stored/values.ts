@@ -4,6 +4,7 @@ import { Field, fieldOfType, findFieldType, isNamesake } from '../../fields/inde
 import { findDefinition, qualifiedName } from '../../functions/index.js';
 import { hasUniqueRule, META, metaOf, type ModelMeta, type Registry } from '../../meta/index.js';
 import { Definition, type Options } from '../../sql/index.js';
+import { Buffer } from '../../support/runtime.js';
 import {
   instantToIso,
   isPlainObject,
