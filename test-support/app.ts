@@ -79,7 +79,7 @@ export function typeErrors(root: string): string {
   };
   const config = {
     extends: join(packages, '../tsconfig.base.json'),
-    compilerOptions: { noEmit: true, paths },
+    compilerOptions: { noEmit: true, allowImportingTsExtensions: true, paths },
   };
   writeFileSync(join(root, 'tsconfig.check.json'), JSON.stringify(config));
   const args = [join(MODULES, 'typescript/bin/tsc'), '-p', 'tsconfig.check.json'];

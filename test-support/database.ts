@@ -12,7 +12,7 @@ export const backend = inject('backend');
 
 export interface ScratchDatabase {
   /** What a `DatabaseWrapper` needs to reach it. */
-  settings: { url: string } | { name: string };
+  settings: { url: string } | { name: string; driver?: string };
   /** A new wrapper for it, with any further settings. */
   wrapper(settings?: object): DatabaseWrapper;
   /** Runs statements through the bare driver. */
@@ -28,7 +28,8 @@ function createFile(): Omit<ScratchDatabase, 'wrapper'> {
   const folder = mkdtempSync(join(tmpdir(), 'plectrum-sqlite-'));
   cleanUps.push(() => rmSync(folder, { recursive: true, force: true }));
   const name = join(folder, 'test.sqlite3');
-  return { settings: { name }, runScript: (sql) => runOnSqlite(name, sql) };
+  const driver = process.env.PLECTRUM_TEST_SQLITE_DRIVER;
+  return { settings: driver ? { name, driver } : { name }, runScript: (sql) => runOnSqlite(name, sql) };
 }
 
 async function createOnServer(): Promise<Omit<ScratchDatabase, 'wrapper'>> {

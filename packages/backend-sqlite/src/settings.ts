@@ -2,6 +2,8 @@ import type { DatabaseSettings, ResolvedSettings, SettingsRules } from '@plectru
 
 /** The settings of a SQLite database. `name` is the path of its file, or `':memory:'`. */
 export interface SqliteSettings extends DatabaseSettings {
+  /** The library. By default better-sqlite3, and `node:sqlite` where the binary of that does not load. */
+  driver?: 'better-sqlite3' | 'node:sqlite';
   /** Milliseconds to wait for a lock that another connection holds. Default 5,000. */
   timeout?: number;
   /** When a transaction takes the write lock. Default `'immediate'`, at its start. */
@@ -14,7 +16,7 @@ export const MEMORY = ':memory:';
 
 export const RULES: SettingsRules = {
   schemes: ['sqlite', 'sqlite3'],
-  extra: { timeout: 'count', transactionMode: ['deferred', 'immediate', 'exclusive'] },
+  extra: { driver: ['better-sqlite3', 'node:sqlite'], timeout: 'count', transactionMode: ['deferred', 'immediate', 'exclusive'] },
   options: {
     readonly: 'boolean',
     fileMustExist: 'boolean',

@@ -6,10 +6,11 @@ import { DatabaseFeatures } from './dialect/features.js';
 import { DatabaseIntrospection } from './dialect/introspection.js';
 import { DatabaseOperations } from './dialect/operations.js';
 import { DatabaseSchemaEditor } from './driver/schema-editor.js';
+import { chooseDriver } from './driver/choose.js';
 import { SqliteConnection } from './driver/connection.js';
 import { RULES, type SqliteSettings } from './settings.js';
 
-/** A SQLite database, through better-sqlite3: `new DatabaseWrapper({ name: 'db.sqlite3' })`. */
+/** A SQLite database, through better-sqlite3 or node:sqlite: `new DatabaseWrapper({ name: 'db.sqlite3' })`. */
 export class DatabaseWrapper extends base.DatabaseWrapper<SqliteSettings> {
   static override featuresClass = DatabaseFeatures;
   static override operationsClass = DatabaseOperations;
@@ -29,6 +30,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<SqliteSettings> {
 
   constructor(settings: SqliteSettings) {
     super(settings);
+    if (this.settings.urlProblem) return;
     // The driver takes an empty name for a temporary database, whose rows would vanish.
     if (!this.settings.name?.trim() || this.settings.addresses.some(({ host }) => host !== undefined)) {
       throw new ImproperlyConfigured(
@@ -44,7 +46,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<SqliteSettings> {
   }
 
   protected async connect(): Promise<base.DriverConnection> {
-    const connection = new SqliteConnection(this.settings);
+    const connection = new SqliteConnection(chooseDriver(this.settings), this.settings);
     try {
       const version = await connection.initialize();
       this.serverVersion ??= version.split('.').map(Number);

@@ -9,6 +9,7 @@ import { isBusy } from '../dialect/errors.js';
 import type { Settings } from '../settings.js';
 import { SqliteCursor } from './cursor.js';
 import { Handle } from './handle.js';
+import { valueOf, type Driver } from './native.js';
 
 const DEFAULT_TIMEOUT = 5000;
 const LONGEST_PAUSE = 25;
@@ -29,9 +30,9 @@ export class SqliteConnection extends DriverConnection {
   /** Set while a deferred transaction has run nothing, and so holds no lock. */
   #holdsNoLock = false;
 
-  constructor(private readonly settings: Settings) {
+  constructor(private readonly driver: Driver, private readonly settings: Settings) {
     super();
-    this.#main = new Handle(settings);
+    this.#main = new Handle(driver, settings);
     this.holdsDatabase = this.#main.native.memory;
     this.#begin = control(`BEGIN ${(settings.transactionMode ?? 'immediate').toUpperCase()}`);
   }
@@ -41,8 +42,8 @@ export class SqliteConnection extends DriverConnection {
     const { native } = this.#main;
     return await this.#untilUnlocked(() => {
       this.#main.initialize();
-      this.#readersNeverBlock = native.pragma('journal_mode', { simple: true }) === 'wal';
-      return native.prepare('SELECT sqlite_version()').pluck().get() as string;
+      this.#readersNeverBlock = valueOf(native, 'PRAGMA journal_mode') === 'wal';
+      return valueOf(native, 'SELECT sqlite_version()') as string;
     });
   }
 
@@ -184,7 +185,7 @@ export class SqliteConnection extends DriverConnection {
   }
 
   #openReader(): Handle {
-    const handle = new Handle(this.settings);
+    const handle = new Handle(this.driver, this.settings);
     try {
       handle.initialize();
       return handle;

@@ -1,6 +1,6 @@
-// The driver fills a row's array through V8's API, cell by cell, which takes longer than the query. It hands the
+// better-sqlite3 fills a row's array through V8's API, cell by cell, which takes longer than the query. It hands the
 // arguments of an aggregate to JavaScript in one call, and converts them just the same.
-import type Database from 'better-sqlite3';
+import type { NativeDatabase, NativeStatement } from './native.js';
 
 /** SQLite's limit on the arguments of a function. */
 const MOST_COLUMNS = 1000;
@@ -14,7 +14,7 @@ const nameFor = (bigIntegers: boolean): string => (bigIntegers ? 'plectrum_gathe
 export class Gatherer {
   #rows: unknown[][] = [];
 
-  constructor(private readonly native: Database.Database) {
+  constructor(private readonly native: NativeDatabase) {
     const step = (_total: unknown, ...row: unknown[]): void => void this.#rows.push(row);
     for (const safeIntegers of [false, true])
       native.aggregate(nameFor(safeIntegers), { step, varargs: true, directOnly: true, safeIntegers });
@@ -26,7 +26,7 @@ export class Gatherer {
     const columns = Array.from({ length: columnCount }, (_, at) => `c${at}`).join(', ');
     // SQLite keeps a subquery's order under any aggregate but its own COUNT, MIN and MAX.
     const outer = `SELECT ${nameFor(bigIntegers)}(${columns}) FROM "plectrum rows"`;
-    let statement: Database.Statement;
+    let statement: NativeStatement;
     try {
       statement = this.native.prepare(`WITH "plectrum rows"(${columns}) AS (${sql}\n) ${outer}`).pluck();
     } catch {

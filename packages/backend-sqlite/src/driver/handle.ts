@@ -1,11 +1,11 @@
 import { StatementCache, type Result, type Statement } from '@plectrum/core/backend';
-import Database from 'better-sqlite3';
 import { SQL_AGGREGATES } from '../dialect/functions/aggregates.js';
 import { SQL_FUNCTIONS } from '../dialect/functions/index.js';
 import type { Settings } from '../settings.js';
 import type { Running } from './cursor.js';
 import { Gatherer } from './gather.js';
 import { ListedInserts } from './listed-insert.js';
+import { allOrNothing, valueOf, type Driver, type NativeDatabase, type OpenOptions, type RunResult } from './native.js';
 import { bindable, narrow, NO_ROWS, toArguments } from './values.js';
 
 /** A prepared statement. It takes the arguments for the driver. */
@@ -31,17 +31,15 @@ const readAlike = (a: Statement, b: Statement): boolean =>
   wantsColumns(a) === wantsColumns(b) &&
   wantsBigIntegers(a) === wantsBigIntegers(b);
 
-function driverOptions({ options: { mode, ...options } }: Settings): Database.Options {
+function driverOptions({ options: { mode, ...options } }: Settings): OpenOptions {
   return {
     ...options,
     ...(mode === 'ro' ? { readonly: true } : {}),
     ...(mode === 'rw' ? { fileMustExist: true } : {}),
-    // The driver's own wait for a lock would block the event loop.
-    timeout: 0,
   };
 }
 
-function registerFunctions(native: Database.Database): void {
+function registerFunctions(native: NativeDatabase): void {
   const options = { deterministic: true, safeIntegers: true };
   for (const [name, body] of SQL_FUNCTIONS) native.function(name, { ...options, varargs: true }, body);
   for (const [name, aggregate] of SQL_AGGREGATES) native.aggregate(name, { ...options, ...aggregate });
@@ -49,15 +47,15 @@ function registerFunctions(native: Database.Database): void {
 
 /** One open database of the driver, with its functions and prepared statements. Everything here is synchronous. */
 export class Handle {
-  readonly native: Database.Database;
+  readonly native: NativeDatabase;
   readonly #cache: StatementCache<{ statement: Statement; readonly run: Prepared }>;
-  readonly #gatherer: Gatherer;
+  readonly #gatherer: Gatherer | undefined;
   readonly #listed: ListedInserts;
 
-  constructor(private readonly settings: Settings) {
-    this.native = new Database(settings.name, driverOptions(settings));
+  constructor(driver: Driver, private readonly settings: Settings) {
+    this.native = driver.open(settings.name!, driverOptions(settings));
     this.#cache = new StatementCache(settings.statementCacheSize);
-    this.#gatherer = new Gatherer(this.native);
+    this.#gatherer = driver.gathersRows ? new Gatherer(this.native) : undefined;
     this.#listed = new ListedInserts(this.native);
     registerFunctions(this.native);
   }
@@ -65,9 +63,9 @@ export class Handle {
   /** Applies the settings. It may find the file locked, and can then be called again. */
   initialize(): void {
     const { native, settings } = this;
-    const isNew = !native.memory && !native.readonly && native.pragma('page_count', { simple: true }) === 0;
-    if (isNew) native.pragma('journal_mode = WAL');
-    native.pragma('foreign_keys = ON');
+    const isNew = !native.memory && !native.readonly && valueOf(native, 'PRAGMA page_count') === 0;
+    if (isNew) valueOf(native, 'PRAGMA journal_mode = WAL');
+    native.exec('PRAGMA foreign_keys = ON');
     if (settings.initCommand) native.exec(settings.initCommand);
   }
 
@@ -82,8 +80,7 @@ export class Handle {
     const listed = this.#listed.run(statement, paramRows);
     if (listed) return listed;
     const run = this.#cached(statement);
-    const runAll = (): Result[] => paramRows.map((params) => run(toArguments(params)));
-    return this.native.inTransaction ? runAll() : this.native.transaction(runAll).immediate();
+    return allOrNothing(this.native, () => paramRows.map((params) => run(toArguments(params))));
   }
 
   /** Whether `sql` is a query that changes nothing, not even the state of its connection. */
@@ -94,7 +91,7 @@ export class Handle {
   /** Starts a statement of its own, since a cached one cannot run again while it is being read. */
   iterate(statement: Statement, params: readonly unknown[]): Running {
     const bigIntegers = wantsBigIntegers(statement);
-    const native = this.native.prepare<unknown[], unknown[]>(statement.sql).raw().safeIntegers(bigIntegers);
+    const native = this.native.prepare(statement.sql).raw().safeIntegers(bigIntegers);
     const columns = wantsColumns(statement) ? native.columns() : undefined;
     const rows = native.iterate(params.map(bindable));
     if (!bigIntegers) return { rows, columns };
@@ -112,8 +109,9 @@ export class Handle {
     try {
       prepared = this.#prepare(statement);
     } catch (error) {
-      const isScript =
-        error instanceof RangeError && /more than one statement|no statements/.test(error.message);
+      // Under Jest, the library's RangeError is not the class of that name here.
+      const { name, message } = error as Error;
+      const isScript = name === 'RangeError' && /more than one statement|no statements/.test(message);
       if (isScript && params.length === 0) return undefined;
       throw error;
     }
@@ -137,18 +135,18 @@ export class Handle {
   #prepare(statement: Statement): Prepared {
     const { sql, kind, fields, atMostOneRow } = statement;
     const [described, bigIntegers] = [wantsColumns(statement), wantsBigIntegers(statement)];
-    const gather = kind === 'select' && !described && this.#gatherer.prepare(sql, fields.length, bigIntegers);
+    const gather = kind === 'select' && !described && this.#gatherer?.prepare(sql, fields.length, bigIntegers);
     if (gather) return (values) => resultOf(gather(values), bigIntegers);
-    const native = this.native.prepare<unknown[], unknown[]>(sql);
+    const native = this.native.prepare(sql);
     if (!native.reader) return (values) => this.#written(native.run(...values));
-    native.raw().safeIntegers(bigIntegers);
+    const reader = native.raw().safeIntegers(bigIntegers);
     return (values) => {
-      const rows = atMostOneRow ? asRows(native.get(...values)) : native.all(...values);
+      const rows = atMostOneRow ? asRows(reader.get(...values)) : reader.all(...values);
       return resultOf(rows, bigIntegers, described ? native.columns() : undefined);
     };
   }
 
-  #written({ changes, lastInsertRowid }: Database.RunResult): Result {
+  #written({ changes, lastInsertRowid }: RunResult): Result {
     const lastInsertId = Number.isSafeInteger(lastInsertRowid) ? lastInsertRowid : this.#exactLastInsertId();
     return { rows: NO_ROWS, rowCount: changes, lastInsertId, columns: undefined };
   }

@@ -1,8 +1,8 @@
 // One INSERT with a list of rows costs less than one for each. RETURNING would cost more than that saves, so the
 // keys are counted back from the last, in the tables where that is certain to be right.
 import { StatementCache, type InsertIntent, type Result, type Statement } from '@plectrum/core/backend';
-import type Database from 'better-sqlite3';
 import { MOST_PARAMETERS } from '../dialect/features.js';
+import { allOrNothing, type NativeDatabase, type NativeStatement } from './native.js';
 import { bindable, NO_ROWS } from './values.js';
 
 /** Below this, preparing another statement costs more than it saves. */
@@ -20,9 +20,9 @@ type ParamRows = readonly (readonly unknown[])[];
 
 /** Runs the one-row inserts of one database as lists. */
 export class ListedInserts {
-  readonly #cache = new StatementCache<Database.Statement>(KEPT_STATEMENTS);
+  readonly #cache = new StatementCache<NativeStatement>(KEPT_STATEMENTS);
 
-  constructor(private readonly native: Database.Database) {}
+  constructor(private readonly native: NativeDatabase) {}
 
   /** Inserts all the rows or none. Gives `undefined`, having done nothing, if they have to go one by one. */
   run({ sql, insert }: Statement, paramRows: ParamRows): Result[] | undefined {
@@ -38,8 +38,8 @@ export class ListedInserts {
         this.#insert(sql, tuple, paramRows.slice(at, at + size), results);
     };
     // Inside a transaction, SQLite writes a second journal for each statement.
-    if (paramRows.length <= size || this.native.inTransaction) insertAll();
-    else this.native.transaction(insertAll).immediate();
+    if (paramRows.length <= size) insertAll();
+    else allOrNothing(this.native, insertAll);
     return results;
   }
 
@@ -58,7 +58,7 @@ export class ListedInserts {
     }
   }
 
-  #prepared(key: string, write: () => string): Database.Statement {
+  #prepared(key: string, write: () => string): NativeStatement {
     const known = this.#cache.get(key);
     if (known) return known;
     const statement = this.native.prepare(write());
