@@ -25,7 +25,7 @@ export interface Project {
   show(path: string): string;
 }
 
-function* upwards(folder: string): Iterable<string> {
+export function* upwards(folder: string): Iterable<string> {
   yield folder;
   if (dirname(folder) !== folder) yield* upwards(dirname(folder));
 }
@@ -93,7 +93,8 @@ export async function loadProject(configPath: string | undefined): Promise<Proje
   const root = dirname(path);
   // Relative paths in the config then mean the same from every subfolder.
   process.chdir(root);
-  loadEnvFile(join(root, '.env'));
+  // The first to set a variable wins.
+  for (const name of ['.env.local', '.env']) loadEnvFile(join(root, name));
   const config = await importConfig(path).catch((cause) => {
     const detail =
       cause instanceof PlectrumError ? cause.message : messageOf(cause).split('\nRequire stack')[0].trim();

@@ -1,16 +1,21 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Command } from 'commander';
-import { CONFIG_FILES, packageNameIn, readManifest, type PackageName } from '../project.js';
+import { Option, type Command } from 'commander';
+import { CONFIG_FILES, packageNameIn, type PackageName } from '../project.js';
 import { CommandError, say } from '../terminal.js';
+import { toolchainIn, type Toolchain } from '../toolchain.js';
 import { addCommand } from './define.js';
 
-interface Layout {
+const BACKENDS = ['sqlite', 'postgres', 'mysql', 'oracle'] as const;
+
+type Backend = (typeof BACKENDS)[number];
+
+interface Layout extends Toolchain {
   app: string;
+  backend: Backend;
   core: PackageName;
-  typed: boolean;
-  /** The extension in an import, which for TypeScript is that of the compiled file. */
-  imported: string;
+  /** Where source files go: `src/`, or nothing. */
+  sources: string;
 }
 
 export function checkAppName(app: string): void {
@@ -25,31 +30,33 @@ export function checkAppName(app: string): void {
 }
 
 /** The declaration that lets the compiler check an app's queries. */
-export function appsDeclaration(core: PackageName, app: string): string {
+export function appsDeclaration(core: PackageName, app: string, ending = '.js'): string {
   return `declare module '${core}' {
   interface Apps {
-    ${app}: typeof import('./models.js');
+    ${app}: typeof import('./models${ending}');
   }
 }
 `;
 }
 
-function configSource({ app, core, imported }: Layout): string {
+function configSource({ app, backend, core, sources, importEnding }: Layout): string {
+  const settings = backend === 'sqlite' ? "name: 'db.sqlite3'" : 'url: process.env.DATABASE_URL';
   return `import { defineConfig } from '${core}';
-import { DatabaseWrapper } from '${core === 'plectrum' ? 'plectrum/sqlite' : '@plectrum/backend-sqlite'}';
-import * as ${app} from './${app}/models.${imported}';
+import { DatabaseWrapper } from '${core === 'plectrum' ? 'plectrum/' : '@plectrum/backend-'}${backend}';
+import * as ${app} from './${sources}${app}/models${importEnding}';
 
 // The plectrum command reads this file. Your application passes it to setup().
 export default defineConfig({
   apps: { ${app} },
-  databases: { default: new DatabaseWrapper({ name: 'db.sqlite3' }) },
+  databases: { default: new DatabaseWrapper({ ${settings} }) },
 });
 `;
 }
 
-function modelsSource({ app, core, typed }: Layout): string {
+function modelsSource({ app, core, extension, importEnding }: Layout): string {
+  const declaration = `\n// This lets the compiler check queries on the models that this file exports.\n${appsDeclaration(core, app, importEnding)}`;
   return `import { BooleanField, CharField, DateTimeField, model } from '${core}';
-${typed ? `\n// This lets the compiler check queries on the models that this file exports.\n${appsDeclaration(core, app)}` : ''}
+${extension.endsWith('ts') ? declaration : ''}
 export class Task extends model('${app}.Task', {
   fields: {
     title: CharField({ maxLength: 200 }),
@@ -60,31 +67,79 @@ export class Task extends model('${app}.Task', {
 `;
 }
 
-function init({ app, js = false }: { app: string; js?: boolean }): void {
+function dbSource({ app, core, sources, importEnding }: Layout): string {
+  return `import { setup } from '${core}';
+import config from '${sources ? '..' : '.'}/plectrum.config${importEnding}';
+
+// Import the models from here. Each bundle and each reload needs this call, so put no guard around it.
+setup(config);
+
+export * from './${app}/models${importEnding}';
+`;
+}
+
+function sayWhatIsLeft({ backend, core, packages, add, exec }: Layout): void {
+  // Migration files import the last, and pnpm lets them only if the project lists it.
+  const needed = ['core', `backend-${backend}`, 'migrations'].map((name) => `@plectrum/${name}`);
+  const missing = core === 'plectrum' ? [] : needed.filter((name) => !packages.has(name));
+  const steps = [
+    ...(missing.length > 0 ? [add + missing.join(' ')] : []),
+    ...(backend === 'sqlite' ? [] : [`Put DATABASE_URL=${backend}://user:password@host/name in .env.local`]),
+    `${exec}plectrum makemigrations`,
+    `${exec}plectrum migrate`,
+  ];
+  say(`\nNext:\n${steps.map((step) => `  ${step}`).join('\n')}`);
+}
+
+interface InitFlags {
+  app?: string;
+  backend?: Backend;
+  js?: boolean;
+}
+
+function layoutFor(flags: InitFlags): Layout {
+  const toolchain = toolchainIn(process.cwd(), flags.js ? 'js' : 'ts');
+  const { packages, reloads } = toolchain;
+  const installed = BACKENDS.find((name) => packages.has(`@plectrum/backend-${name}`));
+  return {
+    ...toolchain,
+    // Next.js takes a folder named app for its routes.
+    app: flags.app ?? (packages.has('next') ? 'main' : 'app'),
+    backend: flags.backend ?? installed ?? 'sqlite',
+    core: packageNameIn(process.cwd()),
+    sources: reloads && existsSync('src') ? 'src/' : '',
+  };
+}
+
+function init(flags: InitFlags): void {
+  const layout = layoutFor(flags);
+  const { app, sources, extension } = layout;
   checkAppName(app);
-  // TypeScript takes this syntax in either kind of project. Node, in a CommonJS one, takes it only from .mjs.
-  const extension = !js ? 'ts' : readManifest('.').type === 'module' ? 'js' : 'mjs';
-  const layout = { app, core: packageNameIn(process.cwd()), typed: !js, imported: js ? extension : 'js' };
   const files = {
     [`plectrum.config.${extension}`]: configSource(layout),
-    [`${app}/models.${extension}`]: modelsSource(layout),
+    [`${sources}${app}/models.${extension}`]: modelsSource(layout),
   };
-
-  const existing = [...CONFIG_FILES, ...['ts', 'js', 'mjs'].map((ending) => `${app}/models.${ending}`)].find(
-    existsSync,
-  );
+  const models = ['ts', 'mts', 'js', 'mjs'].map((ending) => `${sources}${app}/models.${ending}`);
+  const existing = [...CONFIG_FILES, ...models].find(existsSync);
   if (existing) throw new CommandError(`${existing} exists already, so nothing was written.`);
+  const db = `${sources}db.${extension}`;
+  if (layout.reloads && !existsSync(db)) files[db] = dbSource(layout);
+  else if (layout.reloads) say(`${db} exists already. Put this there, or beside it:\n\n${dbSource(layout)}`);
+
   for (const path of Object.keys(files)) mkdirSync(dirname(path), { recursive: true });
   for (const [path, source] of Object.entries(files)) {
     writeFileSync(path, source, { flag: 'wx' });
     say(`Wrote ${path}`);
   }
-  say('\nNext:\n  npx plectrum makemigrations\n  npx plectrum migrate');
+  sayWhatIsLeft(layout);
 }
 
 export function addInit(program: Command): void {
-  addCommand(program, 'init', 'Write a config and a first model, on SQLite', ['init', 'init --app shop --js'])
-    .option('--app <name>', 'the name of the first app', 'app')
+  const examples = ['init', 'init --backend postgres --app shop --js'];
+  const backend = new Option('--backend <name>', 'the database (default: the installed one, or sqlite)');
+  addCommand(program, 'init', 'Write a config and a first model', examples)
+    .option('--app <name>', 'the name of the first app (default: app, or main in Next.js)')
+    .addOption(backend.choices(BACKENDS))
     .option('--js', 'write JavaScript instead of TypeScript')
     .action(init);
 }
