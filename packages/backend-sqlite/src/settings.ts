@@ -16,7 +16,11 @@ export const MEMORY = ':memory:';
 
 export const RULES: SettingsRules = {
   schemes: ['sqlite', 'sqlite3'],
-  extra: { driver: ['better-sqlite3', 'node:sqlite'], timeout: 'count', transactionMode: ['deferred', 'immediate', 'exclusive'] },
+  extra: {
+    driver: ['better-sqlite3', 'node:sqlite'],
+    timeout: 'count',
+    transactionMode: ['deferred', 'immediate', 'exclusive'],
+  },
   options: {
     readonly: 'boolean',
     fileMustExist: 'boolean',

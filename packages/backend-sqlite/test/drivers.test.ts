@@ -28,7 +28,9 @@ test('every statement of a script runs, and only a write counts rows', async () 
   await db.execute('-- nothing');
   expect((await db.execute('UPDATE t SET v = 1')).rowCount).toBe(2);
   expect((await db.execute('CREATE TABLE u (a)')).rowCount).toBe(0);
-  expect((await db.execute('INSERT INTO t (id) VALUES (9007199254740993)')).lastInsertId).toBe(9007199254740993n);
+  expect((await db.execute('INSERT INTO t (id) VALUES (9007199254740993)')).lastInsertId).toBe(
+    9007199254740993n,
+  );
 });
 
 test('a write that starts with WITH waits for the open transaction, and a read does not', async () => {
@@ -49,7 +51,9 @@ test('the modes ro and rw neither write nor make a file', async () => {
   const db = await open({ options: { mode: 'ro' } });
   await expect(db.execute('INSERT INTO t (v) VALUES (1)')).rejects.toThrow('readonly');
   const name = `${db.settings.name}.missing`;
-  await expect(db.withSettings({ name, options: { mode: 'rw' } }).execute('SELECT 1')).rejects.toThrow(OperationalError);
+  await expect(db.withSettings({ name, options: { mode: 'rw' } }).execute('SELECT 1')).rejects.toThrow(
+    OperationalError,
+  );
   expect(existsSync(name)).toBe(false);
 });
 

@@ -4,7 +4,9 @@ import { expect, test } from 'vitest';
 import { newApp } from '../../../test-support/app.js';
 
 const listing = (...names) => ({ dependencies: Object.fromEntries(names.map((name) => [name, '*'])) });
-const tsconfig = (options) => ({ 'tsconfig.json': `// Ours\n{ "compilerOptions": ${JSON.stringify(options)}, }` });
+const tsconfig = (options) => ({
+  'tsconfig.json': `// Ours\n{ "compilerOptions": ${JSON.stringify(options)}, }`,
+});
 
 function project(manifest, files = {}) {
   const app = newApp(manifest);
@@ -49,7 +51,9 @@ test('the backend is the installed one or the named one, and what is missing is 
 
   const named = project(listing('@plectrum/core', '@plectrum/backend-sqlite', '@plectrum/migrations'));
   expect(await named.fails('init --backend mongo')).toContain('sqlite, postgres, mysql, oracle');
-  expect((await named.ok('init --backend oracle')).stderr).toContain('  npm install @plectrum/backend-oracle\n');
+  expect((await named.ok('init --backend oracle')).stderr).toContain(
+    '  npm install @plectrum/backend-oracle\n',
+  );
   await named.ok('check');
 });
 

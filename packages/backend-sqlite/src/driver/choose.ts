@@ -12,7 +12,9 @@ const working = new Set<Driver>();
 export function chooseDriver({ driver: name, options }: Settings): Driver {
   const ownOption = ['nativeBinding', 'verbose'].find((option) => options[option] !== undefined);
   if (ownOption && name === 'node:sqlite')
-    throw new ImproperlyConfigured(`options.${ownOption} is better-sqlite3's. Remove it, or the setting driver.`);
+    throw new ImproperlyConfigured(
+      `options.${ownOption} is better-sqlite3's. Remove it, or the setting driver.`,
+    );
   if (ownOption === 'nativeBinding') return betterSqlite;
   const candidates = ownOption ? [betterSqlite] : name ? [DRIVERS[name]] : Object.values(DRIVERS);
   const obstacles: string[] = [];

@@ -30,7 +30,10 @@ export class SqliteConnection extends DriverConnection {
   /** Set while a deferred transaction has run nothing, and so holds no lock. */
   #holdsNoLock = false;
 
-  constructor(private readonly driver: Driver, private readonly settings: Settings) {
+  constructor(
+    private readonly driver: Driver,
+    private readonly settings: Settings,
+  ) {
     super();
     this.#main = new Handle(driver, settings);
     this.holdsDatabase = this.#main.native.memory;

@@ -5,7 +5,14 @@ import type { Settings } from '../settings.js';
 import type { Running } from './cursor.js';
 import { Gatherer } from './gather.js';
 import { ListedInserts } from './listed-insert.js';
-import { allOrNothing, valueOf, type Driver, type NativeDatabase, type OpenOptions, type RunResult } from './native.js';
+import {
+  allOrNothing,
+  valueOf,
+  type Driver,
+  type NativeDatabase,
+  type OpenOptions,
+  type RunResult,
+} from './native.js';
 import { bindable, narrow, NO_ROWS, toArguments } from './values.js';
 
 /** A prepared statement. It takes the arguments for the driver. */
@@ -52,7 +59,10 @@ export class Handle {
   readonly #gatherer: Gatherer | undefined;
   readonly #listed: ListedInserts;
 
-  constructor(driver: Driver, private readonly settings: Settings) {
+  constructor(
+    driver: Driver,
+    private readonly settings: Settings,
+  ) {
     this.native = driver.open(settings.name!, driverOptions(settings));
     this.#cache = new StatementCache(settings.statementCacheSize);
     this.#gatherer = driver.gathersRows ? new Gatherer(this.native) : undefined;
@@ -135,7 +145,8 @@ export class Handle {
   #prepare(statement: Statement): Prepared {
     const { sql, kind, fields, atMostOneRow } = statement;
     const [described, bigIntegers] = [wantsColumns(statement), wantsBigIntegers(statement)];
-    const gather = kind === 'select' && !described && this.#gatherer?.prepare(sql, fields.length, bigIntegers);
+    const gather =
+      kind === 'select' && !described && this.#gatherer?.prepare(sql, fields.length, bigIntegers);
     if (gather) return (values) => resultOf(gather(values), bigIntegers);
     const native = this.native.prepare(sql);
     if (!native.reader) return (values) => this.#written(native.run(...values));

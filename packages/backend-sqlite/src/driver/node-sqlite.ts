@@ -86,7 +86,9 @@ export const nodeSqlite: Driver = {
   obstacle() {
     const sqlite = load();
     if (sqlite && isSound(sqlite)) return undefined;
-    const fault = sqlite ? 'has a node:sqlite that would not give every value back whole' : 'has no node:sqlite';
+    const fault = sqlite
+      ? 'has a node:sqlite that would not give every value back whole'
+      : 'has no node:sqlite';
     return `This runtime ${fault}. That driver needs a recent Node 24, or later.`;
   },
 

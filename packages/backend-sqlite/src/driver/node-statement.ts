@@ -18,7 +18,8 @@ export interface StatementSync {
 const TOKEN = /--.*|\/\*[^]*?(?:\*\/|$)|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|[?:@]?[\w$\u0080-\uffff]+|[^\s;]/g;
 const CHANGES_ROWS = /^(insert|update|delete|replace|with)$/i;
 
-const tokensOf = (sql: string): string[] => (sql.match(TOKEN) ?? []).filter((token) => !/^(--|\/\*)/.test(token));
+const tokensOf = (sql: string): string[] =>
+  (sql.match(TOKEN) ?? []).filter((token) => !/^(--|\/\*)/.test(token));
 
 const isBindable = (value: unknown): boolean =>
   value === null || value instanceof Uint8Array || ['string', 'bigint', 'number'].includes(typeof value);
@@ -119,7 +120,9 @@ export class NodeStatement implements NativeStatement {
     if (missing !== undefined) throw new RangeError(`Missing named parameter "${missing}"`);
     const positional = (named ? values.slice(1) : values).map((value) => value ?? null);
     if (positional.length !== this.#positions)
-      throw new RangeError(`The statement takes ${this.#positions} values, and was given ${positional.length}`);
+      throw new RangeError(
+        `The statement takes ${this.#positions} values, and was given ${positional.length}`,
+      );
     if (!positional.every(isBindable))
       throw new TypeError('SQLite can only bind numbers, strings, bigints, bytes and null');
     return named ? [named, ...positional] : positional;

@@ -53,7 +53,7 @@ export function connectionFor(meta: ModelMeta, alias: string | undefined): Datab
       ? `${meta} was set up after this transaction began, on another database. Use it once the transaction has ended.`
       : `${meta} belongs to an earlier setup(), whose database has been replaced. ` +
           'Use the class that the latest setup() was given, or add this one to its apps. ' +
- 'In Next.js, keep Plectrum out of serverExternalPackages.',
+          'In Next.js, keep Plectrum out of serverExternalPackages.',
   );
 }
 

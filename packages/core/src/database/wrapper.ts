@@ -19,7 +19,12 @@ import {
 } from '../driver/settings.js';
 import type { ShellCommand } from '../driver/shell.js';
 import type { Address } from '../driver/url.js';
-import { ImproperlyConfigured, PlectrumError, TransactionManagementError, type DatabaseError } from '../errors/index.js';
+import {
+  ImproperlyConfigured,
+  PlectrumError,
+  TransactionManagementError,
+  type DatabaseError,
+} from '../errors/index.js';
 import type { Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { DatabaseSchemaEditor } from '../schema/editor.js';

@@ -127,7 +127,9 @@ export class ConnectionPool {
 
   /** Closes the connections that are not in use. Running work goes on, and new work opens others. */
   closeIdle(): Promise<void> {
-    return this.#source.discardAllBut((connection) => this.#held.has(connection) && !this.#warm.includes(connection));
+    return this.#source.discardAllBut(
+      (connection) => this.#held.has(connection) && !this.#warm.includes(connection),
+    );
   }
 
   /** As `closeIdle`, and from now on each connection is closed as soon as nothing waits for it. */

@@ -19,7 +19,11 @@ function entryOf(given: readonly unknown[]): Entry {
   const args = hasOptions ? given.slice(0, -1) : given;
   const receiver = args.at(-1) as Receiver;
   const sender = args.length > 1 ? (args[0] as AnyModelClass | undefined)?.meta : undefined;
-  if (typeof receiver !== 'function' || 'meta' in receiver || (args.length > 1 && !(sender instanceof ModelMeta))) {
+  if (
+    typeof receiver !== 'function' ||
+    'meta' in receiver ||
+    (args.length > 1 && !(sender instanceof ModelMeta))
+  ) {
     throw new ImproperlyConfigured(
       `connect() takes a model and a function, or a function alone, not ${args.map(describe).join(' and ')}.`,
     );

@@ -1,6 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test, vi } from 'vitest';
-import { atomic, createTables, ImproperlyConfigured, IntegerField, model, postSave, setup, teardown, withRequest } from '@plectrum/core';
+import {
+  atomic,
+  createTables,
+  ImproperlyConfigured,
+  IntegerField,
+  model,
+  postSave,
+  setup,
+  teardown,
+  withRequest,
+} from '@plectrum/core';
 import { backend, scratchDatabase } from '../../../../test-support/database.js';
 
 class Hit extends model('web.Hit', { fields: { n: IntegerField() } }) {}
