@@ -1,7 +1,7 @@
 import type { Statement } from '../dialect/index.js';
 import type { Chunk, Cursor, DriverConnection } from '../driver/connection.js';
 import { OperationalError } from '../errors/index.js';
-import { AsyncResource } from '../support/runtime.js';
+import { AsyncResource, nextTurn } from '../support/runtime.js';
 import { awaitEnding, cancellably, type Work } from './cancel.js';
 import { noteChange } from './changes.js';
 import { sendHeldReads } from './held.js';
@@ -56,7 +56,7 @@ export async function* stream(
       if (!more) await opened.pop()!.close();
       if (chunk.rows.length > 0) yield chunk;
       // A synchronous driver would otherwise keep timers and sockets waiting until the last row.
-      if (more && cursor.independent) await new Promise((resolve) => setImmediate(resolve));
+      if (more && cursor.independent) await nextTurn();
     }
   } finally {
     for (const cursor of opened) await cursor.close();
