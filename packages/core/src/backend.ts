@@ -97,11 +97,13 @@ export type {
   ConstraintInfo,
   DependentInfo,
   FieldGuess,
+  IndexGuess,
   IndexKeyInfo,
   KeyRule,
   SequenceInfo,
   TableInfo,
 } from './schema/introspection.js';
+export { essenceOf } from './schema/matching.js';
 export { isAltered } from './schema/definitions.js';
 export type {
   ColumnDefinition,
@@ -114,18 +116,20 @@ export type {
 export { DatabaseSchemaEditor, type ModelChanges } from './schema/editor.js';
 export type { Difference } from './schema/drift.js';
 export type { Effect } from './schema/obstacles.js';
+export { withEditedRules } from './schema/key-rules.js';
 export { SchemaFeatures } from './schema/features.js';
 export { SqlText } from './schema/sql-text.js';
 export { parseTableName } from './schema/names.js';
 export type { SchemaEditorOptions } from './schema/tables.js';
+export { singlePrecisionCodec } from './dialect/codecs.js';
 export { Operand } from './dialect/index.js';
 export { normalizeDecimal, normalizeTime, roundDecimal } from './values/index.js';
 export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
-export { snakeCase } from './fields/index.js';
+export { membersOf, snakeCase } from './fields/index.js';
 export { currentConfig, currentRegistry } from './application/current.js';
 export { linkModels } from './application/link.js';
-export type { Plugin } from './database/config.js';
+export type { InspectContext, Plugin } from './database/config.js';
 export { defineOptions } from './signatures/options.js';
 export type { FieldMaker } from './fields/definition.js';
 export { assignStoredCell, storedCellsOf } from './saving/stored-cells.js';

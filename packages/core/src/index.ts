@@ -22,6 +22,7 @@ export {
   EmailField,
   URLField,
   GenericIPAddressField,
+  EnumField,
   UUIDField,
   DateField,
   TimeField,
@@ -40,6 +41,9 @@ export {
   SET_NULL,
   SET_DEFAULT,
   DO_NOTHING,
+  DB_CASCADE,
+  DB_SET_NULL,
+  DB_SET_DEFAULT,
   SET,
   MinValueValidator,
   MaxValueValidator,
@@ -385,3 +389,7 @@ export type { ComputedField } from './fields/computed.js';
 export type { OptionList } from './signatures/options.js';
 export type { RuledResult } from './functions/inference.js';
 export type { ExpressionFactory } from './functions/calls.js';
+
+export type { BigJson } from './signatures/columns.js';
+export type { Domain, IntegerOptions } from './fields/signatures.js';
+export type { InstantForm } from './fields/index.js';

@@ -19,7 +19,9 @@ function listedFields(meta: ModelMeta): Field[] {
 export function checkModel(meta: ModelMeta): string[] {
   const listed = listedFields(meta);
   return meta.localFields.flatMap((field) => {
-    const { maxLength = 0 } = field.valueField.options;
+    const { maxLength = 0, dbType } = field.valueField.options;
+    // Whether an exact type can be indexed is for the server to say.
+    if (typeof dbType === 'object' ? (dbType.mysql ?? dbType.default) : dbType) return [];
     if (isLong(field) && (field.unique || field.options.dbIndex || listed.includes(field))) {
       return [
         `${field}: MySQL cannot index a ${field.valueField.type.name} or keep it unique. ` +

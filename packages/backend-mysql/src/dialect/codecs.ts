@@ -1,7 +1,11 @@
 import { ValidationError } from '@plectrum/core';
 import {
+  makeInstant,
+  microsecondsOf,
   normalizeTime,
   parseInstant,
+  singlePrecisionCodec,
+  unreadable,
   type Codec,
   type Converter,
   type DialectHost,
@@ -45,20 +49,46 @@ function checkDepth(json: string, most: number): string {
 /** Some text functions, and a column with a binary collation, may give bytes. */
 const text: Converter = (raw: unknown) => (raw instanceof Uint8Array ? Buffer.from(raw).toString() : raw);
 
-export function codecFor(field: Field, standard: Codec, server: DialectHost): Codec {
+const isZeroDate = (raw: unknown): boolean => typeof raw === 'string' && raw.startsWith('0000-00-00');
+
+/** Reads dates and instants, either of which may be the zero date. */
+function dateCodec(field: Field, standard: Codec): Codec {
+  const { zeroDate, dbAutoNow } = field.options;
+  const decode = (raw: unknown): unknown => {
+    // The cell of a stamp is kept to compare with, so the instance gets a copy.
+    if (raw instanceof Date) return dbAutoNow ? makeInstant(raw.getTime(), microsecondsOf(raw)) : raw;
+    if (!isZeroDate(raw)) return standard.decode!(raw);
+    return zeroDate
+      ? null
+      : unreadable(field, raw, "To read it as null, give the field null: true and zeroDate: 'read'.");
+  };
+  // An update that names a stamp, even with the value that it has, keeps the server from moving it.
+  if (dbAutoNow) return { ...standard, decode, isExact: false, staysInPlace: true };
+  if (zeroDate) return { ...standard, decode, isExact: (raw) => !isZeroDate(raw), staysInPlace: true };
+  return { ...standard, decode, isExact: field.kind === 'datetime' || standard.isExact };
+}
+
+/** A BIT column gives its number as bytes. */
+const bits = (raw: unknown): unknown =>
+  raw instanceof Uint8Array ? BigInt(`0x${Buffer.from(raw).toString('hex')}`) : raw;
+
+/** `type` is the field's `dbType`, if it has one. */
+export function codecFor(field: Field, standard: Codec, server: DialectHost, type = ''): Codec {
   switch (field.kind) {
+    case 'float':
+      return /^float4?\b/.test(type) ? singlePrecisionCodec(standard) : standard;
+    case 'integer':
+    case 'bigint':
+      return /^bit\b/.test(type) ? { ...standard, decode: (raw) => standard.decode!(bits(raw)) } : standard;
     case 'boolean':
       // An older table may keep a boolean in a BIT(1).
       return {
         ...standard,
         decode: (raw) => (raw instanceof Uint8Array ? raw.some(Boolean) : standard.decode!(raw)),
       };
+    case 'date':
     case 'datetime':
-      return {
-        ...standard,
-        decode: (raw) => (raw instanceof Date ? raw : standard.decode!(raw)),
-        isExact: true,
-      };
+      return dateCodec(field, standard);
     case 'json':
       return { encode: (json) => escapeJson(checkDepth(json, isMariaDb(server) ? 31 : 100)), decode: text };
     case 'binary':

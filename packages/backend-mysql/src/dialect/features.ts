@@ -29,6 +29,8 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasSelectForUpdateNowait = true;
   override supportsUpdateConflictsWithTarget = false;
   override canDeferConstraintChecks = false;
+  override hasNativeEnums = true;
+  override hasUnsignedIntegers = true;
   override supportsOrderedUpdate = true;
   /** Whether a long list can be bound as one JSON array. */
   hasJsonTable = false;

@@ -18,6 +18,7 @@ import { TimeZones } from './zones.js';
 
 const MOST_DIGITS = 65;
 const MOST_PLACES = 30;
+const ZERO_DATE = "'0000-00-00'";
 const NO_LIMIT = '18446744073709551615';
 const CAST_TYPES: Readonly<Record<string, string>> = {
   integer: 'SIGNED',
@@ -48,6 +49,11 @@ export class DatabaseOperations extends base.DatabaseOperations {
     BooleanField: 'bool',
     CharField: ({ options }) => `varchar(${options.maxLength})`,
     TextField: 'longtext',
+    EnumField: (field) =>
+      `enum(${base
+        .membersOf(field)!
+        .map((member) => this.literal(member))
+        .join(', ')})`,
     GenericIPAddressField: 'char(39)',
     DateField: 'date',
     DateTimeField: 'datetime(6)',
@@ -85,6 +91,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   /** These values travel as text, which the server would compare with a number as a float. */
   override placeholder(_position: number, field: Field | undefined, role: base.ParameterRole): string {
+    if (role === 'stored' && field?.options.zeroDate === 'readWrite') return `COALESCE(?, ${ZERO_DATE})`;
     const type = field && role !== 'stored' ? this.#valueType(field, role) : undefined;
     if (type === undefined) return '?';
     // MySQL would read a bare parameter that is cast to a time as a date.
@@ -109,7 +116,15 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override codec(field: Field): base.Codec {
-    return codecFor(field, super.codec(field), this.connection);
+    return codecFor(field, super.codec(field), this.connection, this.exactType(field));
+  }
+
+  protected override unsignedType({ valueField }: Field): string {
+    return `${{ 16: 'smallint', 32: 'integer', 64: 'bigint' }[valueField.traits.bits!]} UNSIGNED`;
+  }
+
+  override columnValue(column: Sql, field: Field): Sql {
+    return field.options.zeroDate ? sql`IF(${column} = 0, NULL, ${column})` : column;
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {

@@ -62,6 +62,13 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     nullsNotDistinct: false,
     renamesInExpressions: isMariaDb(this.db),
     foreignKeysHoldIndexes: true,
+    unlimitedCharColumns: false,
+    unlimitedDecimalColumns: false,
+    zeroDates: true,
+    identities: ['byDefault'],
+    // InnoDB takes the words SET DEFAULT, and then refuses the deletion.
+    deleteRules: ['CASCADE', 'SET NULL'],
+    updateRules: ['CASCADE', 'SET NULL'],
     comparesJsonByMeaning: !isMariaDb(this.db),
   });
   #charset: string | undefined;
@@ -168,7 +175,16 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return 'AUTO_INCREMENT';
   }
 
-  /** The unsigned types need no check. */
+  /** The server wants the precision of the column. */
+  protected override onUpdateSql(field: base.Field): string {
+    return `CURRENT_TIMESTAMP${/\(\d\)/.exec(this.db.operations.columnType(field))?.[0] ?? ''}`;
+  }
+
+  protected override exactTextSql(column: string): string {
+    return `CONVERT(${this.quote(column)} USING utf8mb4) COLLATE utf8mb4_bin`;
+  }
+
+  /** The unsigned types and enums need no check. */
   protected override columnCheck(): undefined {
     return undefined;
   }
@@ -176,7 +192,8 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   /** MySQL takes a default for these types only as an expression. */
   protected override valueSql(field: base.Field, value: unknown): string {
     const written = super.valueSql(field, value);
-    const isLong = /text|blob|json/.test(this.db.operations.columnType(field));
+    if (written === 'NULL' && field.options.zeroDate === 'readWrite') return "'0000-00-00'";
+    const isLong = /^\w*(text|blob|json)/i.test(this.db.operations.columnType(field));
     return isLong && !written.startsWith('(') && written !== 'NULL' ? `(${written})` : written;
   }
 

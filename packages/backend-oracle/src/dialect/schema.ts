@@ -34,6 +34,10 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     operatorClasses: false,
     nullsNotDistinct: false,
     storedGeneratedColumns: false,
+    unlimitedCharColumns: false,
+    identities: ['byDefault'],
+    deleteRules: ['CASCADE', 'SET NULL'],
+    updateRules: [],
     renamesInExpressions: false,
   });
 
@@ -84,6 +88,14 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
       .replace(/^timestamp$/, 'timestamp(6)')
       .replace(/,0\)$/, ')')
       .replace(/^double precision$/, 'float');
+  }
+
+  /** The column is national text, and a CASE refuses to mix that with any other. */
+  protected override renamedValuesSql(column: string, renames: ReadonlyMap<string, string>): string {
+    const branches = [...renames].map(
+      ([from, to]) => `WHEN N${this.textLiteral(from)} THEN N${this.textLiteral(to)}`,
+    );
+    return `CASE ${this.quote(column)} ${branches.join(' ')} ELSE ${this.quote(column)} END`;
   }
 
   /** Only a column that is copied has its values converted. */

@@ -2,6 +2,7 @@ import {
   formatInstant,
   normalizeTime,
   parseInstant,
+  singlePrecisionCodec,
   unreadable,
   type Codec,
   type Field,
@@ -12,9 +13,16 @@ import { formatInterval, parseArray, parseBytes, parseInterval } from './parsers
 const PLAIN_INTERVAL =
   /^(?:(?:\d{1,4} days? ?)?(?:(?:[01]\d|2[0-3]):[\d:.]+)?|(?:-\d{1,4} days? ?)?(?:-(?:[01]\d|2[0-3]):[\d:.]+)?)$/;
 
-/** Every value arrives as text. `standard` already reads numbers, times and instants from that. */
-export function codecFor(field: Field, standard: Codec): Codec {
+/** Every value arrives as text. `standard` already reads numbers, times and instants from that. `type` is the `dbType`. */
+export function codecFor(field: Field, standard: Codec, type = ''): Codec {
   switch (field.kind) {
+    case 'float':
+      return /^(real|float4)$/.test(type) ? singlePrecisionCodec(standard) : standard;
+    case 'text':
+      // The padding of a fixed length means nothing to the server, whose functions all leave it out.
+      return /^(char|character|bpchar) ?(\(\d+\))?$/.test(type)
+        ? { decode: (text: string) => text.replace(/(?<! ) +$/, ''), isExact: true }
+        : standard;
     case 'boolean':
       return {
         decode: (text: string) => text === 't' || (text !== 'f' && standard.decode!(text)),

@@ -5,6 +5,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override maxNameLength = 63;
   override hasNumberedParameters = true;
   override nullsOrderLargest = true;
+  override hasNativeEnums = true;
   override supportsDistinctOnFields = true;
   override hasSelectForUpdate = true;
   override hasSelectForUpdateNowait = true;

@@ -8,6 +8,7 @@ import { CASTS } from './spellings/casts.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { LISTS } from './spellings/lists.js';
 import { NUMBERS } from './spellings/numbers.js';
+import { asUsualType, comparableColumn, store } from './spellings/own-types.js';
 import { TEMPORAL } from './spellings/temporal.js';
 import { TAKING_TEXT, TEXT, withAddressesAsText } from './spellings/text.js';
 import { arrayColumn, hasOwnType, parameterType, unnest } from './spellings/types.js';
@@ -38,6 +39,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
     BooleanField: 'boolean',
     CharField: ({ options }) => (options.maxLength ? `varchar(${options.maxLength})` : 'varchar'),
     TextField: 'text',
+    EnumField: ({ options }) => this.quoteTable(options.name as string),
     GenericIPAddressField: 'inet',
     DateField: 'date',
     DateTimeField: 'timestamp with time zone',
@@ -58,6 +60,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
       ...CASTS,
       ...LISTS,
     } satisfies base.RequiredSpellings);
+    this.register({ store });
     this.register(
       Object.fromEntries(TAKING_TEXT.map((name) => [name, withAddressesAsText(this.spelling(name)!)])),
     );
@@ -75,7 +78,15 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override codec(field: Field): base.Codec {
-    return codecFor(field, super.codec(field));
+    return codecFor(field, super.codec(field), this.exactType(field));
+  }
+
+  override columnValue(column: Sql, field: Field): Sql {
+    return comparableColumn(column, field, this);
+  }
+
+  override asUsualType(value: base.Operand): Sql {
+    return asUsualType(value, this);
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {
@@ -112,7 +123,12 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override insertedRows(parts: base.InsertParts): Sql {
-    if (!parts.arrays || parts.fields.length === 0) return super.insertedRows(parts);
+    if (parts.fields.length === 0) return super.insertedRows(parts);
+    // A row that brings its own number, as one of a fixture does, keeps it.
+    const overrides = parts.fields.some(({ options }) => options.identity === 'always');
+    const head = sql`(${this.columnList(parts.fields)})${sql.raw(overrides ? ' OVERRIDING SYSTEM VALUE' : '')}`;
+    if (!parts.arrays)
+      return sql`${head} VALUES ${sql.join(parts.rows.map((row) => sql`(${sql.join(row)})`))}`;
     const columns = parts.fields.map((field, at) => {
       const column = arrayColumn(parts.rows[0][at], field, this);
       if (parts.meta.managed || field.kind !== 'text' || hasOwnType(field)) return column;
@@ -120,6 +136,6 @@ export class DatabaseOperations extends base.DatabaseOperations {
       const sample = sql`ARRAY(SELECT ${this.columnList([field])} FROM ${sql.raw(parts.table)} LIMIT 0)`;
       return { array: sql`COALESCE(${column.array}, ${sample})`, type: undefined, restore: '' };
     });
-    return sql`(${this.columnList(parts.fields)}) ${unnest(columns)}`;
+    return sql`${head} ${unnest(columns)}`;
   }
 }

@@ -12,6 +12,7 @@ import type {
 } from '@plectrum/core/backend';
 import { sqlState } from './errors.js';
 import { lockAdvice } from './locks.js';
+import { NamedTypes } from './named-types.js';
 
 /** The key of the advisory lock that a migration run holds: the bytes of 'plectrum'. */
 const MIGRATION_LOCK = 0x706c65637472756dn;
@@ -56,6 +57,8 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     nullsNotDistinct: (this.db.serverVersion?.[0] ?? 0) >= 15,
     virtualGeneratedColumns: (this.db.serverVersion?.[0] ?? 0) >= 18,
   });
+
+  readonly #types = new NamedTypes(this);
 
   override async withMigrationLock<T>(fn: () => Promise<T>): Promise<T> {
     return this.db.withConnection(async () => {
@@ -161,6 +164,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const { before, after } = column;
     const [from, to] = [before, after].map(({ type }) => withoutLength(this.canonicalType(type)));
     const standard = this.#recodedSql(column) ?? super.convertedSql(column);
+
     if (from === to) return standard;
     // A cast to a type with a length would cut text short without a word. Assignment refuses instead.
     const target = withoutLength(after.type).replace(/^char(acter)?\b(?! varying)/, 'text');
@@ -168,6 +172,18 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     // Every type has a cast to and from text, also where there is no direct one.
     const isDirect = DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
     return `${this.quote(after.name)}${isDirect ? '' : '::text'}::${target}`;
+  }
+
+  /** A named type may not be there yet, so its values are tried in the type beneath it. */
+  protected override trialSql({ before, after }: Versions<ColumnDefinition>): string | undefined {
+    let item = after.field.valueField;
+    while (item.options.baseField instanceof base.Field) item = item.options.baseField;
+    const plain = item.traits.enum ? 'text' : item.options.dbDomain?.type;
+    if (plain === undefined) return super.trialSql({ before, after });
+    return this.convertedSql({
+      before,
+      after: { ...after, type: after.type.endsWith('[]') ? `${plain}[]` : plain },
+    });
   }
 
   protected override setTypeSql(column: Versions<ColumnDefinition>): string {
@@ -223,8 +239,37 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return [this.alterTableSql(table.name, `SET ${this.tablespaceSql(table.tablespace ?? 'pg_default')}`)];
   }
 
+  protected override async createTable(table: TableDefinition): Promise<void> {
+    await this.#types.provide(table.columns);
+    await super.createTable(table);
+  }
+
   protected override async dropTables(tables: readonly TableDefinition[]): Promise<void> {
     if (tables.length > 0) await this.execute(`DROP TABLE ${this.list(tables)}`);
+    await this.#types.release(tables.flatMap(({ columns }) => columns));
+  }
+
+  /** The columns have their new names only afterwards, and by then their types must be ready. */
+  protected override async alterColumns(change: TableChange): Promise<void> {
+    const needs = [
+      ...change.fills.values(),
+      ...change.after.columns.map((column) => column.default),
+      ...change.addedObjects.map(({ body }) => body),
+    ].join();
+    const keptColumns: Versions<ColumnDefinition>[] = [];
+    const arriving = [...change.addedColumns];
+    for (const { before, after } of change.keptColumns) {
+      const staysInType = await this.#types.change({ before, after }, needs);
+      if (!staysInType && before.type !== after.type) arriving.push(after);
+      keptColumns.push({ before, after: staysInType ? { ...after, renamedValues: undefined } : after });
+    }
+    await this.#types.provide(arriving);
+    await super.alterColumns({ ...change, keptColumns });
+    await this.#types.release(change.before.columns, change.after.columns);
+  }
+
+  protected override exactTextSql(column: string): string {
+    return `${this.quote(column)}::text`;
   }
 
   protected override addObjectSql(table: string, object: TableObject): string {

@@ -8,13 +8,16 @@ import {
   type Field,
 } from '@plectrum/core/backend';
 import { FAITHFUL_DIGITS, isFaithful, TOO_PRECISE, toStored } from './functions/decimals.js';
+import { readInstant } from './functions/instant-forms.js';
+import { formOf } from './spellings/instant-forms.js';
 
 /** SQLite holds a decimal as a float, so what a float would change is refused in both directions. */
 function decimalCodec(field: Field, standard: Codec): Codec {
   const { maxDigits, decimalPlaces } = field.options;
   const encode = (decimal: string): number | bigint => {
     // A whole number too large for any column is only being compared.
-    if (isFaithful(decimal) || (maxDigits === undefined && !decimal.includes('.'))) return toStored(decimal);
+    if (isFaithful(decimal) || (maxDigits === undefined && field.name === '' && !decimal.includes('.')))
+      return toStored(decimal);
     throw field.blame(new ValidationError(`${decimal} ${TOO_PRECISE}`));
   };
   // A column may hold an integer that the driver has rounded. A computed value is as good as its last shown place.
@@ -33,6 +36,12 @@ export function codecFor(field: Field, standard: Codec): Codec {
   switch (field.kind) {
     case 'decimal':
       return decimalCodec(field, standard);
+    case 'datetime': {
+      const form = formOf(field);
+      if (form === undefined) return standard;
+      const decode = (raw: unknown): Date => readInstant(raw, form) ?? unreadable(field, raw);
+      return { ...standard, decode, isExact: false, staysInPlace: true };
+    }
     case 'text':
       // Bytes that are not UTF-8 arrive as the replacement character.
       return {

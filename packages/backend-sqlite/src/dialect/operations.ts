@@ -3,6 +3,7 @@ import { sql, type Field, type Sql } from '@plectrum/core/backend';
 import { codecFor, decoderForDeclaredType } from './codecs.js';
 import { own } from './spellings/call.js';
 import { CASTS } from './spellings/casts.js';
+import { formOf, inUsualForm } from './spellings/instant-forms.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { LISTS } from './spellings/lists.js';
 import { NUMBERS } from './spellings/numbers.js';
@@ -55,8 +56,21 @@ export class DatabaseOperations extends base.DatabaseOperations {
    * To hoist a bare parameter out of its loops, SQLite compares it with every earlier one, which takes quadratic
    * time in a huge statement. It computes a subquery once too, without that search.
    */
-  override placeholder(position: number): string {
-    return position <= MOST_BARE_PARAMETERS ? '?' : '(SELECT ?)';
+  override placeholder(position: number, field?: Field, role?: base.ParameterRole): string {
+    const mark = position <= MOST_BARE_PARAMETERS ? '?' : '(SELECT ?)';
+    const form = role === 'stored' ? formOf(field) : undefined;
+    return form === undefined ? mark : `plectrum_stored_instant(${mark}, '${form}')`;
+  }
+
+  /** An automatic key must stay an `integer`, which holds 64 bits like every other. */
+  protected override unsignedType(field: Field): string {
+    return field.auto
+      ? 'integer'
+      : `${{ 16: 'smallint', 32: 'integer', 64: 'bigint' }[field.valueField.traits.bits!]} unsigned`;
+  }
+
+  override columnValue(column: Sql, field: Field): Sql {
+    return inUsualForm(column, field);
   }
 
   override codec(field: Field): base.Codec {

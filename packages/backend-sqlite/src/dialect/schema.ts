@@ -2,6 +2,8 @@ import * as base from '@plectrum/core/backend';
 import { IntegrityError, ProgrammingError, TransactionManagementError } from '@plectrum/core';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
 import { whileLockedByCopy } from './file-lock.js';
+import { storedForm } from './functions/instant-forms.js';
+import { formOf } from './spellings/instant-forms.js';
 import { strictType, TableEdit } from './table-edit.js';
 import { readSql, sameName } from './table-sql.js';
 
@@ -29,6 +31,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     deferrableUnique: false,
     nullsNotDistinct: false,
     typedColumns: false,
+    identities: [],
     alterConstraints: false,
   });
   override readonly transactionScript = {
@@ -109,6 +112,23 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   protected override canonicalType(type: string): string {
     return TYPE_NAMES.reduce((name, [alias, usual]) => name.replace(alias, usual), super.canonicalType(type));
+  }
+
+  protected override convertedSql(column: Versions<ColumnDefinition>): string | undefined {
+    const { before, after } = column;
+    const [from, to] = [formOf(before.field), formOf(after.field)];
+    const converted = super.convertedSql(column);
+    if (from === to) return converted;
+    const usual = converted ?? this.storedValueSql(after.name, before.field);
+    return to === undefined ? usual : `plectrum_stored_instant(${usual}, '${to}')`;
+  }
+
+  /** A default that is a value is stored as any other. */
+  protected override valueSql(field: base.Field, value: unknown): string {
+    const form = formOf(field);
+    if (form === undefined || value === null || value instanceof base.Expression)
+      return super.valueSql(field, value);
+    return this.db.operations.literal(storedForm(base.formatInstant(field.clean(value) as Date), form));
   }
 
   /** The copy sees to it. */

@@ -1,5 +1,6 @@
 import {
   parseTableName,
+  withEditedRules,
   type ColumnDefinition,
   type TableChange,
   type TableObject,
@@ -117,11 +118,10 @@ export class TableEdit {
   #retargeted({ text, body }: Part, old: TableObject, next: TableObject): Part {
     const start = body.indexOf('REFERENCES');
     const rules = String(body.slice(start + (body.word(start + 2) === '(' ? 3 : 2)));
-    const edited = `${next.onDelete ? `ON DELETE ${next.onDelete}` : ''} ${rules.replace(/\bON\s+DELETE\s+((SET|NO)\s+)?\w+\s*/i, '')}`;
     const { table, column } = next.references!;
     const head = text.slice(0, text.length - String(body.slice(start)).length);
     const target = `${this.spell.quote(parseTableName(table).name)} (${this.spell.quote(column)})`;
-    return part(`${head}REFERENCES ${target} ${old.onDelete === next.onDelete ? rules : edited.trim()}`);
+    return part(`${head}REFERENCES ${target} ${withEditedRules(rules, old, next)}`);
   }
 
   /** A column that is made anew keeps its place and its constraints. */

@@ -1,6 +1,7 @@
 // What `setup()` is given.
 import type { FieldFactory, PathStep } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
+import type { ColumnInfo, ConstraintInfo, FieldGuess, IndexGuess } from '../schema/introspection.js';
 import type { DatabaseWrapper } from './wrapper.js';
 
 /** A model class, as a router sees it. */
@@ -30,6 +31,13 @@ export interface Router {
   ): boolean | null | undefined;
 }
 
+/** What a plugin is told when `inspectdb` asks it about a column or an index. */
+export interface InspectContext {
+  readonly vendor: string;
+  /** The field that another column would get, such as one with the type of an array's items. */
+  fieldFor(column: ColumnInfo): FieldGuess;
+}
+
 /** What a package adds to fields that are not its own. Its fields, functions and indexes need only be imported. */
 export interface Plugin {
   readonly name: string;
@@ -37,6 +45,10 @@ export interface Plugin {
   readonly lookups?: readonly PathStep[];
   /** What is wrong with the models as this plugin sees them, a sentence each. */
   check?(models: readonly ModelMeta[]): string[];
+  /** For `inspectdb`: the field for a column whose type this plugin claims. */
+  inspectColumn?(column: ColumnInfo, context: InspectContext): FieldGuess | undefined;
+  /** For `inspectdb`: the kind of index for a `method` that this plugin claims. */
+  inspectIndex?(index: ConstraintInfo, context: InspectContext): IndexGuess | undefined;
 }
 
 /** The argument of `setup()`. */

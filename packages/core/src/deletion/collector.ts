@@ -1,7 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ProtectedError, RestrictedError } from '../errors/index.js';
 import { node, refNode } from '../expressions/index.js';
-import { DO_NOTHING, ForeignKeyField, RESTRICT, type Field } from '../fields/index.js';
+import { ForeignKeyField, RESTRICT, type Field } from '../fields/index.js';
 import { deferField, isLoaded, Provenance, storedInstance } from '../instances/instance.js';
 import { primaryToken } from '../instances/keys.js';
 import { postDelete, preDelete } from '../instances/signals.js';
@@ -39,7 +39,7 @@ export function needsNoReading(meta: ModelMeta, via?: ForeignKeyField): boolean 
     !isHeard(meta) &&
     !(via && isRestricting) &&
     [...meta.parents.values()].every((link) => link === via) &&
-    keysTo(meta).every(({ onDelete }) => onDelete === DO_NOTHING)
+    keysTo(meta).every(({ onDelete }) => onDelete.isLeftToDatabase)
   );
 }
 
@@ -97,7 +97,7 @@ export class Collector {
     this.#add(meta, rows, keepParents);
     for (const { meta: table, rows: fresh, skip } of this.#queue) {
       for (const key of keysTo(table))
-        if (key !== skip && key.onDelete !== DO_NOTHING) await this.#follow(key, fresh);
+        if (key !== skip && !key.onDelete.isLeftToDatabase) await this.#follow(key, fresh);
     }
     if (this.#protected.size > 0) {
       const message = `Cannot delete the ${meta}: it is protected by ${describeKeys(this.#protected)}. Delete or change those first.`;

@@ -110,6 +110,40 @@ const OWN_UUID = /^[\da-f]{32}$/;
 /** Below it, a number of milliseconds tells microseconds apart. */
 const EXACT_MICROSECONDS = 2 ** 51;
 
+/** The codec of a UUID in a column of the type `type`: as bytes, with dashes where they fit, or else as is usual. */
+export function uuidCodec(field: Field, type: string, usual: Codec): Codec {
+  if (!/binary|blob|raw/.test(type))
+    return /\(32\)/.test(type)
+      ? usual
+      : { decode: usual.decode, isExact: (raw: string) => raw === usual.decode!(raw) };
+  return {
+    encode: (uuid: string) => Buffer.from(uuid.replaceAll('-', ''), 'hex'),
+    decode: (raw: unknown) =>
+      raw instanceof Uint8Array && raw.length === 16
+        ? usual.decode!(Buffer.from(raw).toString('hex'))
+        : unreadable(field, raw),
+    isExact: true,
+  };
+}
+
+/** The shortest number that single precision stores as this one: 0.15 for 0.15000000596046448. */
+function shortestSingle(value: number): number {
+  for (let digits = 1; digits <= 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}
+
+/** The codec of a float in a single-precision column. A value is compared as the column would store it. */
+export function singlePrecisionCodec(usual: Codec): Codec {
+  return {
+    ...usual,
+    encode: (value: number) => (Number.isFinite(Math.fround(value)) ? Math.fround(value) : value),
+    decode: (raw: unknown) => shortestSingle(usual.decode!(raw) as number),
+  };
+}
+
 /** The codec for a driver that has only numbers, text and bytes. Its decoders take any of those that fits. */
 export function standardCodec(field: Field): Codec {
   switch (field.kind) {

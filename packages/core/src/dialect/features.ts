@@ -58,6 +58,10 @@ export class DatabaseFeatures {
   /** Whether a subquery that stands for one value fails if it finds several. If not, `onlyValue` must make it. */
   refusesSeveralRowsAsValue = true;
   supportsJsonContains = true;
+  /** Whether a column can be of an enum type, which sorts in the order of its values. */
+  hasNativeEnums = false;
+  /** Whether integers can be unsigned. If not, an `unsigned` field gets the next wider type, and a check. */
+  hasUnsignedIntegers = false;
   /** Whether `exact` on text tells upper from lower case by default. */
   hasCaseSensitiveExact = true;
   /** Whether the empty string and NULL are one value. */

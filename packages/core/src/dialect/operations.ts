@@ -1,6 +1,15 @@
 import { describe, FieldError, NotSupportedError, suggest } from '../errors/index.js';
 import type { SetOperator } from '../expressions/index.js';
-import { ForeignKeyField, isNamesake, type Field, type PathStep } from '../fields/index.js';
+import {
+  BigIntegerField,
+  ForeignKeyField,
+  IntegerField,
+  LONGEST_MEMBER,
+  CharField,
+  isNamesake,
+  type Field,
+  type PathStep,
+} from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import {
   forVendor,
@@ -22,7 +31,7 @@ import {
   type LockClause,
   type UpdateParts,
 } from './clauses.js';
-import { standardCodec } from './codecs.js';
+import { standardCodec, uuidCodec } from './codecs.js';
 import type { DialectHost } from './features.js';
 import { splitTableName, truncateName } from './names.js';
 import { standardSpellings, type Spellings } from './spellings.js';
@@ -30,6 +39,12 @@ import type { ResultColumn } from './statement.js';
 
 const compose = (first: Converter | undefined, second: Converter | undefined): Converter | undefined =>
   first && second ? (value) => second(first(value)) : (first ?? second);
+
+/** A type that takes a length and is given none has the field's, so that the two cannot part. */
+function withLength(type: string, { options: { maxLength } }: Field): string {
+  const takesLength = /^(n?(var)?char2?|character( varying)?|(var)?binary)$/i.test(type);
+  return takesLength && maxLength !== undefined ? `${type}(${maxLength})` : type;
+}
 
 /** How a database spells things. The defaults are standard SQL, and a backend overrides what differs. */
 export class DatabaseOperations {
@@ -101,6 +116,9 @@ export class DatabaseOperations {
   /** The type of a field's column. A key has that of the column it refers to. */
   columnType(field: Field): string {
     const { valueField } = field;
+    const exact = this.#givenType(field) ?? this.#givenType(valueField);
+    if (exact !== undefined) return withLength(exact, valueField);
+    if (valueField.options.unsigned) return this.unsignedType(field);
     const { dbType } = valueField.type;
     if (dbType !== undefined) {
       const chosen = forVendor(dbType, this.connection.vendor);
@@ -113,7 +131,33 @@ export class DatabaseOperations {
       const entry = isNamesake(type) ? undefined : this.columnTypes[type.name];
       if (entry !== undefined) return typeof entry === 'string' ? entry : entry(valueField);
     }
+    if (own.traits?.enum) return this.columnType(CharField({ maxLength: LONGEST_MEMBER }));
     throw this.notSupported(own.name);
+  }
+
+  #givenType({ options }: Field): string | undefined {
+    return forVendor(options.dbType, this.connection.vendor);
+  }
+
+  /** In lower case, the type that a field's `dbType` gives it on this database, or that beneath its domain. */
+  exactType({ valueField }: Field): string | undefined {
+    const given = this.#givenType(valueField);
+    return given && (valueField.options.dbDomain?.type ?? given).trim().toLowerCase();
+  }
+
+  /** The type of an `unsigned` field's column. By default it is the signed type that holds most of its values. */
+  protected unsignedType({ valueField }: Field): string {
+    return this.columnType(valueField.traits.bits === 16 ? IntegerField() : BigIntegerField());
+  }
+
+  /** A column's value in the usual form of its kind, where its field says that it is stored in another. */
+  columnValue(column: Sql, _field: Field): Sql {
+    return column;
+  }
+
+  /** A value with a `dbType`, or an enum's, as functions take it and as it is compared with a value of another type. */
+  asUsualType(value: Operand): Sql {
+    return value;
   }
 
   /** The type in `CAST(… AS type)`. The field may lack `maxLength`, `maxDigits` or `decimalPlaces`. */
@@ -123,7 +167,16 @@ export class DatabaseOperations {
 
   /** How values of a field's `kind` go to and come from the driver. */
   codec(field: Field): Codec {
-    return standardCodec(field);
+    const codec = standardCodec(field);
+    const type = this.exactType(field);
+    if (field.kind === 'uuid' && type !== undefined) return uuidCodec(field, type, codec);
+    if (field.kind !== 'bigint' || !field.options.unsigned || this.connection.features.hasUnsignedIntegers)
+      return codec;
+    const encode = (value: bigint): bigint => {
+      if (value < 2n ** 63n) return value;
+      throw this.notSupported(`whole numbers from 2^63 on, as ${value} for ${field} is`);
+    };
+    return { ...codec, encode };
   }
 
   /** Turns a field's parsed value, never `null`, into the driver's. */

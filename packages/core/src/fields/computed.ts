@@ -45,8 +45,16 @@ export const COMPUTED: ComputedFields = {
 /** Lengths and positions are 32 bits, the only width that every database's text functions take. */
 export const POSITION: Field = IntegerField();
 
+const JSON_WITH_BIGINTS: Field = JSONField({ bigint: true });
+
+/** The type of a part of a document, which has `bigint`s if the whole does. */
+export function jsonLike({ valueField }: Field): Field {
+  return valueField.options.bigint === true ? JSON_WITH_BIGINTS : COMPUTED.json;
+}
+
 /** The computed type of a field's kind, or the field itself if its kind has none. */
 export function computedLike(field: Field): Field {
+  if (field.kind === 'json') return jsonLike(field);
   return Object.hasOwn(COMPUTED, field.kind) ? COMPUTED[field.kind as keyof ComputedFields] : field;
 }
 

@@ -6,7 +6,7 @@ import { isPlainObject } from '../values/index.js';
 import { builtInType, isNamesake, typeOfFactory } from './known-types.js';
 import { snakeCase } from './names.js';
 import type { PathStep } from './path-steps.js';
-import type { Validator } from './signatures.js';
+import type { Domain, Validator } from './signatures.js';
 
 /**
  * How a value is stored and compared. A plugin's field may bring a kind of its own, with a `codec`.
@@ -40,6 +40,8 @@ export interface FieldOptions {
   readonly choices?: unknown;
   readonly dbIndex?: boolean;
   readonly dbColumn?: string;
+  readonly dbType?: ByVendor<string>;
+  readonly dbDomain?: Domain;
   readonly dbCollation?: string;
   readonly dbComment?: string;
   readonly dbTablespace?: string;
@@ -66,6 +68,8 @@ export interface FieldTraits {
   readonly version?: boolean;
   /** It is an IP address, which a database may keep in a type other than text. */
   readonly address?: boolean;
+  /** It holds one of its `choices`, and they sort in the order in which they are listed. */
+  readonly enum?: boolean;
   /** For a relation, how many rows are at each end. */
   readonly relation?: 'manyToOne' | 'oneToOne' | 'manyToMany';
 }
@@ -162,7 +166,12 @@ export class Field {
   get kind(): ValueKind {
     const { valueField } = this;
     if (valueField !== this) return valueField.kind;
-    return this.options.bigint === true ? 'bigint' : this.type.kind;
+    return this.options.bigint === true && this.type.kind !== 'json' ? 'bigint' : this.type.kind;
+  }
+
+  /** Whether the database numbers the rows in its column, as a key or as an `identity`. */
+  get numbered(): boolean {
+    return this.auto || this.options.identity !== undefined;
   }
 
   get unique(): boolean {

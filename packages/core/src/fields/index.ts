@@ -4,6 +4,7 @@ export * from './composite.js';
 export * from './computed.js';
 export * from './define.js';
 export * from './definition.js';
+export * from './enum.js';
 export * from './field.js';
 export * from './kinds.js';
 export * from './known-types.js';

@@ -10,6 +10,10 @@ export const isWhole = ({ kind }: Field): boolean => kind === 'integer' || kind 
 export const isTemporal = ({ kind }: Field): boolean =>
   kind === 'date' || kind === 'time' || kind === 'datetime';
 
+/** Whether a value's column may have another type than the usual one for its kind. */
+export const hasOwnColumnType = ({ valueField: { options, traits } }: Field): boolean =>
+  options.dbType !== undefined || traits.enum === true;
+
 /** Whether a number is known to have no more places than it shows. */
 export const hasExactPlaces = (field: Field): boolean =>
   isWhole(field) || field.options.decimalPlaces !== undefined;

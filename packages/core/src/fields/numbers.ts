@@ -4,7 +4,7 @@ import { countDigits, isWholeNumberText, normalizeDecimal, padDecimal } from '..
 import { defineField } from './define.js';
 import type { Field, FieldTraits, FieldType } from './field.js';
 import { refuse } from './refuse.js';
-import type { AutoFieldType, BigAutoFieldType, VersionFieldType } from './signatures.js';
+import type { AutoFieldType, BigAutoFieldType, IntegerOptions, VersionFieldType } from './signatures.js';
 
 function parseInteger(value: unknown, field: Field): number | bigint {
   const wantsBigint = field.kind === 'bigint';
@@ -20,6 +20,25 @@ function parseInteger(value: unknown, field: Field): number | bigint {
 
 type IntegerColumnTraits = Required<Pick<FieldTraits, 'bits'>> & FieldTraits;
 
+/** The ends of a column's range, exactly and as numbers. */
+interface IntegerRange {
+  least: bigint;
+  most: bigint;
+  low: number;
+  high: number;
+}
+
+const INTEGER_OPTIONS = { unsigned: true, identity: true } as const;
+
+function checkIdentity({ options, null: nullable }: Field): string[] {
+  const { identity } = options;
+  if (identity === undefined) return [];
+  if (identity !== 'always' && identity !== 'byDefault') return ["identity is 'always' or 'byDefault'."];
+  return nullable || options.dbDefault !== undefined
+    ? ['An identity can have neither null: true nor a dbDefault.']
+    : [];
+}
+
 interface IntegerRules {
   name: string;
   traits: FieldTraits;
@@ -29,14 +48,20 @@ interface IntegerRules {
 
 /** What an integer type of this width and sign shares with the others. */
 function integerRules(name: string, traits: IntegerColumnTraits): IntegerRules {
-  const most = 2n ** BigInt(traits.bits - 1) - 1n;
-  const least = traits.positive ? 0n : -most - 1n;
-  const [low, high] = [Number(least), Number(most)];
+  const half = 2n ** BigInt(traits.bits - 1);
+  const rangeOf = (least: bigint, most: bigint): IntegerRange => ({
+    least,
+    most,
+    low: Number(least),
+    high: Number(most),
+  });
+  const [usual, unsigned] = [rangeOf(traits.positive ? 0n : -half, half - 1n), rangeOf(0n, 2n * half - 1n)];
   return {
     name,
     traits,
     parse: parseInteger,
     fit(value, field) {
+      const { least, most, low, high } = field.options.unsigned ? unsigned : usual;
       if (typeof value === 'number' ? value < low || value > high : value < least || value > most) {
         throw new ValidationError(`${value} is outside the range of ${name}, ${least} to ${most}.`);
       }
@@ -53,7 +78,8 @@ function integerRules(name: string, traits: IntegerColumnTraits): IntegerRules {
 export const IntegerField = defineField({
   ...integerRules('IntegerField', { bits: 32 }),
   kind: 'integer',
-  options: NO_OWN_OPTIONS,
+  options: defineOptions<IntegerOptions>(INTEGER_OPTIONS),
+  check: checkIdentity,
 });
 
 /** A 16-bit integer. */
@@ -96,7 +122,7 @@ export const PositiveBigIntegerField = defineField({
 export const VersionField = defineField<VersionFieldType>({
   ...integerRules('VersionField', { bits: 32, version: true }),
   extends: IntegerField,
-  options: NO_OWN_OPTIONS,
+  options: defineOptions<IntegerOptions>(INTEGER_OPTIONS),
   defaults: { default: 1 },
   check: (field) =>
     field.null || field.unique ? ['A version cannot be null, unique or a primary key.'] : [],
@@ -110,7 +136,7 @@ function autoRules(
     ...integerRules(name, { bits, auto: true }),
     kind: 'integer',
     defaults: { blank: true },
-    check: (field) => (field.primaryKey ? [] : [`${name} needs primaryKey: true.`]),
+    check: (field) => (field.primaryKey ? checkIdentity(field) : [`${name} needs primaryKey: true.`]),
   };
 }
 
@@ -118,21 +144,21 @@ function autoRules(
 export const AutoField = defineField<AutoFieldType>({
   ...autoRules('AutoField', 32),
   extends: IntegerField,
-  options: NO_OWN_OPTIONS,
+  options: defineOptions<IntegerOptions>(INTEGER_OPTIONS),
 });
 
 /** A 16-bit primary key that the database assigns. */
 export const SmallAutoField = defineField<AutoFieldType>({
   ...autoRules('SmallAutoField', 16),
   extends: SmallIntegerField,
-  options: NO_OWN_OPTIONS,
+  options: defineOptions<IntegerOptions>(INTEGER_OPTIONS),
 });
 
 /** A 64-bit primary key that the database assigns. It is read as a `number`, or with `bigint: true` as a `bigint`. */
 export const BigAutoField = defineField<BigAutoFieldType>({
   ...autoRules('BigAutoField', 64),
   extends: BigIntegerField,
-  options: defineOptions<{ bigint?: boolean }>({ bigint: true }),
+  options: defineOptions<IntegerOptions & { bigint?: boolean }>({ ...INTEGER_OPTIONS, bigint: true }),
 });
 
 /** A double-precision floating-point number. */
@@ -146,9 +172,9 @@ export const FloatField = defineField({
 
 type DecimalOptions = {
   /** The most digits that a value may have, those after the point included. */
-  maxDigits: number;
-  /** The digits after the point. */
-  decimalPlaces: number;
+  maxDigits?: number;
+  /** The digits after the point. Without this and `maxDigits` there is no limit, where the database allows that. */
+  decimalPlaces?: number;
 };
 
 const isCount = (value: unknown, least: number): boolean =>
@@ -165,7 +191,8 @@ export const DecimalField = defineField({
       (isNumeric ? normalizeDecimal(value) : undefined) ?? refuse(value, "a decimal such as '12.50'");
     return padDecimal(decimal, field.options.decimalPlaces ?? 0);
   },
-  fit(value, { options: { maxDigits = Infinity, decimalPlaces = 0 } }) {
+  fit(value, { options: { maxDigits = Infinity, decimalPlaces } }) {
+    if (decimalPlaces === undefined) return;
     const { whole, places } = countDigits(value);
     if (places > decimalPlaces) {
       throw new ValidationError(`${value} has more than ${decimalPlaces} decimal places. Round it first.`);
@@ -177,8 +204,9 @@ export const DecimalField = defineField({
     }
   },
   check({ options: { maxDigits, decimalPlaces } }) {
+    if (maxDigits === undefined && decimalPlaces === undefined) return [];
     if (!isCount(maxDigits, 1) || !isCount(decimalPlaces, 0)) {
-      return ['DecimalField needs maxDigits and decimalPlaces, both whole numbers.'];
+      return ['DecimalField needs maxDigits and decimalPlaces, both whole numbers, or neither.'];
     }
     return decimalPlaces! > maxDigits!
       ? ['maxDigits counts the decimalPlaces too, so it cannot be smaller.']

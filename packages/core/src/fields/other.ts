@@ -1,7 +1,7 @@
 import { describe, ValidationError } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { defineOptions, NO_OWN_OPTIONS } from '../signatures/options.js';
-import { isPlainObject, parseJson, stringifyJson } from '../values/index.js';
+import { isPlainObject, parseJson, parseJsonWithBigints, stringifyJson } from '../values/index.js';
 import { defineField } from './define.js';
 import { Field } from './field.js';
 import { refuse } from './refuse.js';
@@ -43,14 +43,15 @@ export const BinaryField = defineField({
 const DEEPEST_JSON = 500;
 
 /** Refuses what `JSON.stringify` would change or drop: NaN, a Map, a function, a hole in an array. */
-function checkJson(value: unknown, depth: number): void {
+function checkJson(value: unknown, depth: number, takesBigints: boolean): void {
+  if (typeof value === 'bigint' && takesBigints) return;
   if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
     return;
   if (depth > DEEPEST_JSON)
     throw new ValidationError(`The JSON is circular, or over ${DEEPEST_JSON} levels deep.`);
-  if (Array.isArray(value)) for (const item of value) checkJson(item, depth + 1);
+  if (Array.isArray(value)) for (const item of value) checkJson(item, depth + 1, takesBigints);
   else if (isPlainObject(value)) {
-    for (const item of Object.values(value)) if (item !== undefined) checkJson(item, depth + 1);
+    for (const item of Object.values(value)) if (item !== undefined) checkJson(item, depth + 1, takesBigints);
   } else
     throw new ValidationError(
       `JSON cannot hold ${describe(value)}. Convert it to text or a plain object first.`,
@@ -64,15 +65,17 @@ export const JSON_NULL = Object.freeze({ toJSON: (): null => null });
 export const JSONField = defineField<JsonFieldType>({
   name: 'JSONField',
   kind: 'json',
-  options: NO_OWN_OPTIONS,
-  parse(value) {
-    checkJson(value, 0);
+  options: defineOptions<{ bigint?: boolean }>({ bigint: true }),
+  parse(value, { options }) {
+    checkJson(value, 0, options.bigint === true);
     return value;
   },
   toDatabase: stringifyJson,
   // A database without a JSON type may hand a bare number back as a number.
-  fromDatabase: (text: string | number | bigint) =>
-    typeof text === 'string' ? parseJson(text) : Number(text),
+  fromDatabase(text: string | number | bigint, { options }) {
+    if (options.bigint) return parseJsonWithBigints(String(text));
+    return typeof text === 'string' ? parseJson(text) : Number(text);
+  },
 });
 
 /** A column that the database computes from others in the row. */

@@ -42,6 +42,10 @@ interface RelationOptions {
 export interface ForeignKeyOptions extends RelationOptions, CommonFieldOptions<never, unknown> {
   /** What happens to this row when its target is deleted. */
   onDelete: OnDelete;
+  /** What the database does to this row when its target's key changes: one of the `DB_` rules. By default it refuses. */
+  onUpdate?: OnDelete;
+  /** When the database checks the key. By default that is at the commit, where it can wait. `false` never waits. */
+  deferrable?: 'deferred' | 'immediate' | false;
   /** The unique field of the target that the key holds. By default it is the primary key. */
   toField?: string;
 }

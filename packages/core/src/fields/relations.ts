@@ -13,13 +13,39 @@ import type {
 } from './relation-signatures.js';
 import type { CommonFieldOptions } from './signatures.js';
 
+const DATABASE_RULES = {
+  DB_CASCADE: 'CASCADE',
+  DB_SET_NULL: 'SET NULL',
+  DB_SET_DEFAULT: 'SET DEFAULT',
+} as const;
+
 /** What happens to a row when the row that its key refers to is deleted. */
 export class OnDelete {
   constructor(
-    readonly action: 'CASCADE' | 'PROTECT' | 'RESTRICT' | 'SET_NULL' | 'SET_DEFAULT' | 'SET' | 'DO_NOTHING',
+    readonly action:
+      | 'CASCADE'
+      | 'PROTECT'
+      | 'RESTRICT'
+      | 'SET_NULL'
+      | 'SET_DEFAULT'
+      | 'SET'
+      | 'DO_NOTHING'
+      | 'DB_CASCADE'
+      | 'DB_SET_NULL'
+      | 'DB_SET_DEFAULT',
     /** For `SET`, the new value or a function that gives it. */
     readonly value?: unknown,
   ) {}
+
+  /** The rule as SQL, if it is the database's own. */
+  get databaseRule(): 'CASCADE' | 'SET NULL' | 'SET DEFAULT' | undefined {
+    return DATABASE_RULES[this.action as keyof typeof DATABASE_RULES];
+  }
+
+  /** Whether a deletion leaves the rows that point to its own wholly to the database. */
+  get isLeftToDatabase(): boolean {
+    return this.action === 'DO_NOTHING' || this.databaseRule !== undefined;
+  }
 }
 
 /** Deletes the rows that point to a deleted row. */
@@ -34,6 +60,12 @@ export const SET_NULL = new OnDelete('SET_NULL');
 export const SET_DEFAULT = new OnDelete('SET_DEFAULT');
 /** Leaves the key as it is, to the database's own constraint. */
 export const DO_NOTHING = new OnDelete('DO_NOTHING');
+/** Has the database delete the rows that point to a deleted row. They are not counted, and no signal is sent. */
+export const DB_CASCADE = new OnDelete('DB_CASCADE');
+/** Has the database set the key to `null`. */
+export const DB_SET_NULL = new OnDelete('DB_SET_NULL');
+/** Has the database set the key to its `dbDefault`. */
+export const DB_SET_DEFAULT = new OnDelete('DB_SET_DEFAULT');
 
 /** Sets the key to an instance or key, or to what a function gives at the time of the deletion. */
 export function SET(value: unknown): OnDelete {
@@ -115,9 +147,33 @@ export class ManyToManyRelation extends RelationField {
 }
 
 const RELATION_OPTIONS = { relatedName: true, relatedQueryName: true, dbConstraint: true } as const;
-const KEY_OPTIONS = { ...RELATION_OPTIONS, onDelete: true, toField: true } as const;
+const KEY_OPTIONS = {
+  ...RELATION_OPTIONS,
+  onDelete: true,
+  onUpdate: true,
+  deferrable: true,
+  toField: true,
+} as const;
 
 type Own<Options> = Omit<Options, keyof CommonFieldOptions<never>>;
+
+/** What is wrong with the rules that a key gives the database. */
+function checkDatabaseRules({ options, null: nullable }: Field): string[] {
+  const { onUpdate, deferrable } = options;
+  if (onUpdate !== undefined && !(onUpdate instanceof OnDelete && onUpdate.databaseRule))
+    return ['onUpdate is DB_CASCADE, DB_SET_NULL or DB_SET_DEFAULT.'];
+  if (![undefined, false, 'immediate', 'deferred'].includes(deferrable as never))
+    return ["deferrable is 'deferred', 'immediate' or false."];
+  return ['onDelete', 'onUpdate'].flatMap((option) => {
+    const rule = options[option] as OnDelete | undefined;
+    if (!rule?.databaseRule) return [];
+    const need =
+      (options.dbConstraint === false && 'its constraint. Remove dbConstraint: false') ||
+      (rule === DB_SET_NULL && !nullable && 'null: true') ||
+      (rule === DB_SET_DEFAULT && options.dbDefault === undefined && 'a dbDefault');
+    return need ? [`${option} is ${rule.action}, so the field needs ${need}.`] : [];
+  });
+}
 
 /** A many-to-one relation. The target is a model class, a label, or `'self'`. */
 export const ForeignKey = defineField<ToOneFieldType<'foreignKey', ForeignKeyOptions>>({
@@ -127,7 +183,8 @@ export const ForeignKey = defineField<ToOneFieldType<'foreignKey', ForeignKeyOpt
   positional: ['to'],
   options: defineOptions<Own<ForeignKeyOptions>>(KEY_OPTIONS),
   defaults: { dbIndex: true },
-  check({ options, null: nullable }) {
+  check(field) {
+    const { options, null: nullable } = field;
     const { onDelete } = options;
     if (!(onDelete instanceof OnDelete)) {
       return [`It needs onDelete, such as { onDelete: CASCADE }, not ${describe(onDelete)}.`];
@@ -136,7 +193,7 @@ export const ForeignKey = defineField<ToOneFieldType<'foreignKey', ForeignKeyOpt
     const hasDefault = options.default !== undefined || options.dbDefault !== undefined;
     return onDelete === SET_DEFAULT && !hasDefault
       ? ['onDelete is SET_DEFAULT, so the field needs a default.']
-      : [];
+      : checkDatabaseRules(field);
   },
 });
 

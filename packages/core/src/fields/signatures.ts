@@ -1,5 +1,12 @@
 // The public types of fields. They are evaluated inside `extends` clauses and must not look at the registry.
-import type { BigIntegerLookups, Column, IntegerLookups, Json, JsonPaths } from '../signatures/columns.js';
+import type {
+  BigIntegerLookups,
+  BigJson,
+  Column,
+  IntegerLookups,
+  Json,
+  JsonPaths,
+} from '../signatures/columns.js';
 import type { AnyExpression } from '../signatures/rules.js';
 import type { Exact } from '../signatures/utilities.js';
 import type { Field } from './field.js';
@@ -27,6 +34,17 @@ type Choices<Value> =
   | readonly (Choice<Value> | readonly [group: string, choices: readonly Choice<Value>[]])[]
   | { readonly [value: string]: string | number };
 
+/** A named type that adds rules to another. All its parts are SQL. */
+export interface Domain {
+  /** The type beneath it. */
+  readonly type: string;
+  /** Conditions, which call the value `VALUE`. */
+  readonly checks?: readonly string[];
+  readonly default?: string;
+  /** `false` refuses NULL. */
+  readonly null?: boolean;
+}
+
 /** The options that every field takes. */
 export interface CommonFieldOptions<Value, Input = Value> {
   /** Lets the column hold NULL, and adds `null` to the field's type. */
@@ -47,6 +65,10 @@ export interface CommonFieldOptions<Value, Input = Value> {
   dbIndex?: boolean;
   /** The column's name. By default it is the field's name in snake_case. */
   dbColumn?: string;
+  /** The column's exact type, for every database or in an object by `vendor`. */
+  dbType?: string | { readonly [vendor: string]: string };
+  /** Says that `dbType` names a domain, and what that is. Migrations make it where it is missing. */
+  dbDomain?: Domain;
   /** A comment on the column, where the database keeps them. */
   dbComment?: string;
   /** The tablespace of the column's index. */
@@ -69,6 +91,7 @@ type MakesOptional =
   | { blank: true }
   | { default: unknown }
   | { dbDefault: unknown }
+  | { identity: string }
   | { autoNow: true }
   | { autoNowAdd: true }
   | { parentLink: true };
@@ -154,7 +177,15 @@ export interface FieldFunctionNeedingOptions<Value, Lookups, Extra, Input> {
   readonly '~declares'?: [Column<Value, Lookups>, Extra];
 }
 
-interface AutoOptions extends CommonFieldOptions<number> {
+/** The options of every integer. */
+export interface IntegerOptions {
+  /** Gives up the negative values for twice as many positive ones. Keys to it follow. */
+  unsigned?: boolean;
+  /** Has the database number the rows in it. With `'always'`, a value never changes once its row is there. */
+  identity?: 'always' | 'byDefault';
+}
+
+interface AutoOptions extends CommonFieldOptions<number>, IntegerOptions {
   primaryKey: true;
 }
 
@@ -165,7 +196,7 @@ export type AutoFieldType = (
 
 /** The type of `VersionField`. */
 export type VersionFieldType = (
-  options?: Omit<CommonFieldOptions<number>, 'null' | 'primaryKey' | 'unique' | 'choices'>,
+  options?: Omit<CommonFieldOptions<number> & IntegerOptions, 'null' | 'primaryKey' | 'unique' | 'choices'>,
 ) => TypedField<number, IntegerLookups, 'optional'>;
 
 /** As `AutoFieldType`, with the choice of reading keys as `bigint`. */
@@ -175,10 +206,20 @@ export interface BigAutoFieldType {
 }
 
 // Keeps `Value` from being inferred. `NoInfer` would too, but under it the compiler refuses an object as a default.
-type JsonOptions<Value> = CommonFieldOptions<[Value][Value extends unknown ? 0 : never]>;
+type JsonOptions<Value> = CommonFieldOptions<[Value][Value extends unknown ? 0 : never]> & {
+  /** Reads whole numbers past 2^53 as `bigint`, and takes a `bigint` anywhere in a document. */
+  bigint?: boolean;
+};
 
 /** The type of `JSONField`. It has overloads, because writing `<Value>` turns off the inference of options. */
 export interface JsonFieldType {
+  <Value = BigJson>(
+    options: JsonOptions<Value> & { bigint: true; null: true },
+  ): TypedField<Value | null, JsonPaths<Value>, 'optional'>;
+  <Value = BigJson>(
+    options: JsonOptions<Value> & { bigint: true } & MakesOptional,
+  ): TypedField<Value, JsonPaths<Value>, 'optional'>;
+  <Value = BigJson>(options: JsonOptions<Value> & { bigint: true }): TypedField<Value, JsonPaths<Value>>;
   <Value = Json>(
     options: JsonOptions<Value> & { null: true },
   ): TypedField<Value | null, JsonPaths<Value>, 'optional'>;

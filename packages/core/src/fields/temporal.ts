@@ -12,22 +12,59 @@ type ClockOptions = {
 };
 
 const STAMPS = defineOptions<ClockOptions>({ autoNow: true, autoNowAdd: true });
+type DayOptions = ClockOptions & {
+  /**
+   * Reads the zero date `0000-00-00` as `null`, on a database that has one. It needs `null: true`.
+   * With `'readWrite'` the column is NOT NULL, and `null` is stored as the zero date.
+   */
+  zeroDate?: 'read' | 'readWrite';
+};
+
+/** A form in which an instant is stored: a count since 1970, a Julian day, or text in UTC. */
+export type InstantForm =
+  | 'seconds'
+  | 'milliseconds'
+  | 'microseconds'
+  | 'julianDay'
+  | `YYYY-MM-DD${'T' | ' '}HH:mm:ss${'' | '.SSS' | '.SSSSSS'}${'' | 'Z' | '+00:00' | ' +00:00'}`;
+
+type InstantOptions = DayOptions & {
+  /** The form in which values are written, on a database with no type for instants. Text in any form is read. */
+  storedAs?: InstantForm;
+  /** Has the database set the field to the present whenever its row changes, as `ON UPDATE` does. */
+  dbAutoNow?: boolean;
+};
+
+const DAY_OPTIONS = { autoNow: true, autoNowAdd: true, zeroDate: true } as const;
+const INSTANT_FORM =
+  /^((milli|micro)?seconds|julianDay|YYYY-MM-DD[T ]HH:mm:ss(\.SSS|\.S{6})?(Z| ?\+00:00)?)$/;
+
 const HAS_OFFSET = /[T ].*(Z|[+-]\d\d(:?\d\d)?)$/;
 const FIRST_INSTANT = -62_135_596_800_000;
 const LAST_INSTANT = 253_402_300_799_999;
 /** The milliseconds in a 64-bit count of microseconds. */
 const LONGEST_DURATION = 2 ** 63 / 1000;
 
-function checkStamps({ options }: Field): string[] {
+function checkStamps({ options, null: nullable }: Field): string[] {
+  const { zeroDate, storedAs } = options;
   const given = [options.autoNow, options.autoNowAdd, options.default !== undefined].filter(Boolean);
-  return given.length > 1 ? ['Keep only one of autoNow, autoNowAdd and default.'] : [];
+  const problems = [
+    given.length > 1 && 'Keep only one of autoNow, autoNowAdd and default.',
+    zeroDate !== undefined &&
+      !(nullable && (zeroDate === 'read' || zeroDate === 'readWrite')) &&
+      "zeroDate is 'read' or 'readWrite', and needs null: true.",
+    storedAs !== undefined &&
+      !INSTANT_FORM.test(String(storedAs)) &&
+      "storedAs is 'seconds', 'milliseconds', 'microseconds', 'julianDay', or a form of text such as 'YYYY-MM-DDTHH:mm:ss.SSSZ'.",
+  ];
+  return problems.filter((problem) => problem !== false);
 }
 
 /** A date, as `'2024-03-01'`. It is never an instant, so no time zone can shift it. */
 export const DateField = defineField({
   name: 'DateField',
   kind: 'date',
-  options: STAMPS,
+  options: defineOptions<DayOptions>(DAY_OPTIONS),
   check: checkStamps,
   parse: (value) =>
     typeof value === 'string' && isDateText(value)
@@ -50,7 +87,7 @@ export const TimeField = defineField({
 export const DateTimeField = defineField({
   name: 'DateTimeField',
   kind: 'datetime',
-  options: STAMPS,
+  options: defineOptions<InstantOptions>({ ...DAY_OPTIONS, storedAs: true, dbAutoNow: true }),
   check: checkStamps,
   parse(value) {
     const date =

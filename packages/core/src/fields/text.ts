@@ -36,17 +36,17 @@ export const TextField = defineField({
   validate: checkLength,
 });
 
-/** Text of at most `maxLength` characters. */
+/** Text of at most `maxLength` characters. Without that there is no limit, where the database allows it. */
 export const CharField = defineField({
   name: 'CharField',
   kind: 'text',
-  options: defineOptions<TextOptions & { maxLength: number }>({ maxLength: true, dbCollation: true }),
+  options: defineOptions<TextOptions>({ maxLength: true, dbCollation: true }),
   parse: parseText,
   fit: checkLength,
   check: ({ options: { maxLength } }) =>
-    Number.isInteger(maxLength) && maxLength! > 0
+    maxLength === undefined || (Number.isInteger(maxLength) && maxLength > 0)
       ? []
-      : ['CharField needs maxLength, a positive whole number. TextField has no limit.'],
+      : ['The maxLength of a CharField is a positive whole number.'],
 });
 
 const unicodeSlug = unicodePattern(String.raw`^[\p{L}\p{N}\p{M}_-]+$`);

@@ -36,7 +36,7 @@ export function defaultOf(field: Field): unknown {
       ? (value as AnyInstance)[field.targetField.attname]
       : value;
   }
-  if (dbDefault !== undefined || field.generated) return undefined;
+  if (dbDefault !== undefined || field.generated || (field.numbered && !field.auto)) return undefined;
   if (field.null || field.auto || field.options.parentLink) return null;
   if (blank && field.kind === 'binary') return new Uint8Array();
   return blank && field.kind === 'text' && !(field instanceof ForeignKeyField) ? '' : undefined;
@@ -58,7 +58,7 @@ export function isFilledLater(field: Field, value: unknown): boolean {
   if (value === undefined && field.options.dbDefault !== undefined) return true;
   if (value !== null && value !== undefined) return field.generated !== undefined;
   return (
-    field.auto || field.generated !== undefined || (field instanceof ForeignKeyField && field.parentLink)
+    field.numbered || field.generated !== undefined || (field instanceof ForeignKeyField && field.parentLink)
   );
 }
 

@@ -1,6 +1,7 @@
 // How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
 import { metaOf, type AnyInstance } from '../meta/index.js';
 import { Buffer } from '../support/runtime.js';
+import { isPlainObject } from '../values/index.js';
 import { InstanceState, modelOf } from './instance.js';
 import { loadedRelation } from './related-cache.js';
 
@@ -26,10 +27,18 @@ function withMembers<T>(row: AnyInstance, show: (members: [string, unknown][]) =
   }
 }
 
+const holdsBigint = (value: unknown): boolean =>
+  typeof value === 'bigint' ||
+  ((isPlainObject(value) || Array.isArray(value)) && Object.values(value).some(holdsBigint));
+
 function toJson(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
   if (Array.isArray(value)) return value.map(toJson);
+  if (isPlainObject(value) && !metaOf(value))
+    return holdsBigint(value)
+      ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toJson(item)]))
+      : value;
   // Through the method, so that a model which hides a field does so wherever it is nested.
   return metaOf(value) ? (value as { toJSON(): unknown }).toJSON() : value;
 }

@@ -4,6 +4,7 @@ import { Field, ForeignKeyField } from '../fields/index.js';
 import type { CommonFieldOptions } from '../fields/signatures.js';
 import { defineOptions } from '../signatures/options.js';
 import { isIdentifier } from '../values/index.js';
+import { checkColumnOptions, checkEnumNames } from './column-checks.js';
 import type { Report } from './inheritance.js';
 import type { ModelMeta } from './meta.js';
 import { MODEL_OPTIONS } from './options.js';
@@ -22,6 +23,8 @@ const FIELD_OPTIONS = defineOptions<CommonFieldOptions<never>>({
   editable: true,
   dbIndex: true,
   dbColumn: true,
+  dbType: true,
+  dbDomain: true,
   dbComment: true,
   dbTablespace: true,
   verboseName: true,
@@ -55,6 +58,7 @@ function checkField(field: Field, isReserved: IsReserved, report: Report): void 
   if (problem) report(`The name of ${field} ${problem}. Rename it; dbColumn keeps the column's name.`);
   unknownOptions(`${field} (${type.name})`, field.given, [...FIELD_OPTIONS, ...type.options]).forEach(report);
   for (const sentence of type.check?.(field) ?? []) report(`${field}: ${sentence}`);
+  checkColumnOptions(field).forEach(report);
   if (field.primaryKey && field.null) report(`${field} is a primary key, so it cannot have null: true.`);
   if (options.choices !== undefined && typeof options.choices !== 'object') {
     report(`The choices of ${field} are [value, label] pairs, a value-to-label object or a list of values.`);
@@ -183,6 +187,7 @@ function checkTableObjects(meta: ModelMeta, taken: Map<string, ModelMeta>, repor
 export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved, report: Report): void {
   const tables = new Map<string, ModelMeta>();
   const objectNames = new Map<string, ModelMeta>();
+  checkEnumNames(metas).forEach(report);
   const checkOptionNames = (meta: ModelMeta): void => {
     for (const [name, value] of Object.entries(meta.declared)) {
       if (value instanceof Field)

@@ -20,12 +20,12 @@ export interface StandardSchema {
   };
 }
 
-function isOptional({ options, null: nullable, auto, kind }: Field): boolean {
+function isOptional({ options, null: nullable, numbered, kind }: Field): boolean {
   const isStamped = options.autoNow === true || options.autoNowAdd === true;
   const isBlank = options.blank === true && (kind === 'text' || kind === 'binary');
   return (
     nullable ||
-    auto ||
+    numbered ||
     isStamped ||
     isBlank ||
     options.default !== undefined ||

@@ -3,7 +3,7 @@ import { Expression } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite } from '../instances/cleaning.js';
 import { InstanceState, modelOf } from '../instances/instance.js';
-import { isJsonDocument, noteOriginal, originalsOf, type Original } from '../instances/originals.js';
+import { isJsonDocument, lossOf, noteOriginal, originalsOf, type Original } from '../instances/originals.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { StoredCell } from '../sql/codec.js';
 import { isDeepStrictEqual } from '../support/runtime.js';
@@ -31,6 +31,20 @@ function isUnchanged(
   } catch {
     // Cleaning the value says what is wrong with it.
     return false;
+  }
+}
+
+/** Notes what an insert gave to `dbAutoNow` fields, so that the next save leaves them to the database. */
+export function noteDatabaseStamps(
+  db: DatabaseWrapper,
+  row: AnyInstance,
+  given: readonly Field[],
+  values: FieldValues,
+): void {
+  for (const field of given) {
+    const value = field.options.dbAutoNow && values[field.attname];
+    if (value instanceof Date)
+      noteOriginal(row, field, lossOf(db, field), db.operations.encoder(field)(value));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ConflictClause, Result } from '../dialect/index.js';
 import { Expression } from '../expressions/index.js';
-import type { Field } from '../fields/index.js';
+import { hasOwnColumnType, type Field } from '../fields/index.js';
 import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
@@ -50,7 +50,7 @@ export class Insertion {
       const value = sample[field.attname];
       const later = isFilledLater(field, value);
       if (!later) this.given.push(field);
-      else if (field.auto) this.#autoKey = field;
+      else if (field.numbered) this.#autoKey = field;
       if (later || value instanceof Expression) this.computed.push(field);
       if (!later && value instanceof Expression) this.hasExpression = true;
       if (value instanceof StoredCell) this.#hasCells = true;
@@ -149,7 +149,13 @@ export class Insertion {
     return (
       this.db.features.bulkInsertStyle === 'arrays' &&
       !this.#hasCells &&
-      this.given.every(({ valueField: { type } }) => !type.codec && !type.dbType)
+      this.given.every(
+        ({ options, valueField }) =>
+          !valueField.type.codec &&
+          !valueField.type.dbType &&
+          !options.dbType &&
+          !hasOwnColumnType(valueField),
+      )
     );
   }
 

@@ -22,7 +22,7 @@ import type { SaveOptions } from '../signatures/method-options.js';
 import { extend, instanceDatabase } from '../statements/selection.js';
 import { queryCount, queryRows, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
-import { Draft } from './draft.js';
+import { Draft, noteDatabaseStamps } from './draft.js';
 import { Insertion } from './insert.js';
 import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
@@ -242,7 +242,12 @@ class Save {
     const { row, db } = this;
     const only = this.#only;
     const { values, untouched } = this.#draft;
-    const kept = this.#unstamped;
+    // An identity is the database's, unless the instance has a number that may replace it.
+    const isLeftAlone = (field: Field): boolean =>
+      field.options.identity !== undefined &&
+      !table.pkFields.includes(field) &&
+      (field.options.identity === 'always' || isFilledLater(field, values[field.attname]));
+    const kept = [...this.#unstamped, ...table.localFields.filter(isLeftAlone)];
     const fields = (only ?? table.localFields).filter(
       (field) =>
         field.model === table &&
@@ -266,7 +271,10 @@ class Save {
     // What the database computed is read back. An expression that stayed would be applied again by the next save.
     const computed = table.localFields.filter(
       (field) =>
-        field.generated || kept.includes(field) || step.args.some(({ name }) => name === field.attname),
+        field.generated ||
+        field.options.dbAutoNow ||
+        kept.includes(field) ||
+        step.args.some(({ name }) => name === field.attname),
     );
     if (computed.length === 0) return update();
     return db.atomic(async () => {
@@ -290,13 +298,14 @@ class Save {
       chain(insertion.one(draft.values, row), (unreturned) => {
         // The next table, and a read of what was not returned, go by the key that was made.
         for (const field of insertion.computed) draft.values[field.attname] = row[field.attname];
+        noteDatabaseStamps(db, row, insertion.given, draft.values);
         return unreturned;
       });
     const unreturnable = db.features.canReturnColumnsFromInsert
       ? undefined
       : insertion.computed.find((field) => !field.auto);
     if (!unreturnable) return chain(insert(), () => true);
-    if (insertion.computed.some((field) => !field.auto && table.pkFields.includes(field))) {
+    if (insertion.computed.some((field) => !field.numbered && table.pkFields.includes(field))) {
       throw db.operations.notSupported(
         `reading back a key that it computed, as ${table.pk} needs. Give the key a default`,
       );

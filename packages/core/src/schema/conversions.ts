@@ -1,5 +1,5 @@
 import { RawSQL, Value } from '../expressions/index.js';
-import { COMPUTED, type Field, type ValueKind } from '../fields/index.js';
+import { COMPUTED, membersOf, type Field, type ValueKind } from '../fields/index.js';
 import { Cast, TruncDate, TruncDay, TruncTime } from '../functions/index.js';
 import type { AnyExpression } from '../signatures/rules.js';
 import { sql } from '../sql/index.js';
@@ -48,11 +48,21 @@ export function isConvertible(from: Field, to: Field): boolean | undefined {
 const isWhole = ({ kind }: Field): boolean => kind === 'integer' || kind === 'bigint';
 const placesOf = ({ options }: Field): number => options.decimalPlaces ?? Infinity;
 
+/** Whether two fields keep their values in the same form, as far as their options say. */
+function isStoredAlike(a: Field, b: Field): boolean {
+  return ['dbType', 'storedAs', 'zeroDate'].every(
+    (option) => JSON.stringify(a.options[option]) === JSON.stringify(b.options[option]),
+  );
+}
+
 /** Whether every value of one field is, as it stands, a value of the other. Then no row needs looking at. */
 export function holdsEveryValue(before: Field, after: Field): boolean {
   const [from, to] = [before.valueField, after.valueField];
   const isBuiltIn = to.type.module === undefined && !to.type.toDatabase && !to.type.fromDatabase;
   if (from.type !== to.type && !isBuiltIn) return false;
+  if (!isStoredAlike(from, to)) return false;
+  const [members, allowed] = [membersOf(from), membersOf(to)];
+  if (allowed) return members?.every((member) => allowed.includes(member)) ?? false;
   if (isWhole(from) && isWhole(to)) {
     const [old, next] = [from, to].map(({ traits, options, kind }) => ({
       bits: Math.min(

@@ -1,3 +1,6 @@
+import { renderInline } from '../dialect/index.js';
+import type { Field } from '../fields/index.js';
+import { sql } from '../sql/index.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
 import { writeSchemaExpression } from '../writer/index.js';
 import { conversionOf } from './conversions.js';
@@ -149,6 +152,10 @@ export abstract class DdlWriter {
       redefaulted && after.default !== undefined && `SET DEFAULT ${after.default}`,
       before.null !== after.null && (after.null ? 'DROP NOT NULL' : 'SET NOT NULL'),
       !before.identity && after.identity && `ADD ${after.identity}`,
+      before.identity &&
+        after.identity &&
+        before.identity !== after.identity &&
+        `SET ${after.identity.replace(' AS IDENTITY', '')}`,
     ];
     const target = `ALTER COLUMN ${this.quote(after.name)}`;
     return actions.filter(Boolean).map((action) => this.alterTableSql(table, `${target} ${action}`));
@@ -161,8 +168,38 @@ export abstract class DdlWriter {
 
   /** A column's values in their new type, unless they stay as they are. The column already has its new name. */
   protected convertedSql({ before, after }: Versions<ColumnDefinition>): string | undefined {
-    const conversion = conversionOf(this.quote(after.name), before.field, after.field, this.db.timeZone);
+    if (after.renamedValues) return this.renamedValuesSql(after.name, after.renamedValues);
+    const conversion = conversionOf(
+      this.storedValueSql(after.name, before.field),
+      before.field,
+      after.field,
+      this.db.timeZone,
+    );
     return conversion && writeSchemaExpression(this.db, after.field.model, conversion, 'value');
+  }
+
+  /** The value of a column in the usual form of its field's kind. */
+  protected storedValueSql(column: string, field: Field): string {
+    const { operations } = this.db;
+    return renderInline(
+      operations,
+      operations.columnValue(sql.raw(this.quote(column)), field.valueField),
+      [],
+    );
+  }
+
+  /** A column's values as text, under their new names. */
+  protected renamedValuesSql(column: string, renames: ReadonlyMap<string, string>): string {
+    const text = this.exactTextSql(column);
+    const branches = [...renames].map(
+      ([from, to]) => `WHEN ${this.textLiteral(from)} THEN ${this.textLiteral(to)}`,
+    );
+    return `CASE ${text} ${branches.join(' ')} ELSE ${text} END`;
+  }
+
+  /** A column of text or of an enum, as text that equals only its very spelling. */
+  protected exactTextSql(column: string): string {
+    return this.quote(column);
   }
 
   /** A type in one spelling, whether a model or the catalogue wrote it. */

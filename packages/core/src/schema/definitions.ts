@@ -17,6 +17,8 @@ export interface ColumnDefinition {
   readonly comment?: string;
   /** The value that the database sets whenever the row changes. */
   readonly onUpdate?: string;
+  /** New values by old, for an enum whose values are renamed as it becomes this column. */
+  readonly renamedValues?: ReadonlyMap<string, string>;
   /** What else the database has in the column's definition, and must be told again. */
   readonly extras?: readonly string[];
 }
@@ -38,6 +40,9 @@ export interface TableObject {
   readonly references?: { readonly table: string; readonly column: string };
   /** The database's own rule in a foreign key's `body`. */
   readonly onDelete?: KeyRule;
+  readonly onUpdate?: KeyRule;
+  /** The words in a foreign key's `body` that say when it is checked. */
+  readonly timing?: string;
   /** The operator class in the `body` of an index that a field implies. */
   readonly opclass?: string;
   /** How the database has it, once it has been looked up. */

@@ -8,6 +8,7 @@ import {
   type Versions,
 } from './definitions.js';
 import type { SchemaFeatures } from './features.js';
+import { hasSameRules } from './key-rules.js';
 
 /** A table that stays, with what the caller knows and the two definitions cannot tell. */
 export interface TableVersions extends Versions<TableDefinition> {
@@ -119,7 +120,7 @@ function compareForeignKeys(
     (old, next) => {
       const column = columnOf(change, old.columns[0]);
       if (column?.after.name !== next.columns[0] || isRetyped(column)) return false;
-      if (old.onDelete !== next.onDelete) return false;
+      if (!hasSameRules(old, next)) return false;
       const losesIndex = change.droppedObjects.some(({ columns }) => columns[0] === old.columns[0]);
       if (losesIndex && rules.foreignKeysHoldIndexes) return false;
 

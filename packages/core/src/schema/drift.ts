@@ -1,4 +1,4 @@
-import { upperFirst } from '../fields/index.js';
+import { membersOf, upperFirst } from '../fields/index.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
 import {
   isUnique,
@@ -105,6 +105,7 @@ export class TableComparison {
       );
       return ours && theirs ? this.isSame(ours, theirs, info.type) : ours === theirs;
     };
+    const members = membersOf(field);
     const takesNull = info.null && info.domain?.null !== false;
     const collation = info.collation ?? (column.collation && info.usualCollation);
     const hasSameDefault =
@@ -119,6 +120,13 @@ export class TableComparison {
           ? 'takes NULL, and the model says that it does not'
           : 'refuses NULL, and the model says that it takes it'),
       !!column.identity && !info.autoIncrement && 'does not number the rows',
+      !!column.identity &&
+        (info.identity === 'always') !== column.identity.includes('ALWAYS') &&
+        differs('the identity', info.identity, field.options.identity as string | undefined),
+      !!members &&
+        !!info.enum &&
+        JSON.stringify(members) !== JSON.stringify(info.enum.values) &&
+        differs('the values', info.enum.values.join(', '), members.join(', ')),
       !hasSameDefault && differs('the default', info.default, column.default),
       !!generated !== info.generated &&
         (generated ? 'is not generated' : 'is generated, and its field is not'),
@@ -182,7 +190,7 @@ export class TableComparison {
   }
 
   private compareForeignKey(
-    { references, columns, onDelete }: TableObject,
+    { references, columns, onDelete, onUpdate }: TableObject,
     info: ConstraintInfo,
   ): (string | false)[] {
     const [ours, theirs] = [
@@ -190,11 +198,15 @@ export class TableComparison {
       [info.columns[0], bareName(info.references!.table), info.references!.columns[0]],
     ].map((names) => names.join().toLowerCase());
     // Both RESTRICT and no rule refuse.
-    const rule = info.onDelete === 'RESTRICT' ? undefined : info.onDelete;
+    const [rule, updateRule] = [info.onDelete, info.onUpdate].map((each) =>
+      each === 'RESTRICT' ? undefined : each,
+    );
     return [
       ours !== theirs &&
         `leads from ${info.columns[0]} to ${info.references!.table}.${info.references!.columns[0]}`,
       rule !== onDelete && `has the ON DELETE rule ${or(rule)}, and the model says ${or(onDelete)}`,
+      updateRule !== onUpdate &&
+        `has the ON UPDATE rule ${or(updateRule)}, and the model says ${or(onUpdate)}`,
     ];
   }
 

@@ -26,6 +26,8 @@ export interface ModelChanges {
    * and name: `{ 'zoo.Pen.size': 0 }`. Without one they get the field's default.
    */
   fills?: Readonly<Record<string, unknown>>;
+  /** The new values of enums by their old ones, under the field's new label and name: `{ 'zoo.Pen.size': { s: 'small' } }`. */
+  renamedValues?: Readonly<Record<string, Readonly<Record<string, string>>>>;
 }
 
 const metaOf = (model: ModelOrMeta): ModelMeta => ('meta' in model ? model.meta : model) as ModelMeta;
@@ -181,6 +183,11 @@ export class DatabaseSchemaEditor extends TableEditor {
     return differences;
   }
 
+  /** Whether a field's column has this type, however the catalogue spells it. */
+  hasType(field: Field, type: string): boolean {
+    return this.canonicalType(this.db.operations.columnType(field)) === this.canonicalType(type);
+  }
+
   /** Deletes every row of the managed models' tables, and starts their numbering again. */
   async flushModels(models: readonly ModelOrMeta[]): Promise<void> {
     const statements = this.flushSql(this.managedTables(models, false));
@@ -190,8 +197,9 @@ export class DatabaseSchemaEditor extends TableEditor {
 
   /** Moves the counters of automatic keys past the greatest keys in use. */
   async resetSequences(models: readonly ModelOrMeta[]): Promise<void> {
-    for (const meta of withTables(models).filter(({ pk }) => pk.auto)) {
-      await this.execute(this.resetSequenceSql(this.db.operations.tableName(meta), meta.pk.column));
+    for (const meta of withTables(models)) {
+      for (const { column } of meta.localFields.filter(({ numbered }) => numbered))
+        await this.execute(this.resetSequenceSql(this.db.operations.tableName(meta), column));
     }
   }
 
@@ -268,7 +276,7 @@ export class DatabaseSchemaEditor extends TableEditor {
 
   private versionsOf(
     models: Versions<ModelMeta>,
-    { renamedFields = {}, fills = {} }: ModelChanges,
+    { renamedFields = {}, fills = {}, renamedValues = {} }: ModelChanges,
   ): TableVersions {
     const [before, after] = [this.describeTable(models.before), this.describeTable(models.after)];
     const renamedKeys = new Map(
@@ -283,6 +291,11 @@ export class DatabaseSchemaEditor extends TableEditor {
       if (value !== undefined && !(value === null && field.null))
         values.set(name, this.valueSql(field, value));
     }
-    return { before, after, renamedKeys, fills: values };
+    // A key to an enum holds its values too.
+    const columns = after.columns.map((column) => {
+      const renames = Object.entries(renamedValues[String(column.field.valueField)] ?? {});
+      return renames.length > 0 ? { ...column, renamedValues: new Map(renames) } : column;
+    });
+    return { before, after: { ...after, columns }, renamedKeys, fills: values };
   }
 }

@@ -1,4 +1,4 @@
-/** What a database can do to its schema. The defaults describe one that can do everything. */
+/** What a database can do to its schema. The defaults describe one that can do all that standard SQL can. */
 export class SchemaFeatures {
   /** Whether a schema change can be rolled back. */
   rollback = true;
@@ -19,6 +19,17 @@ export class SchemaFeatures {
   storedGeneratedColumns = true;
   virtualGeneratedColumns = true;
 
+  /** Whether there is a column for a `CharField` without `maxLength`. */
+  unlimitedCharColumns = true;
+  /** Whether there is a column for a `DecimalField` without `maxDigits`. */
+  unlimitedDecimalColumns = true;
+  /** The kinds of `identity` that a column may have, besides an automatic key. */
+  identities: readonly string[] = ['always', 'byDefault'];
+  /** The rules that a foreign key may have for when its target is deleted, and for when that changes. */
+  deleteRules: readonly string[] = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
+  updateRules: readonly string[] = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
+  /** Whether `zeroDate: 'readWrite'` has a zero date to store. If not, the column takes NULL. */
+  zeroDates = false;
   /** Whether a column refuses what its type cannot hold. */
   typedColumns = true;
   /** Whether JSON is compared by its meaning. If not, a filter finds only the spelling that Plectrum writes. */

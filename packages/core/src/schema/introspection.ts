@@ -112,9 +112,22 @@ export interface SequenceInfo {
 /** The field that reads a column: the name of its factory, and the options that follow from the column's type. */
 export interface FieldGuess {
   field: string;
-  options?: Record<string, number>;
+  /** The package that exports the factory, when that is not core. */
+  module?: string;
+  /** The fields that the factory takes before its options, such as that of an array's items. */
+  args?: FieldGuess[];
+  /** Plain values. Where the field's column would have another type, `inspectdb` adds `dbType` by itself. */
+  options?: Record<string, unknown>;
   /** What was assumed, for a comment beside the field. */
   note?: string;
+}
+
+/** The kind of index that has a method: the name of its factory, and the options besides its name and keys. */
+export interface IndexGuess {
+  index: string;
+  /** The package that exports the factory. */
+  module: string;
+  options?: Record<string, unknown>;
 }
 
 const STANDARD_TYPES: readonly [RegExp, string][] = [
@@ -223,11 +236,24 @@ export class DatabaseIntrospection {
       .replace(/\s*\(.*?\)/, '')
       .trim();
     const field = STANDARD_TYPES.find(([pattern]) => pattern.test(name))?.[1];
-    if (field === 'CharField') return size ? { field, options: { maxLength: size } } : { field: 'TextField' };
+    if (field === 'CharField') return size ? { field, options: { maxLength: size } } : { field };
     if (field !== 'DecimalField') return field === undefined ? undefined : { field };
     if (size) return { field, options: { maxDigits: size, decimalPlaces: scale } };
-    const note = 'The column declares no precision, so maxDigits and decimalPlaces are guesses.';
-    return { field, options: { maxDigits: 15, decimalPlaces: 5 }, note };
+    return { field };
+  }
+
+  /** Corrects a guess by what the column holds, on a database where its type does not say everything. */
+  async refineFieldType(
+    _table: string,
+    _column: ColumnInfo,
+    guess: FieldGuess | undefined,
+  ): Promise<FieldGuess | undefined> {
+    return guess;
+  }
+
+  /** The kind of index for a `method` that the backend itself has one for. */
+  getIndexType(_index: ConstraintInfo): IndexGuess | undefined {
+    return undefined;
   }
 
   private unsupported(method: string): Error {

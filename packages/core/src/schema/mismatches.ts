@@ -1,4 +1,4 @@
-import { builtInType, Field } from '../fields/index.js';
+import { builtInType, Field, membersOf } from '../fields/index.js';
 import { familyOf, holdsEveryValue } from './conversions.js';
 import type { ColumnDefinition, FoundTable, TableDefinition } from './definitions.js';
 import type { DriftRules } from './drift.js';
@@ -21,6 +21,15 @@ const isWhole = ({ kind }: Field): boolean => kind === 'integer' || kind === 'bi
 function typeMismatch(column: ColumnDefinition, info: ColumnInfo, rules: DriftRules): string | false {
   const { db, supports, canonicalType } = rules;
   const [own, actual] = [column.field.valueField, fieldFor(info, rules)];
+  const [members, found] = [membersOf(own), info.enum?.values];
+  const odd =
+    members &&
+    found &&
+    [...members, ...found].find((value) => members.includes(value) !== found.includes(value));
+  if (odd !== undefined)
+    return members!.includes(odd)
+      ? `refuses '${odd}', which its field allows`
+      : `takes '${odd}', which its field cannot save`;
   if (!actual || canonicalType(column.type) === canonicalType(info.type)) return false;
   // A UUID or a duration may be kept in a plainer type, and that is then the one to compare with.
   const usual = fieldFor({ ...info, type: column.type, domain: undefined }, rules) ?? own;

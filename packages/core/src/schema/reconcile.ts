@@ -10,6 +10,7 @@ import {
   type Versions,
 } from './definitions.js';
 import type { ColumnInfo, ConstraintInfo } from './introspection.js';
+import { withEditedRules } from './key-rules.js';
 import { equivalentsOf, findColumn, matchObjects, type NameConverter } from './matching.js';
 import { SqlText, words } from './sql-text.js';
 
@@ -93,20 +94,12 @@ function rulesIn(definition: string): SqlText {
   return text.slice(text.indexOf('(', text.indexOf('REFERENCES')) + 1);
 }
 
-/** Foreign key rules without the one for `ON DELETE`. */
-export function withoutDeleteRule(rules: string): string {
-  return rules.replace(/\s*\bON\s+DELETE\s+(SET\s+\w+(\s*\(.*?\))?|NO\s+ACTION|\w+)/is, '').trim();
-}
-
 /** A foreign key that is made again, with the rules that the database has for the old one. */
 function withFoundRules(next: TableObject, old: TableObject): TableObject {
   const { definition } = old.found!;
   if (definition === undefined) return next;
   const head = next.body.slice(0, next.body.length - String(rulesIn(next.body)).length).trim();
-  const kept = String(rulesIn(definition));
-  if (next.onDelete === old.onDelete) return { ...next, body: words(head, kept) };
-  const [, match, others] = /^(MATCH \w+)?\s*(.*)$/s.exec(withoutDeleteRule(kept))!;
-  return { ...next, body: words(head, match, next.onDelete && `ON DELETE ${next.onDelete}`, others) };
+  return { ...next, body: words(head, withEditedRules(String(rulesIn(definition)), old, next)) };
 }
 
 /** The foreign key among `dropped` that `next` takes the place of. */
@@ -177,6 +170,7 @@ function isEdited(column: Versions<ColumnDefinition>): boolean {
   const { before, after } = column;
   return (
     isAltered(column) ||
+    after.renamedValues !== undefined ||
     before.comment !== after.comment ||
     !before.generated !== !after.generated ||
     !holdsEveryValue(before.field, after.field)

@@ -103,7 +103,8 @@ export class RowChecks {
     const [from, to] = [before.field.valueField, after.field.valueField];
     const declared = this.change.before.columns.find(({ key }) => key === before.key)!;
     const isTrusted = before.type === after.type || before.type === declared.type;
-    if (after.generated || (isTrusted && holdsEveryValue(from, to))) return;
+    const mayBeCut = before.type !== after.type && this.db.operations.exactType(to) !== undefined;
+    if (after.generated || (isTrusted && !mayBeCut && holdsEveryValue(from, to))) return;
 
     const name = this.quote(before.name);
     const refusal = (reason: string, cause?: unknown): DataError =>
@@ -119,7 +120,9 @@ export class RowChecks {
     }
     const converted = this.convertedSql({ before, after: { ...after, name: before.name } }) ?? name;
     const query = `SELECT ${name} AS old_value, ${converted} AS new_value FROM ${this.#table} WHERE ${name} IS NOT NULL`;
-    const problemWith = this.judge(from, to);
+    const judge = this.judge(from, to);
+    const problemWith: typeof judge = (value, result) =>
+      judge(after.renamedValues?.get(value as string) ?? value, result);
     let problem: string | undefined;
     try {
       for await (const { rows } of stream(
@@ -152,6 +155,13 @@ export class RowChecks {
     return (raw, result) => {
       const holds = `It holds ${show(raw)}`;
       try {
+        // A zero date is as good as NULL.
+        if (
+          from.options.zeroDate &&
+          readOld(raw) === null &&
+          (to.options.zeroDate || (result === null && to.null))
+        )
+          return undefined;
         if (result === null) return `${holds}, which has no meaning there.`;
         const stored = readNew(result);
         const value = to.clean(fromDatabase ? fromDatabase(stored as never, to) : stored);

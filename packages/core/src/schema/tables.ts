@@ -1,6 +1,6 @@
 import { digestNames } from '../dialect/index.js';
 import { NotSupportedError } from '../errors/index.js';
-import type { Field } from '../fields/index.js';
+import { CharField, LONGEST_MEMBER, type Field } from '../fields/index.js';
 import type { DatabaseWrapper } from '../sql/forward.js';
 import {
   isAltered,
@@ -254,6 +254,14 @@ export abstract class TableEditor extends TableDescriber {
       if (isAltered(step)) await this.execute(this.alterColumnSql(table, step));
       current = next;
     };
+    if (after.renamedValues) {
+      // Only plain text holds both the old names and the new.
+      const type = this.db.operations.columnType(CharField({ maxLength: LONGEST_MEMBER }));
+      await become({ ...before, name: after.name, type, default: undefined });
+      await this.execute(
+        this.updateSql(table, after.name, this.renamedValuesSql(after.name, after.renamedValues)),
+      );
+    }
     if (value !== undefined) {
       await become({ ...after, null: true });
       await this.execute(this.fillNullsSql(table, after.name, value));
@@ -262,6 +270,11 @@ export abstract class TableEditor extends TableDescriber {
     await become(after);
     if (after.identity && !before.identity) await this.execute(this.resetSequenceSql(table, after.name));
     if (before.comment !== after.comment) await this.execute(this.columnCommentSql(table, after));
+  }
+
+  /** A column's values as they would be in their new type, for looking at before anything has changed. */
+  protected trialSql(column: Versions<ColumnDefinition>): string | undefined {
+    return this.convertedSql(column);
   }
 
   /** Drops those of the objects that the table has. */
@@ -311,7 +324,7 @@ export abstract class TableEditor extends TableDescriber {
       const all = reconciled(tables);
       requireNoObstacles(all, rules);
       for (const change of all.filter(({ found }) => found))
-        await new RowChecks(this.db, this.supports, change, (column) => this.convertedSql(column)).run(all);
+        await new RowChecks(this.db, this.supports, change, (column) => this.trialSql(column)).run(all);
       return tables;
     };
     return reconciled(await (this.options.aroundSurvey?.(look) ?? look()));

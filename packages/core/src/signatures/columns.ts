@@ -120,6 +120,10 @@ export interface DateTimeLookups
 /** Any value that JSON can hold. */
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
+/** A JSON value whose whole numbers may be `bigint`s. */
+export type BigJson =
+  string | number | bigint | boolean | null | readonly BigJson[] | { readonly [key: string]: BigJson };
+
 /** The lookups of a JSON document, and of each value in it. */
 export interface JsonLookups extends OrderedLookups<string | number>, PatternLookups {
   contains: Json;
@@ -136,7 +140,7 @@ export interface JsonKey<Value> extends Column<Exclude<Value, undefined> | null,
 export type JsonPaths<Value> = JsonLookups & JsonKeys<Value>;
 
 type JsonKeys<Value, Present = NonNullable<Value>> = Json extends Value | null
-  ? { [key: string]: JsonKey<Json> }
+  ? { [key: string]: JsonKey<bigint extends Value ? BigJson : Json> }
   : [Present] extends [readonly (infer Item)[]]
     ? { [index: `${number}`]: JsonKey<Item> }
     : [Present] extends [object]

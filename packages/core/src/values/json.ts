@@ -54,10 +54,14 @@ function noteSpellings(value: Container, quoted: Container, rounded: Rounded): v
   spellingsOf.set(value, { byKey, rounded });
 }
 
+/** A document with each number as the text that it was written as. */
+function parseQuoted(text: string): unknown {
+  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`)));
+}
+
 function parseWithSpellings(text: string, rounded: Rounded): unknown {
   const value: unknown = JSON.parse(text);
-  const quoted = text.replace(STRING_OR_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`));
-  if (isContainer(value)) noteSpellings(value, JSON.parse(quoted) as Container, rounded);
+  if (isContainer(value)) noteSpellings(value, parseQuoted(text) as Container, rounded);
   return value;
 }
 
@@ -67,6 +71,22 @@ export function parseJson(text: string): unknown {
   if (!rounded?.size) return JSON.parse(text);
   anySpellings = true;
   return parseWithSpellings(text, rounded);
+}
+
+/** `value`, with a `bigint` wherever `quoted` has the digits of a whole number past 2^53. */
+function withBigints(value: unknown, quoted: unknown): unknown {
+  if (typeof value === 'number')
+    return Number.isSafeInteger(value) || !/^-?\d+$/.test(quoted as string)
+      ? value
+      : BigInt(quoted as string);
+  if (isContainer(value))
+    for (const key of Object.keys(value)) value[key] = withBigints(value[key], (quoted as Container)[key]);
+  return value;
+}
+
+/** As `parseJson`, but a whole number past 2^53 is a `bigint`. */
+export function parseJsonWithBigints(text: string): unknown {
+  return /\d{16}/.test(text) ? withBigints(parseJson(text), parseQuoted(text)) : parseJson(text);
 }
 
 /** Whether an object or an array holds numbers whose digits `JSON.stringify` would not keep. */
@@ -136,6 +156,7 @@ function writeContainer(container: Container, outer: Place): string {
 }
 
 function write(value: unknown, place: Place): string {
+  if (typeof value === 'bigint') return String(value);
   const isPlain = isContainer(value) && typeof value.toJSON !== 'function';
   return isPlain ? writeContainer(value, place) : JSON.stringify(value);
 }
@@ -152,7 +173,13 @@ export class JsonText {
 /** As `JSON.stringify`, with the digits that `parseJson` remembered. */
 export function stringifyJson(value: unknown): string {
   if (value instanceof JsonText) return value.text;
-  if (!anySpellings || !hasSpellings(value)) return JSON.stringify(value);
+  if (!anySpellings || !hasSpellings(value)) {
+    try {
+      return JSON.stringify(value);
+    } catch {
+      // It holds a `bigint`. Looking for one first would slow every other document.
+    }
+  }
   return write(value, { earlier: undefined, isSame: false, rounded: undefined });
 }
 
@@ -161,6 +188,7 @@ export function rewriteJson(value: unknown, stored: string): string {
   const plain = JSON.stringify(JSON.parse(stored));
   if (plain === stored) return stringifyJson(value);
   // A document that is a single value has no object to remember its digits.
+  if (typeof value === 'bigint') return String(value);
   if (!isContainer(value)) return JSON.stringify(value) === plain ? stored : JSON.stringify(value);
   // With spellings, an equal document may still hold objects that have swapped places.
   const rounded = roundedIn(stored);

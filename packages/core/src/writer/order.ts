@@ -1,5 +1,6 @@
 import { sql, type Sql } from '../expressions/index.js';
 import type { Ordering, Select, Term } from '../planner/index.js';
+import { rankIn } from './own-types.js';
 import type { Writer } from './writer.js';
 
 /**
@@ -22,7 +23,11 @@ export function writeOrderings(writer: Writer, orderings: readonly Ordering[], s
       writer.value(
         isJson ? { kind: 'call', name: 'jsonOrder', args: [term], options: {}, field: term.field } : term,
       );
-    const key = sql`${(isJson ? undefined : positionOf(term, select)) ?? value()} ${direction}`;
+    const needsRank = term.field.traits.enum && !features.hasNativeEnums;
+    const sorted = needsRank
+      ? rankIn(term.field, value())
+      : ((isJson ? undefined : positionOf(term, select)) ?? value());
+    const key = sql`${sorted} ${direction}`;
     if (nulls === undefined) return key;
     if (features.supportsNullsOrdering) return sql`${key} NULLS ${sql.raw(nulls.toUpperCase())}`;
     if ((nulls === 'last') === (features.nullsOrderLargest !== descending)) return key;

@@ -1,4 +1,4 @@
-import { whereClause } from '../dialect/index.js';
+import { Operand, whereClause } from '../dialect/index.js';
 import { sql, type Sql } from '../expressions/index.js';
 import { derivedName, type Lock, type Select, type Term } from '../planner/index.js';
 import { writeFrom } from './from.js';
@@ -24,7 +24,12 @@ function writeColumns(writer: Writer, select: Select, reader: Reader): Sql {
   const { operations } = writer;
   const columns = select.columns.map((term, i) => {
     const keys = select.groupBy.includes(term) ? [] : select.groupBy;
-    const value = writer.repeating(keys, () => writer.value(term));
+    // What goes to the driver uncompared is read as it is stored, so that a save can leave it so.
+    const isOnlyRead = reader === 'driver' && !select.distinct && !select.groupBy.includes(term);
+    const value =
+      isOnlyRead && term.kind === 'column'
+        ? new Operand([writer.bareColumn(term)], term.field)
+        : writer.repeating(keys, () => writer.value(term));
     if (reader === 'driver') return operations.selectedValue(value, i + 1);
     return reader === 'byName' ? sql`${value} AS ${sql.raw(operations.quoteName(derivedName(i)))}` : value;
   });

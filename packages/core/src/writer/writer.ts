@@ -6,6 +6,7 @@ import {
   type DatabaseOperations,
 } from '../dialect/index.js';
 import { forVendor, Parameter, sql, Sql } from '../expressions/index.js';
+import { hasOwnColumnType } from '../fields/index.js';
 import {
   hasAggregate,
   isCondition,
@@ -16,6 +17,7 @@ import {
 } from '../planner/index.js';
 import { writeAggregate } from './aggregate.js';
 import { Aliases } from './aliases.js';
+import { inUsualType, writeWithOwnTypes } from './own-types.js';
 import { writeSelect } from './select.js';
 
 /** The lookups that may be written with a subquery. */
@@ -60,6 +62,12 @@ export class Writer {
     const written = this.#write(term);
     if (written instanceof Operand && written.field === term.field && !isCondition(term)) return written;
     return new Operand([isCondition(term) ? this.operations.conditionAsValue(written) : written], term.field);
+  }
+
+  /** A column as it is stored. */
+  bareColumn({ name, source }: Extract<Term, { kind: 'column' }>): Sql {
+    const quoted = this.operations.quoteName(name);
+    return sql.raw(this.qualifies ? `${this.aliases.of(source)}.${quoted}` : quoted);
   }
 
   /** A term where a condition is needed. */
@@ -123,10 +131,10 @@ export class Writer {
   #writeAnew(term: Term): Sql {
     const { operations } = this;
     switch (term.kind) {
-      case 'column': {
-        const name = operations.quoteName(term.name);
-        return sql.raw(this.qualifies ? `${this.aliases.of(term.source)}.${name}` : name);
-      }
+      case 'column':
+        return term.stored
+          ? operations.columnValue(this.bareColumn(term), term.field)
+          : this.bareColumn(term);
       case 'parameter': {
         const parameter = new Parameter(term.read, term.field, term.role);
         return new Operand([parameter], term.field, parameter);
@@ -135,6 +143,8 @@ export class Writer {
       case 'lookup':
       case 'aggregate':
       case 'window':
+        if (term.args.some(({ field }) => hasOwnColumnType(field)))
+          return writeWithOwnTypes(this, term, (args) => this.#spell(term, args));
         return this.#spell(
           term,
           term.args.map((arg) => this.value(arg)),
@@ -161,7 +171,7 @@ export class Writer {
       case 'raw':
         return new Sql([
           '(',
-          ...term.strings.flatMap((text, i) => (i === 0 ? [text] : [this.value(term.args[i - 1]), text])),
+          ...term.strings.flatMap((text, i) => (i === 0 ? [text] : [this.#inRawSql(term.args[i - 1]), text])),
           ')',
         ]);
     }
@@ -182,6 +192,11 @@ export class Writer {
     return spelling({ args, output, options, operations, aggregate });
   }
 
+  /** Raw SQL in a table's definition is written for the column as it is. */
+  #inRawSql(term: Term): Sql {
+    return term.kind === 'column' && !this.qualifies ? this.bareColumn(term) : this.value(term);
+  }
+
   #negate(condition: Term): Sql {
     const written = this.condition(condition);
     if (condition.kind === 'exists') return sql`NOT ${written}`;
@@ -193,10 +208,11 @@ export class Writer {
   }
 
   #case(args: readonly Term[]): Sql {
+    const result = (term: Term): Sql => inUsualType(this.operations, this.value(term));
     const parts: Sql[] = [];
     for (let i = 0; i + 1 < args.length; i += 2)
-      parts.push(sql`WHEN ${this.condition(args[i])} THEN ${this.value(args[i + 1])}`);
-    if (args.length % 2 === 1) parts.push(sql`ELSE ${this.value(args.at(-1)!)}`);
+      parts.push(sql`WHEN ${this.condition(args[i])} THEN ${result(args[i + 1])}`);
+    if (args.length % 2 === 1) parts.push(sql`ELSE ${result(args.at(-1)!)}`);
     return sql`CASE ${sql.join(parts, ' ')} END`;
   }
 }

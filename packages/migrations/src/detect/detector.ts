@@ -1,4 +1,10 @@
-import type { Field, Registry, TableConstraint, TableIndex } from '@plectrum/core/backend';
+import {
+  membersOf,
+  type Field,
+  type Registry,
+  type TableConstraint,
+  type TableIndex,
+} from '@plectrum/core/backend';
 import { AddField, AlterField, RemoveField, RenameField } from '../operations/fields.js';
 import {
   AlterModelBases,
@@ -68,6 +74,7 @@ function staleGeneratedFields(
 class Detector {
   readonly list: ChangeList;
   readonly #goal: ProjectState;
+  readonly #valueRenames = new Map<string, Record<string, string>>();
   readonly #created = new Set<string>();
 
   constructor(
@@ -285,6 +292,22 @@ class Detector {
     this.list.add(label, AlterModelBases(nameOf(label), parents, { proxy: proxy || undefined }), [warning]);
   }
 
+  /** Fields that share an enum share its renames, so those are asked for once. */
+  private async renamedValues(
+    path: string,
+    before: Field,
+    after: Field,
+  ): Promise<Record<string, string> | undefined> {
+    if (!before.traits.enum || !after.traits.enum) return undefined;
+    const [old, next] = [membersOf(before)!, membersOf(after)!];
+    const change = JSON.stringify([before.options.name, old, next]);
+    const hasOwnAnswer = this.questioner.hasRename(old.map((value) => `${path}.${value}`));
+    if (hasOwnAnswer || !this.#valueRenames.has(change))
+      this.#valueRenames.set(change, await this.questioner.renamedValues(path, old, next));
+    const renames = this.#valueRenames.get(change)!;
+    return Object.keys(renames).length > 0 ? renames : undefined;
+  }
+
   private async addAndAlterFields(
     old: ModelState,
     next: ModelState,
@@ -303,11 +326,13 @@ class Detector {
       const needsFill = mayHaveRows && (!before || (before.null && !after.null));
       const fill = needsFill ? await this.questioner.fillFor(linked, !before) : undefined;
       const path = `${label}.${name}`;
+      const renamedValues =
+        before && meta.managed ? await this.renamedValues(path, before, after) : undefined;
       if (before)
         this.list.add(
           label,
-          AlterField(nameOf(label), name, after, { fill }),
-          risksOfAltering(path, before, after),
+          AlterField(nameOf(label), name, after, { fill, renamedValues }),
+          risksOfAltering(path, before, after, renamedValues),
         );
       else
         this.list.add(

@@ -110,6 +110,47 @@ export class Questioner {
     return true;
   }
 
+  /** New values by old, for an enum that has lost some and gained others. */
+  async renamedValues(
+    path: string,
+    before: readonly string[],
+    after: readonly string[],
+  ): Promise<Record<string, string>> {
+    const { renames = {} } = this.answers;
+    const renamed = new Map<string, string>();
+    for (const value of before) {
+      const given = renames[`${path}.${value}`];
+      if (!after.includes(given)) continue;
+      this.#unused.delete(`${path}.${value}`);
+      renamed.set(value, given);
+    }
+    for (const value of before.filter((each) => !after.includes(each) && !renamed.has(each))) {
+      const free = after.filter((each) => !before.includes(each) && ![...renamed.values()].includes(each));
+      const guess = free.find((each) => after.indexOf(each) === before.indexOf(value)) ?? free[0];
+      if (guess !== undefined && (await this.#isValueRename(path, value, guess))) renamed.set(value, guess);
+    }
+    const targets = [
+      ...renamed.values(),
+      ...before.filter((each) => after.includes(each) && !renamed.has(each)),
+    ];
+    if (new Set(targets).size < targets.length)
+      throw new MigrationError(
+        `Two values of ${path} cannot become one by a rename. Change the rows with RunCode, and then remove the value.`,
+      );
+    return Object.fromEntries(renamed);
+  }
+
+  async #isValueRename(path: string, from: string, to: string): Promise<boolean> {
+    const { noRenames, skipQuestions, prompt } = this.answers;
+    if (noRenames || skipQuestions) return false;
+    const question = `Was the value '${from}' of ${path} renamed to '${to}'?`;
+    if (prompt) return prompt.confirm(question);
+    this.#open.push(
+      `${question} If so, pass --rename ${path}.${from}=${to}. If not, pass --no-renames, and no row may hold it.`,
+    );
+    return true;
+  }
+
   /** What existing rows get in one of the application's fields, where its recorded default does not say. */
   async fillFor(field: Field, isNew: boolean): Promise<unknown> {
     const { defaults = {}, skipQuestions, prompt } = this.answers;
@@ -122,7 +163,7 @@ export class Questioner {
     if (
       skipQuestions ||
       !field.column ||
-      field.auto ||
+      field.numbered ||
       field.generated ||
       parentLink ||
       dbDefault !== undefined

@@ -1,5 +1,6 @@
 // Says how an operation drops or narrows data, for the warning that is written beside it.
-import type { Field } from '@plectrum/core/backend';
+import { membersOf, type Field } from '@plectrum/core/backend';
+import { areAlike } from '../state/compare.js';
 import { isManyToMany, isRelation } from '../state/fields.js';
 
 const LONGEST_ADDRESS = 39;
@@ -8,21 +9,34 @@ const FLOAT_DIGITS = 15;
 /** The range of an integer type, as bits above and below zero. */
 function integerRange(field: Field): [above: number, below: number] {
   const bits = field.is('BigIntegerField') ? 64 : field.is('SmallIntegerField') ? 16 : 32;
-  return [bits, field.type.name.startsWith('Positive') ? 0 : bits];
+  if (field.options.unsigned) return [bits + 1, 0];
+  return [bits, field.traits.positive ? 0 : bits];
 }
 
 /** Measures of what a field can hold. None of them may shrink. */
 function capacity(field: Field): number[] {
-  const { maxLength = Infinity, maxDigits = 0, decimalPlaces = 0 } = field.options;
+  const { maxLength = Infinity, maxDigits = Infinity, decimalPlaces } = field.options;
   if (field.is('IntegerField')) return integerRange(field);
-  if (field.kind === 'decimal') return [maxDigits - decimalPlaces, decimalPlaces];
+  if (field.kind === 'decimal') return [maxDigits - (decimalPlaces ?? 0), decimalPlaces ?? Infinity];
+  if (field.traits.enum) return [Math.max(...membersOf(field)!.map(({ length }) => length))];
   if (field.kind === 'binary') return [maxLength];
   return field.kind === 'text'
     ? [field.is('CharField') ? maxLength : field.is('TextField') ? Infinity : LONGEST_ADDRESS]
     : [];
 }
 
-function typeRisk(old: Field, next: Field): string | undefined {
+type Renames = Readonly<Record<string, string>>;
+
+function enumRisk(old: Field, next: Field, renames: Renames): string | undefined {
+  const allowed = membersOf(next)!;
+  const lost = membersOf(old)?.filter((value) => !Object.hasOwn(renames, value) && !allowed.includes(value));
+  if (!lost) return 'becomes an enum, so the migration fails if a row holds another value';
+  return lost.length > 0
+    ? `loses ${lost.map((value) => `'${value}'`).join(', ')}, so the migration fails if a row holds that`
+    : undefined;
+}
+
+function typeRisk(old: Field, next: Field, renames: Renames = {}): string | undefined {
   if (next.generated) return old.generated ? undefined : 'is now computed, so its stored values are lost';
   if (old.generated) return typeRisk(old.valueField, next);
   if (isRelation(old) || isRelation(next)) {
@@ -35,6 +49,7 @@ function typeRisk(old: Field, next: Field): string | undefined {
       ? 'now refers to something else, and its stored keys are not translated'
       : undefined;
   }
+  if (next.traits.enum) return enumRisk(old, next, renames);
   const isSameKind = old.kind === next.kind || (old.is('IntegerField') && next.is('IntegerField'));
   const loss = lossOf(old, next);
   if (!isSameKind || old.traits.address !== next.traits.address) {
@@ -47,7 +62,14 @@ function typeRisk(old: Field, next: Field): string | undefined {
     loss,
     (narrows || (!loss && others.includes(true))) && 'the migration fails if a value does not fit',
   ];
-  return effects.some(Boolean) ? `becomes narrower, so ${effects.filter(Boolean).join(', and ')}` : undefined;
+  return effects.some(Boolean)
+    ? `becomes narrower, so ${effects.filter(Boolean).join(', and ')}`
+    : exactTypeRisk(old, next);
+}
+
+function exactTypeRisk(old: Field, next: Field): string | undefined {
+  const isRetyped = !areAlike(old.options.dbType, next.options.dbType);
+  return isRetyped ? 'has another dbType, so the migration fails if a value would change' : undefined;
 }
 
 /** What a conversion that succeeds takes from the values. */
@@ -67,9 +89,9 @@ function lossOf(old: Field, next: Field): string | undefined {
   return { date: 'its times of day are lost', time: 'its dates are lost' }[next.kind as 'date'];
 }
 
-export function risksOfAltering(path: string, old: Field, next: Field): string[] {
+export function risksOfAltering(path: string, old: Field, next: Field, renames?: Renames): string[] {
   const risks = [
-    typeRisk(old, next),
+    typeRisk(old, next, renames),
     old.null &&
       !next.null &&
       !isManyToMany(next) &&

@@ -2,6 +2,7 @@ import { F } from '@plectrum/core';
 import {
   allowMigrate,
   Field,
+  membersOf,
   unknownOptions,
   type TableConstraint,
   type TableIndex,
@@ -20,10 +21,21 @@ export interface FillOptions {
   fill?: unknown;
 }
 
+/** The options of `AlterField`. */
+export interface AlterOptions extends FillOptions {
+  /** For an `EnumField`, new values by old. The rows that hold them follow. */
+  renamedValues?: Readonly<Record<string, string>>;
+}
+
 const ROWS_AT_ONCE = 1000;
 
-function checkArguments(where: string, field: object | undefined, options: FillOptions): void {
-  const problems = unknownOptions(where, options, ['fill']);
+function checkArguments(
+  where: string,
+  field: object | undefined,
+  options: FillOptions,
+  known = ['fill'],
+): void {
+  const problems = unknownOptions(where, options, known);
   if (field && !(field instanceof Field)) problems.push(`${where} takes a field, such as IntegerField().`);
   if (problems.length > 0) throw new MigrationError(problems.join('\n'));
 }
@@ -77,12 +89,23 @@ async function fillEachRow(
   await alterTables({ ...context, from: between });
 }
 
-function filling(model: string, name: string, { fill }: FillOptions): Operation['forwards'] {
+function filling(
+  model: string,
+  name: string,
+  { fill, renamedValues = {} }: AlterOptions,
+): Operation['forwards'] {
   return (context) => {
     const label = `${context.app}.${model}`;
+    if (typeof fill === 'function' && Object.keys(renamedValues).length > 0)
+      throw new MigrationError(
+        `Rename the values of ${label}.${name} and fill it by a function in two operations.`,
+      );
     if (typeof fill === 'function') return fillEachRow(context, label, name, fill as () => unknown);
     const value = fromWritable(context.to.getField(label, name), fill);
-    return alterTables(context, { fills: { [`${label}.${name}`]: value } });
+    return alterTables(context, {
+      fills: { [`${label}.${name}`]: value },
+      renamedValues: { [`${label}.${name}`]: renamedValues },
+    });
   };
 }
 
@@ -122,14 +145,30 @@ export function RemoveField(model: string, name: string, options: FillOptions = 
 }
 
 /** Replaces a field's definition and keeps its values. `fill` replaces NULLs, in whichever direction forbids them. */
-export function AlterField(model: string, name: string, field: object, options: FillOptions = {}): Operation {
-  checkArguments('AlterField()', field, options);
-  const alter: Operation['forwards'] = (context) => {
-    const [from, to] = [context.from, context.to].map((state) =>
-      state.getField(`${context.app}.${model}`, name),
-    );
-    return filling(model, name, from.null && !to.null ? options : {})(context);
-  };
+export function AlterField(
+  model: string,
+  name: string,
+  field: object,
+  options: AlterOptions = {},
+): Operation {
+  checkArguments('AlterField()', field, options, ['fill', 'renamedValues']);
+  const renames = Object.entries(options.renamedValues ?? {});
+  const alter =
+    (pairs: readonly string[][]): Operation['forwards'] =>
+    (context) => {
+      const [from, to] = [context.from, context.to].map((state) =>
+        state.getField(`${context.app}.${model}`, name),
+      );
+      const stranger = pairs.find(
+        ([old, next]) => !membersOf(from)?.includes(old) || !membersOf(to)?.includes(next),
+      );
+      if (stranger)
+        throw new MigrationError(
+          `${model}.${name} cannot have '${stranger[0]}' renamed to '${stranger[1]}': its old enum needs the one, and its new enum the other.`,
+        );
+      const fill = from.null && !to.null ? options.fill : undefined;
+      return filling(model, name, { fill, renamedValues: Object.fromEntries(pairs) })(context);
+    };
   return modelOperation({
     origin: call('AlterField', [model, name, field], options),
     description: `Alter field ${name} of ${model}`,
@@ -139,8 +178,8 @@ export function AlterField(model: string, name: string, field: object, options: 
       state.getField(label, name);
       setField(state, label, name, field as Field);
     },
-    forwards: alter,
-    backwards: alter,
+    forwards: alter(renames),
+    backwards: alter(renames.map((pair) => pair.toReversed())),
   });
 }
 

@@ -43,7 +43,14 @@ function tableColumn(field: Field, name: string, operations: DatabaseOperations)
   if (field.kind === 'binary') return ['LONGTEXT', `UNHEX(${name})`];
   if (field.kind === 'decimal') return ['DECIMAL(65, 30)', name];
   if (field.kind === 'float') return ['DOUBLE', name];
-  return [['date', 'time', 'datetime'].includes(field.kind) ? operations.castType(field) : 'BIGINT', name];
+  return [
+    ['date', 'time', 'datetime'].includes(field.kind)
+      ? operations.castType(field)
+      : field.valueField.options.unsigned
+        ? 'DECIMAL(20)'
+        : 'BIGINT',
+    name,
+  ];
 }
 
 const isShortAscii = (item: unknown): boolean => SHORT_ASCII.test(item as string);
@@ -93,7 +100,13 @@ function membership(
   };
   const { hasJsonTable } = operations.connection.features as DatabaseFeatures;
   const mostListed = fields.every(({ kind }) => kind === 'integer') ? MOST_LISTED_INTEGERS : MOST_LISTED;
-  if (rows.length <= mostListed || !hasJsonTable || fields.some(({ valueField }) => valueField.type.codec))
+  if (
+    rows.length <= mostListed ||
+    !hasJsonTable ||
+    fields.some(
+      (field) => field.valueField.type.codec || (field.kind === 'uuid' && operations.exactType(field)),
+    )
+  )
     return listed();
 
   const encoders = fields.map((field) => operations.encoder(field));

@@ -43,7 +43,8 @@ export const LISTS = {
   in({ args: [left, list], operations }) {
     const column = arrayColumn(list, list.field, operations);
     // Left to the server, text takes the column's own type, which may be an enum or citext.
-    if (list.field.kind === 'text') return sql`${left} = ANY(${column.array})`;
+    if (list.field.kind === 'text' || (list.field.kind === 'uuid' && operations.exactType(list.field)))
+      return sql`${left} = ANY(${column.array})`;
     if (column.restore) return list.expand((items: unknown[]) => inSubquery(left, [column], items));
     if (isWhole(left) && isWhole(list) && !list.field.valueField.type.codec)
       return inWholeNumbers(left, list, column, operations);

@@ -1,5 +1,6 @@
 import { ProgrammingError } from '@plectrum/core';
 import * as decimals from './decimals.js';
+import { storedForm, usualForm } from './instant-forms.js';
 import * as json from './json.js';
 import * as temporal from './temporal.js';
 import * as text from './text.js';
@@ -37,6 +38,8 @@ const FUNCTIONS = {
   to_local: temporal.toLocal,
   from_local: temporal.fromLocal,
   iso_text: temporal.isoText,
+  usual_instant: usualForm,
+  stored_instant: storedForm,
   json: json.canonical,
   json_contains: json.contains,
   json_has_keys: json.hasKeys,

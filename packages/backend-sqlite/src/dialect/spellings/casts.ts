@@ -7,6 +7,7 @@ import {
   type Sql,
 } from '@plectrum/core/backend';
 import { own } from './call.js';
+import { inStoredForm } from './instant-forms.js';
 import { jsonText, member } from './json.js';
 
 function asText(value: Operand): Sql {
@@ -65,7 +66,7 @@ const store: Spelling = ({ args: [value], output }) => {
   if ((kind === 'integer' || kind === 'bigint') && (from === 'float' || from === 'decimal'))
     return own('to_integer', value);
   const changesType = from !== kind && ['date', 'time', 'datetime'].includes(kind);
-  return changesType ? own('shift', kind, value, 0) : value;
+  return inStoredForm(changesType ? own('shift', kind, value, 0) : value, output);
 };
 
 export const CASTS = {

@@ -1,6 +1,6 @@
 import { isComparison } from '../../dialect/index.js';
 import { FieldError } from '../../errors/index.js';
-import { COMPUTED, isNumber } from '../../fields/index.js';
+import { COMPUTED, isNumber, jsonLike } from '../../fields/index.js';
 import { resolve } from '../expressions/expressions.js';
 import { listValue, typedValue, untypedSlot } from '../expressions/parameters.js';
 import { asText, comparable } from '../expressions/types.js';
@@ -12,10 +12,10 @@ import { operandOf, slotOf, standardLookup, type Comparison } from './lookups.js
 export const JSON_LOOKUPS = ['containedBy', 'hasKey', 'hasKeys', 'hasAnyKeys'];
 
 /** The operand as JSON, where `null` is JSON's own. An expression keeps its type. */
-function jsonOperand({ right, reach, place }: Comparison): Term {
+function jsonOperand({ left, right, reach, place }: Comparison): Term {
   const term = resolve(right, reach);
   const slot = untypedSlot(term);
-  return slot ? typedValue(slot, COMPUTED.json, 'compared', place) : term;
+  return slot ? typedValue(slot, jsonLike(left.field), 'compared', place) : term;
 }
 
 /** Databases order JSON of different types differently, so an ordering lookup sees only the operand's type. */
@@ -53,7 +53,7 @@ export function jsonLookup(comparison: Comparison): Term {
       if (!slot) return standardLookup(comparison);
       return slot.valueClass === 'emptyList'
         ? FALSE
-        : lookup('jsonIn', [left, listValue(slot, COMPUTED.json, place)]);
+        : lookup('jsonIn', [left, listValue(slot, jsonLike(left.field), place)]);
     case 'contains':
     case 'containedBy':
       if (!features.supportsJsonContains) throw operations.notSupported(`the lookup '${name}' on JSON`);

@@ -142,7 +142,12 @@ export function listValue({ index }: Slot, field: Field, place: ValuePlace): Par
     const parsed: unknown[] = [];
     for (const item of itemsOf(values[index], place)) {
       const mayBeUnequal = isInteger && !Number.isInteger(item) && !Number.isNaN(item);
-      if (mayBeUnequal && widened(field, classify(item)) !== field) continue;
+      const fitsUnsigned =
+        field.options.unsigned === true &&
+        classify(item).startsWith('wide') &&
+        /^\d{1,20}$/.test(String(item)) &&
+        BigInt(item as string) < 2n ** 64n;
+      if (mayBeUnequal && !fitsUnsigned && widened(field, classify(item)) !== field) continue;
       const value = parse(item);
       if (value !== null) parsed.push(value);
     }

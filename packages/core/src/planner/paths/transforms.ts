@@ -1,5 +1,5 @@
 import { FieldError, suggestLookup } from '../../errors/index.js';
-import { COMPUTED, type Field, type PathStep, type TransformDefinition } from '../../fields/index.js';
+import { jsonLike, type Field, type PathStep, type TransformDefinition } from '../../fields/index.js';
 import type { Options } from '../../sql/index.js';
 import { datePart, datePartNames } from '../expressions/dates.js';
 import { declaredType } from '../expressions/functions.js';
@@ -18,8 +18,9 @@ export function addedSteps(field: Field, { lookups }: PlanContext): PathStep[] {
 
 function jsonKey(term: Term, name: string): Term {
   const step = INDEX.test(name) ? Number(name) : name;
-  if (!isCall(term, 'jsonKey')) return call('jsonKey', [term], COMPUTED.json, { path: [step] });
-  return call('jsonKey', term.args, COMPUTED.json, { path: [...term.options.path, step] });
+  const type = jsonLike(term.field);
+  if (!isCall(term, 'jsonKey')) return call('jsonKey', [term], type, { path: [step] });
+  return call('jsonKey', term.args, type, { path: [...term.options.path, step] });
 }
 
 /** The options that a step of a path gives a transform, or `undefined` if it does not name that transform. */

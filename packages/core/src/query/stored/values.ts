@@ -27,13 +27,21 @@ const DEEPEST_VALUE = 600;
 /** The options of a type that reach SQL as text. */
 const SIZES = ['maxLength', 'maxDigits', 'decimalPlaces'];
 
+/** The options of every field that are part of its type. */
+const TYPE_OPTIONS = ['null', 'dbType'];
+/** A `dbType` reaches SQL as text too, so it may hold only names, a size and an array's brackets. */
+const TYPE_NAME = /^[\w .]+(\([\d, ]+\))?[\w ]*(\[\])*$/;
+
 function storeMembers(members: object, likely: LikelyFields): object {
   const entries = Object.entries(members).map(([key, item]) => [key, storeValue(item, likely)]);
   return { object: Object.fromEntries(entries) };
 }
 
 function storeType({ valueField: { type, given } }: Field): object {
-  const options = Object.entries(given).filter(([key]) => key === 'null' || type.options.includes(key));
+  const options = Object.entries(given).filter(
+    ([key]) =>
+      TYPE_OPTIONS.includes(key) || type.options.includes(key) || (key === 'choices' && type.traits?.enum),
+  );
   // With no module, it would be restored as the built-in type of this name.
   const module = type.module ?? (isNamesake(type) ? '' : undefined);
   return { field: type.name, module, options: storeValue(Object.fromEntries(options)) };
@@ -150,6 +158,10 @@ export class StoredValues {
     const options = this.members(tagged.options);
     if (type.traits?.relation) throw damaged(`${name} is not the type of a value`);
     for (const size of SIZES) expected(options[size], optional(isInteger), `the ${size} of ${name}`);
+    const isTypeName = (piece: unknown): piece is string => isText(piece) && TYPE_NAME.test(piece);
+    for (const dbType of isPlainObject(options.dbType) ? Object.values(options.dbType) : [options.dbType])
+      expected(dbType, optional(isTypeName), `the dbType of ${name}`);
+    if (options.dbDomain !== undefined) throw damaged(`${name} has a dbDomain`);
     return fieldOfType(type, options);
   }
 

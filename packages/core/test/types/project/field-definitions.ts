@@ -61,7 +61,7 @@ export async function inferred(): Promise<void> {
   // @ts-expect-error
   TintField({ alpha: 1 });
   // @ts-expect-error
-  CharField({});
+  CharField({ maxLength: '9' });
 }
 
 // @ts-expect-error An option that has a type must be listed.

@@ -3,6 +3,7 @@ import {
   CharField,
   Count,
   DecimalField,
+  EnumField,
   F,
   ForeignKey,
   m2mChanged,
@@ -56,8 +57,8 @@ export function fieldOptions(product: Product, sale: Sale) {
   product.getDisplay('slug');
   // @ts-expect-error misspelt option
   CharField({ maxLength: 2, nul: true });
-  // @ts-expect-error the length is required
-  CharField();
+  // @ts-expect-error an enum needs its choices
+  EnumField({ name: 'mood' });
   // @ts-expect-error a default of another type
   DecimalField({ maxDigits: 2, decimalPlaces: 1, default: true });
   // @ts-expect-error onDelete is required
