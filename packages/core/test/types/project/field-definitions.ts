@@ -56,11 +56,11 @@ export async function inferred(): Promise<void> {
   type(site.since).is<number>();
   // @ts-expect-error A URL is not text, so it has none of the lookups of text.
   Site.objects.filter({ link__icontains: 'a' });
-  // @ts-expect-error
+  // @ts-expect-error a misspelt option
   TintField({ alpah: true });
-  // @ts-expect-error
+  // @ts-expect-error an option of another type
   TintField({ alpha: 1 });
-  // @ts-expect-error
+  // @ts-expect-error a length that is no number
   CharField({ maxLength: '9' });
 }
 
