@@ -4,6 +4,9 @@ import { canRunMysql } from './test-support/mysql-server.js';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 
+/** The entry of another version of the driver than the installed one. */
+const otherSqlite = process.env.PLECTRUM_TEST_BETTER_SQLITE;
+
 /** Files that run once on each backend, through `scratchDatabase()`. */
 const ON_EACH = '{packages,examples}/*/test/**/*.each.test.ts';
 const SERVICE = 'examples/service/test/*.test.ts';
@@ -25,6 +28,7 @@ export default defineConfig({
     alias: [
       { find: /^@plectrum\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
       { find: /^@plectrum\/([\w-]+)\/(\w+)$/, replacement: `${packages}/$1/src/$2.ts` },
+      ...(otherSqlite ? [{ find: /^better-sqlite3$/, replacement: otherSqlite }] : []),
     ],
   },
   test: {

@@ -1,4 +1,4 @@
-// node:sqlite, which Bun and Deno have too, in the form that the rest of the driver expects.
+// node:sqlite, which Bun has too, in the form that the rest of the driver expects.
 import { existsSync } from 'node:fs';
 import type { SqlFunction } from '../dialect/functions/index.js';
 import { MEMORY } from '../settings.js';
@@ -66,14 +66,15 @@ class NodeDatabase implements NativeDatabase {
   }
 }
 
-/** Early versions lack methods, and those of Node 22 cut text short at its first NUL. */
+/** Early versions lack methods, Deno's lacks SQLite's maths, and Node 22's cuts text short at its first NUL. */
 function isSound({ DatabaseSync }: SqliteModule): boolean {
   const database = new DatabaseSync(':memory:');
   try {
-    const statement = database.prepare("SELECT 'a' || char(0) || 'b'");
+    const statement = database.prepare("SELECT 'a' || char(0) || 'b', sqlite_compileoption_used('ENABLE_MATH_FUNCTIONS')");
     if (database.isTransaction !== false || !database.aggregate || !statement.setReturnArrays) return false;
     statement.setReturnArrays(true);
-    return statement.get()?.[0] === 'a\0b';
+    const [text, hasMaths] = statement.get()!;
+    return text === 'a\0b' && hasMaths === 1;
   } finally {
     database.close();
   }
@@ -87,9 +88,9 @@ export const nodeSqlite: Driver = {
     const sqlite = load();
     if (sqlite && isSound(sqlite)) return undefined;
     const fault = sqlite
-      ? 'has a node:sqlite that would not give every value back whole'
+      ? 'has a node:sqlite that is incomplete, or cuts text short'
       : 'has no node:sqlite';
-    return `This runtime ${fault}. That driver needs a recent Node 24, or later.`;
+    return `This runtime ${fault}. That driver needs a recent Node 24 or later, or Bun.`;
   },
 
   open: (name, options) => new NodeDatabase(name, options),

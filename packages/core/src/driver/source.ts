@@ -1,4 +1,5 @@
 import { Pool } from 'tarn';
+import { repeatInBackground } from '../support/runtime.js';
 import { within } from '../support/within.js';
 import type { DriverConnection } from './connection.js';
 import { LONGEST_DELAY } from './setting-types.js';
@@ -93,7 +94,7 @@ export class ConnectionSource {
       tarn.check();
       if (this.#firstUse.size === 0 && tarn.numFree() === 0) this.#stopSweeping();
     };
-    return setInterval(sweep, Math.min(SWEEP_INTERVAL, this.limits.idleTimeout)).unref();
+    return repeatInBackground(sweep, Math.min(SWEEP_INTERVAL, this.limits.idleTimeout));
   }
 
   #stopSweeping(): void {

@@ -27,6 +27,14 @@ export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
+/** As `setInterval`, but it does not keep the process alive. */
+export function repeatInBackground(fn: () => void, milliseconds: number): NodeJS.Timeout {
+  const timer = setInterval(fn, milliseconds);
+  // On Workers a timer is a number, and ends with its request.
+  timer.unref?.();
+  return timer;
+}
+
 export function environmentVariable(name: string): string | undefined {
   return process.env[name];
 }
