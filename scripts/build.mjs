@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { writeLlmsFiles } from './llms.mjs';
 import { root, workspaces } from './workspaces.mjs';
 
 const TSCONFIG = join(root, 'tsconfig.base.json');
@@ -66,3 +67,5 @@ for (const workspace of workspaces()) {
     process.exitCode = 1;
   }
 }
+
+writeLlmsFiles();

@@ -4,7 +4,12 @@ import { addTool, expectScenario, newProject, packagesFor, PINNED, writeMain } f
 
 test.each([
   { host: 'bun', add: 'bun add', plectrum: 'bunx --bun plectrum', main: 'bun main.ts' },
-  { host: 'deno', add: 'deno add --npm', plectrum: 'deno run -A npm:@plectrum/cli', main: 'deno run -A main.ts' },
+  {
+    host: 'deno',
+    add: 'deno add --npm',
+    plectrum: 'deno run -A npm:@plectrum/cli',
+    main: 'deno run -A main.ts',
+  },
 ])('$host runs SQLite and PostgreSQL', async ({ host, add, plectrum, main }) => {
   const project = newProject();
   await addTool(project, PINNED[host]);
@@ -20,7 +25,11 @@ test.each([
   else await expect(project.run(main)).rejects.toThrow('has a node:sqlite that is incomplete');
 
   project.edit('plectrum.config.ts', 'backend-sqlite', 'backend-postgres');
-  project.edit('plectrum.config.ts', "driver: 'node:sqlite', name: 'db.sqlite3'", 'url: process.env.DATABASE_URL');
+  project.edit(
+    'plectrum.config.ts',
+    "driver: 'node:sqlite', name: 'db.sqlite3'",
+    'url: process.env.DATABASE_URL',
+  );
   project.env.DATABASE_URL = (await scratchDatabase()).settings.url;
   await project.run(`${plectrum} migrate`);
   await expectScenario(project, main);

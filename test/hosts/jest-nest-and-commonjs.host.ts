@@ -36,12 +36,18 @@ test('a CommonJS project compiles, runs Nest, and is tested by Jest', async () =
   await project.run('tsc --module nodenext --noEmit');
   await project.run('tsc');
   await expectScenario(project, 'node dist/main.js');
-  project.write('dist/ask.js', "require('./nest').askNest().then((answer) => console.log(JSON.stringify(answer)));");
+  project.write(
+    'dist/ask.js',
+    "require('./nest').askNest().then((answer) => console.log(JSON.stringify(answer)));",
+  );
   const answer = JSON.parse(await project.run('node dist/ask.js'));
   expect(answer).toMatchObject({ result: SCENARIO, step: { task: { title: 'Related' } } });
 
   // As in a new Nest project, the tests are not type-checked a second time, and JavaScript is not compiled.
-  project.write('tsconfig.json', JSON.stringify({ compilerOptions: { ...compilerOptions, allowJs: false, isolatedModules: true } }));
+  project.write(
+    'tsconfig.json',
+    JSON.stringify({ compilerOptions: { ...compilerOptions, allowJs: false, isolatedModules: true } }),
+  );
   project.write('scenario.ts', project.read('scenario.js'));
   await project.run('rm -r scenario.js dist');
   project.write('jest.config.js', recipe('jest.config.js'));

@@ -6,7 +6,10 @@ import { newProject, PINNED } from './project.js';
 
 async function runKit(project, backend, variables) {
   const vitest = `node ${join(root, 'node_modules/vitest/vitest.mjs')} run --root ${root} --project ${backend}`;
-  const printed = await project.run(`${vitest} backend-${backend}/test/kit backend-sqlite/test/drivers`, variables);
+  const printed = await project.run(
+    `${vitest} backend-${backend}/test/kit backend-sqlite/test/drivers`,
+    variables,
+  );
   expect(printed).toMatch(/Tests +\d{4,} passed/);
 }
 

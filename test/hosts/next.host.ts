@@ -21,13 +21,29 @@ async function copyOfExample() {
 async function visit(project, command, variables = {}) {
   const port = await freePort();
   const origin = `http://127.0.0.1:${port}`;
-  const server = project.start(`next ${command} -H 127.0.0.1 -p ${port}`, { ...variables, BETTER_AUTH_URL: origin });
+  const server = project.start(`next ${command} -H 127.0.0.1 -p ${port}`, {
+    ...variables,
+    BETTER_AUTH_URL: origin,
+  });
   await expect.poll(() => server.output).toContain('Ready');
   let cookie = '';
   async function send(path, body) {
-    const headers = { origin, cookie, ...(typeof body === 'string' && { 'content-type': 'application/json' }) };
-    const response = await fetch(origin + path, { method: body ? 'POST' : 'GET', body, headers, redirect: 'manual' });
-    cookie = response.headers.getSetCookie().map((line) => line.split(';')[0]).join('; ') || cookie;
+    const headers = {
+      origin,
+      cookie,
+      ...(typeof body === 'string' && { 'content-type': 'application/json' }),
+    };
+    const response = await fetch(origin + path, {
+      method: body ? 'POST' : 'GET',
+      body,
+      headers,
+      redirect: 'manual',
+    });
+    cookie =
+      response.headers
+        .getSetCookie()
+        .map((line) => line.split(';')[0])
+        .join('; ') || cookie;
     return { status: response.status, text: await response.text() };
   }
   async function submit(id, values) {
@@ -38,7 +54,13 @@ async function visit(project, command, variables = {}) {
     for (const [name, value] of Object.entries({ [action]: '', ...values })) form.set(name, value);
     expect((await send('/', form)).status, server.output).toBe(303);
   }
-  return { server, send, submit, post: (path, value) => send(path, JSON.stringify(value)), forget: () => (cookie = '') };
+  return {
+    server,
+    send,
+    submit,
+    post: (path, value) => send(path, JSON.stringify(value)),
+    forget: () => (cookie = ''),
+  };
 }
 
 /** Uses a route handler, an action and a server component, with a transaction that rolls back. */
@@ -51,7 +73,9 @@ async function useNotes({ server, send, post, submit, forget }, name) {
   await submit('add-note', { text: 'By an action' });
   expect((await post('/api/notes', ['By a route'])).status).toBe(201);
   expect((await post('/api/notes', ['Rolled back', 'x'.repeat(201)])).status).toBe(400);
-  const notes = JSON.parse((await send('/api/notes')).text).filter(({ author__name }) => author__name === name);
+  const notes = JSON.parse((await send('/api/notes')).text).filter(
+    ({ author__name }) => author__name === name,
+  );
   expect(notes.map(({ text }) => text)).toEqual(['By a route', 'By an action']);
   expect((await send('/')).text).toContain(`<li>${name}: By a route</li><li>${name}: By an action</li>`);
 }
@@ -97,9 +121,18 @@ test('Next.js builds, starts and reloads', async () => {
   await server.stop();
 
   // What people try first.
-  project.edit('src/db.ts', 'setup(config);', 'if (!globalThis.isSetUp) setup(config);\nglobalThis.isSetUp = true;');
-  project.write('src/instrumentation.ts', "export const register = () => process.env.NEXT_RUNTIME === 'nodejs' && import('./db');");
+  project.edit(
+    'src/db.ts',
+    'setup(config);',
+    'if (!globalThis.isSetUp) setup(config);\nglobalThis.isSetUp = true;',
+  );
+  project.write(
+    'src/instrumentation.ts',
+    "export const register = () => process.env.NEXT_RUNTIME === 'nodejs' && import('./db');",
+  );
   const guarded = await visit(project, 'dev', secrets);
   expect((await guarded.send('/api/notes')).status).toBe(500);
-  await expect.poll(() => guarded.server.output).toContain('with no guard around it and not in instrumentation.ts');
+  await expect
+    .poll(() => guarded.server.output)
+    .toContain('with no guard around it and not in instrumentation.ts');
 });

@@ -1,5 +1,14 @@
 import { expect, test } from 'vitest';
-import { addTool, expectScenario, newProject, nodeFolder, packagesFor, PINNED, recipe, writeMain } from './project.js';
+import {
+  addTool,
+  expectScenario,
+  newProject,
+  nodeFolder,
+  packagesFor,
+  PINNED,
+  recipe,
+  writeMain,
+} from './project.js';
 
 test('pnpm installs SQLite with nothing to approve', async () => {
   const project = newProject();

@@ -41,10 +41,13 @@ const QUIET = {
 };
 
 /** What `npm run` and Vitest have set would lead a host to this checkout, or make it think that it is a test. */
-const OURS = /^(npm_(package|lifecycle|command|execpath|node_execpath|config_(local_prefix|user_agent))|VITEST|NODE_(ENV|PATH)$|DATABASE_URL$)/;
+const OURS =
+  /^(npm_(package|lifecycle|command|execpath|node_execpath|config_(local_prefix|user_agent))|VITEST|NODE_(ENV|PATH)$|DATABASE_URL$)/;
 
 export const packagesFor = (...backends) =>
-  ['core', ...backends.map((name) => `backend-${name}`), 'migrations', 'cli'].map((name) => `@plectrum/${name}`);
+  ['core', ...backends.map((name) => `backend-${name}`), 'migrations', 'cli'].map(
+    (name) => `@plectrum/${name}`,
+  );
 
 /** The folder of the programs of a major version of Node: the running one, or else conda-forge's. */
 export function nodeFolder(major) {
@@ -79,13 +82,19 @@ export function newProject({ node = 24, manifest = { type: 'module' } } = {}) {
   /** Starts a command, which is split at its spaces. It is stopped with its children when the test ends. */
   function start(command, variables = {}) {
     const [program, ...args] = command.split(' ');
-    const options = { cwd: root, env: { ...env, ...variables }, stdio: ['ignore', 'pipe', 'pipe'], detached: true };
+    const options = {
+      cwd: root,
+      env: { ...env, ...variables },
+      stdio: ['ignore', 'pipe', 'pipe'],
+      detached: true,
+    };
     const child = spawn(program, args, options);
     const running = { stdout: '', output: '', exited: once(child, 'close'), stop };
     child.stdout.on('data', (text) => (running.stdout += text));
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (running.output += text));
     async function stop() {
-      if (child.pid && child.exitCode === null && child.signalCode === null) process.kill(-child.pid, 'SIGKILL');
+      if (child.pid && child.exitCode === null && child.signalCode === null)
+        process.kill(-child.pid, 'SIGKILL');
       await running.exited;
     }
     onTestFinished(stop);
@@ -106,7 +115,8 @@ export function newProject({ node = 24, manifest = { type: 'module' } } = {}) {
       project.write(path, project.read(path).replace(from, to));
     },
     /** Copies files of test/hosts/programs. */
-    copy: (...names) => names.forEach((name) => cpSync(join(import.meta.dirname, 'programs', name), join(root, name))),
+    copy: (...names) =>
+      names.forEach((name) => cpSync(join(import.meta.dirname, 'programs', name), join(root, name))),
     /** Resolves to what a command that must succeed has printed. */
     async run(command, variables) {
       const running = start(command, variables);

@@ -26,7 +26,10 @@ test('Vite reloads with no doubled receiver and no leaked pool, and builds', asy
   expect(await ask()).toEqual({ ...SCENARIO, name: 'task' });
   for (const name of ['one', 'two', 'three']) {
     project.write('signals.ts', `${recipe('signals.ts')}// ${name}\n`);
-    project.write('app/models.ts', project.read('app/models.ts').replace(/^ .*fields:/m, `  verboseName: '${name}', fields:`));
+    project.write(
+      'app/models.ts',
+      project.read('app/models.ts').replace(/^ .*fields:/m, `  verboseName: '${name}', fields:`),
+    );
     await expect.poll(ask).toEqual({ ...SCENARIO, name });
   }
   const before = server.stdout.length;
@@ -36,8 +39,20 @@ test('Vite reloads with no doubled receiver and no leaked pool, and builds', asy
   await expect.poll(() => sessionsOf(database), { timeout: 5000 }).toBeLessThanOrEqual(2);
 
   const good = project.read('db.ts');
-  project.edit('db.ts', 'setup(config);', 'if (!globalThis.isSetUp) setup(config);\nglobalThis.isSetUp = true;');
-  await expect.poll(async () => (await ask(), project.write('app/models.ts', `${project.read('app/models.ts')}\n`), (await ask()).error)).toContain('no guard');
+  project.edit(
+    'db.ts',
+    'setup(config);',
+    'if (!globalThis.isSetUp) setup(config);\nglobalThis.isSetUp = true;',
+  );
+  await expect
+    .poll(
+      async () => (
+        await ask(),
+        project.write('app/models.ts', `${project.read('app/models.ts')}\n`),
+        (await ask()).error
+      ),
+    )
+    .toContain('no guard');
   await server.stop();
 
   project.write('db.ts', good);

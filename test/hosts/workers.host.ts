@@ -33,6 +33,10 @@ test('workerd answers 30 requests at once, each on its own connections', async (
   expect(lines.match(/ Kept\n/g)).toHaveLength(60);
   await expect.poll(() => sessionsOf(database)).toBe(0);
 
-  project.edit('worker.js', 'withRequest(() => handle(request))', 'handle(request).catch((e) => new Response(e.message))');
+  project.edit(
+    'worker.js',
+    'withRequest(() => handle(request))',
+    'handle(request).catch((e) => new Response(e.message))',
+  );
   expect(await (await fetch(await serve(project))).text()).toContain('withRequest(() =>');
 });

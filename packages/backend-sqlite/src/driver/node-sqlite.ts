@@ -70,7 +70,9 @@ class NodeDatabase implements NativeDatabase {
 function isSound({ DatabaseSync }: SqliteModule): boolean {
   const database = new DatabaseSync(':memory:');
   try {
-    const statement = database.prepare("SELECT 'a' || char(0) || 'b', sqlite_compileoption_used('ENABLE_MATH_FUNCTIONS')");
+    const statement = database.prepare(
+      "SELECT 'a' || char(0) || 'b', sqlite_compileoption_used('ENABLE_MATH_FUNCTIONS')",
+    );
     if (database.isTransaction !== false || !database.aggregate || !statement.setReturnArrays) return false;
     statement.setReturnArrays(true);
     const [text, hasMaths] = statement.get()!;
@@ -87,9 +89,7 @@ export const nodeSqlite: Driver = {
   obstacle() {
     const sqlite = load();
     if (sqlite && isSound(sqlite)) return undefined;
-    const fault = sqlite
-      ? 'has a node:sqlite that is incomplete, or cuts text short'
-      : 'has no node:sqlite';
+    const fault = sqlite ? 'has a node:sqlite that is incomplete, or cuts text short' : 'has no node:sqlite';
     return `This runtime ${fault}. That driver needs a recent Node 24 or later, or Bun.`;
   },
 

@@ -39,6 +39,7 @@ const KEPT = backend === 'sqlite' ? 1 : 0;
 
 afterEach(async () => {
   vi.unstubAllGlobals();
+  vi.unstubAllEnvs();
   vi.restoreAllMocks();
   await teardown();
 });
@@ -126,4 +127,22 @@ test('a receiver that comes again with another setup() is warned of', async () =
   expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('dispatchUid'), {
     code: 'PLECTRUM_DOUBLED_RECEIVER',
   });
+});
+
+test('in development, a new copy of core has the old one close its idle connections, and no others', async () => {
+  vi.stubEnv('NODE_ENV', 'development');
+  const { stillOpen } = await started();
+  const reload = async () => {
+    vi.resetModules();
+    const core = await import('@plectrum/core');
+    core.setup({ apps: {}, databases: { default: (await scratchDatabase()).wrapper() } });
+  };
+  await atomic(async () => {
+    await Hit.objects.create({ n: 1 });
+    await reload();
+  });
+  expect(stillOpen()).toBe(1);
+  await reload();
+  expect(stillOpen()).toBe(0);
+  expect(await Hit.objects.count()).toBe(1);
 });
