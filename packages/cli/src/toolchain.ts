@@ -15,18 +15,23 @@ export interface Toolchain {
   readonly importEnding: string;
   /** The command that adds a package, up to its name. */
   readonly add: string;
-  /** The command that runs a package's program, up to its name. */
+  /** How the plectrum command is run. */
   readonly exec: string;
 }
 
 type CompilerOptions = NonNullable<TsConfigJsonResolved['compilerOptions']>;
 
 const PACKAGE_MANAGERS = [
-  { name: 'pnpm', files: ['pnpm-lock.yaml'], add: 'pnpm add ', exec: 'pnpm ' },
-  { name: 'yarn', files: ['yarn.lock'], add: 'yarn add ', exec: 'yarn ' },
-  { name: 'bun', files: ['bun.lock', 'bun.lockb'], add: 'bun add ', exec: 'bunx ' },
-  { name: 'deno', files: ['deno.json', 'deno.jsonc', 'deno.lock'], add: 'deno add --npm ', exec: 'deno x ' },
-  { name: 'npm', files: ['package-lock.json'], add: 'npm install ', exec: 'npx ' },
+  { name: 'pnpm', files: ['pnpm-lock.yaml'], add: 'pnpm add ', exec: 'pnpm plectrum' },
+  { name: 'yarn', files: ['yarn.lock'], add: 'yarn add ', exec: 'yarn plectrum' },
+  { name: 'bun', files: ['bun.lock', 'bun.lockb'], add: 'bun add ', exec: 'bunx --bun plectrum' },
+  {
+    name: 'deno',
+    files: ['deno.json', 'deno.jsonc', 'deno.lock'],
+    add: 'deno add --npm ',
+    exec: 'deno run -A npm:@plectrum/cli',
+  },
+  { name: 'npm', files: ['package-lock.json'], add: 'npm install ', exec: 'npx plectrum' },
 ];
 
 function packageManagerIn(folder: string): (typeof PACKAGE_MANAGERS)[number] {

@@ -85,8 +85,8 @@ function sayWhatIsLeft({ backend, core, packages, add, exec }: Layout): void {
   const steps = [
     ...(missing.length > 0 ? [add + missing.join(' ')] : []),
     ...(backend === 'sqlite' ? [] : [`Put DATABASE_URL=${backend}://user:password@host/name in .env.local`]),
-    `${exec}plectrum makemigrations`,
-    `${exec}plectrum migrate`,
+    `${exec} makemigrations`,
+    `${exec} migrate`,
   ];
   say(`\nNext:\n${steps.map((step) => `  ${step}`).join('\n')}`);
 }
