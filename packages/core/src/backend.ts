@@ -135,3 +135,4 @@ export type { FieldMaker } from './fields/definition.js';
 export { assignStoredCell, storedCellsOf } from './saving/stored-cells.js';
 export type { DatePart, TimePart } from './signatures/columns.js';
 export type { DateUnit } from './signatures/functions.js';
+export type { Violation } from './errors/index.js';

@@ -51,12 +51,14 @@ export {
   MaxLengthValidator,
   RegexValidator,
 } from './fields/index.js';
-export { Index, UniqueConstraint, CheckConstraint } from './meta/index.js';
-export { QuerySet, Prefetch, prefetchRelatedObjects } from './api/queryset.js';
+export { Index, UniqueConstraint, CheckConstraint, Scope } from './meta/index.js';
+export { withoutScopes } from './database/without-scopes.js';
+export { QuerySet, Related, Prefetch, prefetchRelatedObjects } from './api/queryset.js';
 export {
   Q,
   F,
   KT,
+  Excluded,
   Value,
   ExpressionWrapper,
   Case,
@@ -121,6 +123,8 @@ export {
   JSONNull,
   UUID4,
   UUID7,
+  JSONSet,
+  JSONRemove,
   Concat,
   Lower,
   Upper,
@@ -233,7 +237,7 @@ export {
 
 // Types that applications write
 export type { Apps, Instance, ModelLabel } from './types/registry.js';
-export type { DeleteOptions, DeleteResult, SaveOptions } from './signatures/method-options.js';
+export type { DeleteOptions, DeleteResult, Page, SaveOptions } from './signatures/method-options.js';
 export type { Lazy } from './types/instances.js';
 export type { Manager } from './types/managers.js';
 export type { QuerySetFor } from './api/queryset.js';
@@ -298,7 +302,7 @@ export type { ConstraintOptions, IndexOptions } from './signatures/table-objects
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
 export type { ModelClass, WithStatics } from './api/model-class.js';
-export type { ModelMeta, TableConstraint, TableIndex } from './meta/index.js';
+export type { ModelMeta, RowScope, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';
 export type { QuerySetClass } from './api/queryset.js';

@@ -28,6 +28,8 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasSelectForUpdate = true;
   override hasSelectForUpdateNowait = true;
   override supportsUpdateConflictsWithTarget = false;
+  override supportsConflictExpressions = true;
+  override seeksAlternatives = true;
   override canDeferConstraintChecks = false;
   override hasNativeEnums = true;
   override hasUnsignedIntegers = true;

@@ -7,12 +7,14 @@ import type { DatabaseFeatures } from './features.js';
 import { search } from './full-text.js';
 import { isMariaDb, isSince } from './server.js';
 import { CASTS } from './spellings/casts.js';
+import { JSON_EDITS } from './spellings/json-edits.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { LISTS } from './spellings/lists.js';
 import { NUMBERS } from './spellings/numbers.js';
 import { TEMPORAL } from './spellings/temporal.js';
 import { exactly, textSpellings } from './spellings/text.js';
 import { UUIDS } from './spellings/uuids.js';
+import { incoming, writeUpsert } from './upserts.js';
 import { writeDelete, writeUpdate } from './writes.js';
 import { TimeZones } from './zones.js';
 
@@ -79,6 +81,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
       ...LISTS,
       ...UUIDS,
     } satisfies base.RequiredSpellings);
+    this.register({ incoming, ...JSON_EDITS });
   }
 
   get #features(): DatabaseFeatures {
@@ -186,12 +189,8 @@ export class DatabaseOperations extends base.DatabaseOperations {
     return sql.raw(`() VALUES ${parts.rows.map(() => '()').join(', ') || '()'}`);
   }
 
-  override onConflict({ updateFields }: base.ConflictClause): Sql {
-    const hasAlias = isSince(this.connection, { mysql: '8.0.19' });
-    const changes = updateFields
-      .map((field) => this.quoteName(field.column))
-      .map((column) => `${column} = ${hasAlias ? `incoming.${column}` : `VALUES(${column})`}`);
-    return sql.raw(`${hasAlias ? 'AS incoming ' : ''}ON DUPLICATE KEY UPDATE ${changes.join(', ')}`);
+  override onConflict(conflict: base.ConflictClause): Sql {
+    return writeUpsert(conflict, this, this.#features.assignsSimultaneously);
   }
 
   override update(parts: base.UpdateParts): Sql {

@@ -54,7 +54,9 @@ const ADDED_MODES = ['STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO', 'NO_ENGINE_SU
 function requiredSettings(mode: string, isMariaDb: boolean): string[] {
   const kept = mode.split(',').filter((name) => /^\w+$/.test(name) && !REMOVED_MODES.includes(name));
   const modes = [...kept, ...ADDED_MODES, ...(isMariaDb ? ['SIMULTANEOUS_ASSIGNMENT'] : [])];
-  return [...REQUIRED, `sql_mode = '${modes.join(',')}'`];
+  // At this limit MySQL fails, and MariaDB gives the rows so far as if they were all.
+  const recursion = `${isMariaDb ? 'max_recursive_iterations' : 'cte_max_recursion_depth'} = 4294967295`;
+  return [...REQUIRED, recursion, `sql_mode = '${modes.join(',')}'`];
 }
 
 /**

@@ -11,6 +11,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override ordersAggregatesWithinGroup = true;
   override nullsOrderLargest = true;
   override supportsWindowFrameExclusion = false;
+  override supportsRecursiveQueries = false;
   override supportsJsonContains = false;
   override interpretsEmptyStringsAsNulls = true;
   override hasSelectForUpdate = true;

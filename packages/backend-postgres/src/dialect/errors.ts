@@ -6,6 +6,7 @@ import {
   OperationalError,
   ProgrammingError,
 } from '@plectrum/core';
+import type { Violation } from '@plectrum/core/backend';
 
 /** By the first two characters of SQLSTATE: https://www.postgresql.org/docs/current/errcodes-appendix.html */
 const CLASSES: readonly [typeof DatabaseError, string][] = [
@@ -20,6 +21,26 @@ const ADVICE: Readonly<Record<string, string | undefined>> = {
   '42P01': "If it is a model's table, run plectrum migrate, or call createTables().",
   '3F000': 'If it is the one in the setting schema, make it first with CREATE SCHEMA.',
 };
+
+const VIOLATIONS: Readonly<Record<string, Violation['kind']>> = {
+  '23001': 'foreignKey',
+  '23502': 'notNull',
+  '23503': 'foreignKey',
+  '23505': 'unique',
+  '23514': 'check',
+  '23P01': 'exclusion',
+};
+
+/** The fields that the server sends with a broken constraint. */
+type Reported = Partial<Record<'constraint' | 'table' | 'column' | 'detail', string>>;
+
+function violationOf(state: string, { constraint, table, column, detail }: Reported): Violation {
+  const kind = VIOLATIONS[state];
+  // In any language the detail has `(a, b)=(1, 2)`. For a foreign key those may be the other table's columns.
+  const listed = kind === 'foreignKey' ? undefined : /^[^(]*\((.+?)\)=\(/.exec(detail ?? '')?.[1];
+  const columns = column ? [column] : listed?.split(', ').map((name) => name.replace(/^"|"$/g, ''));
+  return { kind, constraint, table, columns: kind === 'check' ? undefined : columns };
+}
 
 /** The SQLSTATE of an error that the server sent. A socket's error has a `code` too, but no severity. */
 export function sqlState(error: unknown): string | undefined {
@@ -49,7 +70,8 @@ export function translateError(cause: unknown): DatabaseError {
   // The detail stays on the cause: it can quote a whole row, which does not belong in a log.
   const { hint = ADVICE[state] } = cause as { hint?: string };
   const [Class] = CLASSES.find(([, prefixes]) => prefixes.includes(state.slice(0, 2))) ?? [DatabaseError];
-  return new Class(hint ? `${message}\n${hint}` : message, { cause });
+  const violation = Class === IntegrityError ? violationOf(state, cause as Reported) : {};
+  return new Class(hint ? `${message}\n${hint}` : message, { cause, ...violation });
 }
 
 /** Whether an error is a serialization failure or a deadlock. */

@@ -7,6 +7,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override nullsOrderLargest = true;
   override hasNativeEnums = true;
   override supportsDistinctOnFields = true;
+  override nestsRowsInOneStatement = true;
   override hasSelectForUpdate = true;
   override hasSelectForUpdateNowait = true;
   override hasSelectForUpdateSkipLocked = true;
@@ -14,6 +15,8 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasSelectForNoKeyUpdate = true;
   override canReturnColumnsFromInsert = true;
   override canReturnRowsFromBulkInsert = true;
+  override canReturnRowsFromUpdate = true;
+  override supportsConflictExpressions = true;
   override bulkInsertStyle: base.DatabaseFeatures['bulkInsertStyle'] = 'arrays';
 
   /** The server must know the key, and an unmanaged model may stand for a view, which has none. */

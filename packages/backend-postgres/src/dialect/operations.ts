@@ -7,6 +7,7 @@ import { codecFor, decoderForType, type ColumnType } from './codecs.js';
 import { CASTS } from './spellings/casts.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { LISTS } from './spellings/lists.js';
+import { NESTED } from './spellings/nested.js';
 import { NUMBERS } from './spellings/numbers.js';
 import { asUsualType, comparableColumn, store } from './spellings/own-types.js';
 import { TEMPORAL } from './spellings/temporal.js';
@@ -59,6 +60,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
       ...JSON_SPELLINGS,
       ...CASTS,
       ...LISTS,
+      ...NESTED,
     } satisfies base.RequiredSpellings);
     this.register({ store });
     this.register(

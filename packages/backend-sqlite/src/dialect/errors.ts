@@ -6,10 +6,10 @@ import {
   OperationalError,
   ProgrammingError,
 } from '@plectrum/core';
+import type { Violation } from '@plectrum/core/backend';
 
 /** By primary result code: https://sqlite.org/rescode.html */
 const BY_CODE: Readonly<Record<string, typeof DatabaseError>> = {
-  CONSTRAINT: IntegrityError,
   MISMATCH: DataError,
   TOOBIG: DataError,
   ERROR: ProgrammingError,
@@ -37,6 +37,25 @@ const BY_NUMBER: Readonly<Record<number, string>> = {
   25: 'RANGE',
   26: 'NOTADB',
 };
+
+const VIOLATIONS: Readonly<Record<string, Violation['kind']>> = {
+  UNIQUE: 'unique',
+  'FOREIGN KEY': 'foreignKey',
+  CHECK: 'check',
+  'NOT NULL': 'notNull',
+};
+
+/** Reads `UNIQUE constraint failed: shop_book.title, shop_book.year` and its like. */
+function violationOf(message: string): Violation {
+  const [, words, subject] = /^([A-Z ]+) constraint failed(?:: (.+))?$/s.exec(message) ?? [];
+  const kind = VIOLATIONS[words];
+  if (!kind || subject === undefined) return { kind };
+  if (kind === 'check') return { kind, constraint: subject };
+  const index = /^index '(.+)'$/s.exec(subject)?.[1];
+  if (index !== undefined) return { kind, constraint: index };
+  const [table] = subject.split('.');
+  return { kind, table, columns: subject.slice(table.length + 1).split(`, ${table}.`) };
+}
 
 function codeOf(error: unknown): string {
   const { code, errcode } = (error ?? {}) as { code?: unknown; errcode?: unknown };
@@ -66,5 +85,6 @@ export function translateError(cause: unknown): DatabaseError {
   const [prefix, primary] = codeOf(cause).split('_');
   // The driver's own errors have no code. They are about arguments, such as too few parameters.
   if (prefix !== 'SQLITE') return new ProgrammingError(message, { cause });
+  if (primary === 'CONSTRAINT') return new IntegrityError(message, { cause, ...violationOf(message) });
   return new (BY_CODE[primary] ?? OperationalError)(message, { cause });
 }

@@ -1,9 +1,10 @@
 import { createWriteStream, renameSync, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { connection } from '@plectrum/core';
+import { connection, withoutScopes } from '@plectrum/core';
 import {
   allowMigrate,
+  currentRegistry,
   type DatabaseSchemaEditor,
   type DatabaseWrapper,
   type ModelMeta,
@@ -29,6 +30,13 @@ function modelsOn(db: DatabaseWrapper, names: readonly string[]): ModelMeta[] {
 function parseIndent(text: string): number {
   if (/^\d$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It is a number of spaces, from 0 to 9.');
+}
+
+/** A fixture holds every row, whatever the scopes would hide. */
+function ignoringScopes<Args extends unknown[]>(
+  command: (...args: Args) => Promise<void>,
+): (...args: Args) => Promise<void> {
+  return (...args) => withoutScopes(currentRegistry().scopeNames, () => command(...args));
 }
 
 async function dump(
@@ -113,7 +121,7 @@ export function addDataCommands(program: Command): void {
     .option('-o, --output <file>', 'write to a file, compressed if its name ends in .gz')
     .option('-e, --exclude <name>', 'leave out an app or a model (repeatable)', repeated)
     .addOption(databaseOption())
-    .action(inProject(dump));
+    .action(inProject(ignoringScopes(dump)));
 
   addCommand(program, 'loaddata <files...>', 'Load fixtures, all or nothing', [
     'loaddata shop.json zoo.jsonl.gz',
@@ -121,7 +129,7 @@ export function addDataCommands(program: Command): void {
   ])
     .option('-i, --ignorenonexistent', 'pass over models and fields that the project does not have')
     .addOption(databaseOption())
-    .action(inProject(load));
+    .action(inProject(ignoringScopes(load)));
 
   addCommand(program, 'flush', 'Delete every row of every managed model', [
     'flush',

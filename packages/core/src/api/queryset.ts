@@ -1,11 +1,13 @@
 import * as prefetching from '../querysets/prefetch.js';
 import { QuerySet as BaseQuerySet } from '../querysets/queryset.js';
+import * as shapes from '../querysets/shapes.js';
 import type { IsSingle, Unchecked } from '../signatures/utilities.js';
 import type { CheckFetches, PrefetchOf, PrefetchType } from '../types/loading.js';
 import type { CustomMethods, Manager } from '../types/managers.js';
 import type { ChainingMethods } from '../types/queryset-chaining.js';
 import type { InstanceMethods } from '../types/queryset-instances.js';
 import type { RunningMethods } from '../types/queryset-reading.js';
+import type { RelatedType } from '../types/shapes.js';
 import { typed } from './typed.js';
 
 /**
@@ -69,6 +71,14 @@ export interface QuerySetFor<Parent, Label> extends Pick<QuerySetClass, 'asManag
  * Prefetch('reviews', { queryset: Review.objects.orderBy('-stars').slice(0, 3), toAttr: 'best' })
  */
 export const Prefetch: PrefetchType = typed<PrefetchType>(prefetching.Prefetch);
+
+/**
+ * In `select`, the rows of a relation under a key of your own.
+ *
+ * @example
+ * Publisher.objects.select({ cheap: Related('bookSet', (books) => books.filter({ price__lt: '10' })) })
+ */
+export const Related: RelatedType = typed<RelatedType>(shapes.Related);
 
 /** The model that an instance is of. An instance of a child is of several, and is left unchecked. */
 type LabelOfRow<Row> = Row extends { '~is': infer Labels }

@@ -40,6 +40,7 @@ import { ambientScope, blockOf, withScope } from '../session/scope.js';
 import { currentTransaction, transact, type TransactionOptions } from '../session/transaction.js';
 import { copyValue } from '../values/index.js';
 import { applicationOf, installedApplication, type Application } from './application.js';
+import { explainViolation } from './violations.js';
 import { DatabaseCreation } from './creation.js';
 
 /** A class that is constructed with its wrapper. `never` lets a backend's class ask for its own kind. */
@@ -231,7 +232,7 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
 
   /** @internal */
   wrapError(error: unknown): Error {
-    return error instanceof PlectrumError ? error : this.translateError(error);
+    return error instanceof PlectrumError ? error : explainViolation(this.translateError(error), this);
   }
 
   /** Finds the server's version, on which features depend. Gives `undefined` when there is nothing to wait for. */

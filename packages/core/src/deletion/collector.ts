@@ -8,7 +8,7 @@ import { postDelete, preDelete } from '../instances/signals.js';
 import { reloadFields } from '../loading/refresh.js';
 import { metaOf, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP } from '../query/index.js';
-import { allRows, extend, type Selection } from '../statements/selection.js';
+import { everyRow, extend, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 
 /** The rows to delete from one table, by their tokens. They are instances only where a receiver needs that. */
@@ -154,7 +154,7 @@ export class Collector {
     const keys = targets.map((row) => row[key.targetField.attname]).filter((value) => value !== null);
     if (keys.length === 0) return;
     const meta = key.model;
-    const rows = extend(allRows({ meta }), matchStep(`${key.attname}__in`, keys));
+    const rows = extend(everyRow(meta), matchStep(`${key.attname}__in`, keys));
     const { action } = key.onDelete;
     if (action === 'CASCADE') {
       if (needsNoReading(meta, key)) this.unread.push(rows);

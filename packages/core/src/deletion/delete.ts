@@ -9,13 +9,14 @@ import { postDelete, preDelete } from '../instances/signals.js';
 import { setBaseline } from '../instances/tracking.js';
 import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, STEP, updateStep, valuesStep } from '../query/index.js';
+import { Guard } from '../saving/guard.js';
 import { updateRows } from '../saving/update.js';
 import { currentRow, holdVersion, keyAndVersion, notUpdated } from '../saving/versions.js';
 import type { DeleteResult } from '../signatures/method-options.js';
-import { prepare } from '../statements/compile.js';
+import { prepare } from '../statements/prepare.js';
 import {
-  allRows,
   configure,
+  everyRow,
   extend,
   instanceDatabase,
   writeDatabase,
@@ -27,7 +28,7 @@ import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
 function selectionsOf(meta: ModelMeta, rows: Iterable<AnyInstance>): Selection[] {
   const keys = [...rows].map((row) => primaryKeyOf(meta, row));
   return keyBatches(meta, keys).map((batch) =>
-    extend(allRows({ meta: meta.concrete }), matchStep('pk__in', batch)),
+    extend(everyRow(meta.concrete), matchStep('pk__in', batch)),
   );
 }
 
@@ -191,7 +192,8 @@ export async function deleteInstance(
   const deletion = new Deletion(instanceDatabase(meta, row, using));
   const { versionField } = meta;
   const asRead = versionField && keyAndVersion(versionField, row);
-  if (needsNoReading(meta)) {
+  const guard = Guard.of(meta);
+  if (needsNoReading(meta) && !guard?.watchesRows) {
     await deletion.deleteRows(currentRow(meta, asRead ?? row, versionField));
     if (versionField && deletion.result[0] === 0) throw notUpdated(meta);
     clearKey(meta, row);
@@ -200,6 +202,7 @@ export async function deleteInstance(
       deletion,
       meta,
       async (collector) => {
+        await guard?.requireInside(deletion.db, [primaryKeyOf(meta, row)]);
         if (asRead) await holdVersion(deletion.db, meta, asRead);
         return collector.complete(meta, [row]);
       },

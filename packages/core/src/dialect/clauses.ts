@@ -16,6 +16,12 @@ export interface ConflictClause {
   readonly action: 'ignore' | 'update';
   readonly uniqueFields: readonly Field[];
   readonly updateFields: readonly Field[];
+  /** Further columns to set, by expressions. This and the next two need `supportsConflictExpressions`. */
+  readonly assignments?: readonly Assignment[];
+  /** Which of the conflicting rows to update, and the columns of theirs that it reads. */
+  readonly where?: { readonly condition: Sql; readonly reads: readonly Field[] };
+  /** The condition of the unique constraint that has `uniqueFields`, as its definition has it. */
+  readonly targetCondition?: Sql;
 }
 
 /** The written pieces of an `INSERT`. */
@@ -52,6 +58,8 @@ export interface DeleteParts {
 
 /** The written pieces of an `UPDATE`. */
 export interface UpdateParts extends DeleteParts {
+  /** The columns to return. There are some only with `canReturnRowsFromUpdate`. */
+  readonly returning?: readonly Field[];
   readonly assignments: readonly Assignment[];
   /** With `features.supportsOrderedUpdate`, the list after `ORDER BY`, if the queryset has one. */
   readonly orderBy?: Sql;

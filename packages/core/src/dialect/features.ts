@@ -57,6 +57,12 @@ export class DatabaseFeatures {
   supportsCorrelatedDerivedTables = true;
   /** Whether a subquery that stands for one value fails if it finds several. If not, `onlyValue` must make it. */
   refusesSeveralRowsAsValue = true;
+  /** Whether it has `WITH RECURSIVE`, with `UNION` between the parts, also inside a subquery. */
+  supportsRecursiveQueries = true;
+  /** Whether it can walk an index in order for conditions joined by `OR`. If not, a page seeks for each apart. */
+  seeksAlternatives = false;
+  /** Whether `select` gets related rows in the same statement, through the spellings `nestedRow` and `nestedRows`. */
+  nestsRowsInOneStatement = false;
   supportsJsonContains = true;
   /** Whether a column can be of an enum type, which sorts in the order of its values. */
   hasNativeEnums = false;
@@ -88,6 +94,10 @@ export class DatabaseFeatures {
   supportsUpdateConflicts = true;
   /** Whether `updateConflicts` names its `uniqueFields`. If not, any unique key counts. */
   supportsUpdateConflictsWithTarget = true;
+  /** Whether `onConflict` writes the `assignments`, `where` and `targetCondition` of its clause. */
+  supportsConflictExpressions = false;
+  /** Whether an `UPDATE` can return its rows. If not, they are locked before it and read after it. */
+  canReturnRowsFromUpdate = false;
   /** Whether foreign keys are checked at commit, so that the order of deletions does not matter. */
   canDeferConstraintChecks = true;
 

@@ -289,18 +289,24 @@ export class DatabaseOperations {
   }
 
   /** The clause of an `INSERT` that handles conflicts. */
-  onConflict({ action, uniqueFields, updateFields }: ConflictClause): Sql {
+  onConflict(conflict: ConflictClause): Sql {
+    const { action, uniqueFields, updateFields, assignments = [], where, targetCondition } = conflict;
     if (action === 'ignore') return sql`ON CONFLICT DO NOTHING`;
     const columns = updateFields.map((field) => this.quoteName(field.column));
-    const changes = sql.raw(columns.map((column) => `${column} = EXCLUDED.${column}`).join(', '));
-    return sql`ON CONFLICT (${this.columnList(uniqueFields)}) DO UPDATE SET ${changes}`;
+    const changes = [
+      ...columns.map((column) => sql.raw(`${column} = EXCLUDED.${column}`)),
+      ...assignments.map(({ field, value }) => sql`${this.columnList([field])} = ${value}`),
+    ];
+    const target = sql`(${this.columnList(uniqueFields)})${whereClause(targetCondition)}`;
+    return sql`ON CONFLICT ${target} DO UPDATE SET ${sql.join(changes)}${whereClause(where?.condition)}`;
   }
 
   /** An `UPDATE`. */
-  update({ table, assignments, where, orderBy }: UpdateParts): Sql {
+  update({ table, assignments, where, orderBy, returning = [] }: UpdateParts): Sql {
+    const returned = returning.length > 0 ? sql` RETURNING ${this.columnList(returning)}` : sql``;
     const order = orderBy ? sql` ORDER BY ${orderBy}` : sql``;
     const changes = assignments.map(({ field, value }) => sql`${this.columnList([field])} = ${value}`);
-    return sql`UPDATE ${sql.raw(table)} SET ${sql.join(changes)}${whereClause(where)}${order}`;
+    return sql`UPDATE ${sql.raw(table)} SET ${sql.join(changes)}${whereClause(where)}${order}${returned}`;
   }
 
   /** A `DELETE`. */

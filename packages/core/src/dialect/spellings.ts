@@ -30,6 +30,11 @@ export interface SpellingOptions {
   NthValue: Counted;
   Ntile: Counted;
   literal: Counted;
+  nestedRow: { readonly nested: number[] };
+  incoming: { readonly column: string };
+  jsonWithKeys: { readonly keys: string[] };
+  jsonWithItems: { readonly indexes: number[] };
+  jsonWithout: { readonly paths: (string | number)[][] };
   jsonKey: { readonly path: (string | number)[] };
   inRows: { readonly fields: Field[] };
 }
@@ -100,6 +105,21 @@ interface ConditionalSpellings {
   jsonContains: Spelling;
   /** `jsonContains`, the other way round. */
   jsonContainedBy: Spelling;
+  /**
+   * (values) With `features.nestsRowsInOneStatement`: a JSON array of what the driver would give for each value.
+   * Those at the positions in `nested` come from `nestedRows`, and go in as the arrays that they are.
+   */
+  nestedRow: Spelling<SpellingOptions['nestedRow']>;
+  /** (subquery of `nestedRow`) A JSON array of its rows, in order, which the driver gives as text. */
+  nestedRows: Spelling;
+  /** (json) For `JSONSet`: whether it is an object. */
+  jsonIsObject: Spelling;
+  /** (json, values) For `JSONSet`: the object, or else a new one, with the values under `keys`. */
+  jsonWithKeys: Spelling<SpellingOptions['jsonWithKeys']>;
+  /** (json, values) For `JSONSet`: the array, or else a new one, with the values at rising `indexes`, or at its end. */
+  jsonWithItems: Spelling<SpellingOptions['jsonWithItems']>;
+  /** (json) For `JSONRemove`: it without what `jsonKey` finds at each of `paths`. The later items of an array come first. */
+  jsonWithout: Spelling<SpellingOptions['jsonWithout']>;
   /** (value) Without `features.refusesSeveralRowsAsValue`: an aggregate that fails for several rows. */
   onlyValue: Spelling;
 }
@@ -144,6 +164,12 @@ const WITHOUT_STANDARD_SQL: Record<
   jsonHasAnyKeys: undefined,
   jsonContains: undefined,
   jsonContainedBy: undefined,
+  nestedRow: undefined,
+  nestedRows: undefined,
+  jsonIsObject: undefined,
+  jsonWithKeys: undefined,
+  jsonWithItems: undefined,
+  jsonWithout: undefined,
   onlyValue: undefined,
 };
 

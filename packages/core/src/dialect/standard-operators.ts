@@ -31,6 +31,9 @@ export const STANDARD_OPERATORS = {
   outerAggregate: unchanged,
   /** A computed key of GROUP BY or DISTINCT, where the select list or ORDER BY uses it again. */
   repeatedKey: unchanged,
+  /** In an upsert, a column of the row that was to be inserted. */
+  incoming: ({ options, operations }: Call<{ column: string }>): Sql =>
+    sql.raw(`EXCLUDED.${operations.quoteName(options.column)}`),
   /** A small whole number that the planner itself needs. */
   literal: ({ options }: Call<{ count: number }>): Sql => sql.raw(String(options.count)),
 };

@@ -66,9 +66,39 @@ export class ObjectNotUpdated extends DatabaseError {
   override name = 'ObjectNotUpdated';
 }
 
-/** A write would break a constraint. */
+/** What a backend can tell of a broken constraint, in the database's own names. */
+export interface Violation {
+  readonly kind?: 'unique' | 'foreignKey' | 'check' | 'notNull' | 'exclusion';
+  readonly constraint?: string;
+  readonly table?: string;
+  readonly columns?: readonly string[];
+}
+
+/** A write would break a constraint. Each detail is set wherever the database says enough to know it. */
 export class IntegrityError extends DatabaseError {
   override name = 'IntegrityError';
+  /** The kind of constraint. */
+  kind: Violation['kind'];
+  /** The constraint's name. */
+  constraint: string | undefined;
+  /** The class of the model whose table has the constraint. */
+  declare model: (abstract new (...args: never[]) => object) | undefined;
+  /** The names of the constraint's fields. */
+  fields: readonly string[] | undefined;
+  /** The name of the table, where the database gave it. */
+  table: string | undefined;
+  /** The names of the columns, where the database gave them. */
+  columns: readonly string[] | undefined;
+
+  constructor(message?: string, options: ErrorOptions & Violation = {}) {
+    super(message, options);
+    this.kind = options.kind;
+    this.constraint = options.constraint;
+    this.table = options.table;
+    this.columns = options.columns;
+    // A logger would print the whole class.
+    Object.defineProperty(this, 'model', { value: undefined, writable: true, configurable: true });
+  }
 }
 
 /** The database cannot hold or compute a value, or holds one that its field cannot represent. */
@@ -100,7 +130,7 @@ export class ProtectedError extends IntegrityError {
     /** The instances that refer to what was to be deleted. */
     readonly protectedObjects: readonly object[],
   ) {
-    super(message);
+    super(message, { kind: 'foreignKey' });
   }
 }
 
@@ -113,6 +143,6 @@ export class RestrictedError extends IntegrityError {
     /** The instances that refer to what was to be deleted. */
     readonly restrictedObjects: readonly object[],
   ) {
-    super(message);
+    super(message, { kind: 'foreignKey' });
   }
 }

@@ -80,6 +80,12 @@ export const F: <Path extends string, Scope = never>(
 ) => TypedExpression<Same, [Path]> & Scoped<Scope> = (path: unknown) =>
   made('F', [path], refNode(checkPath('F()', path)));
 
+/** In `updateValues` or `updateWhere` of `bulkCreate`, a field of the row that met the conflict. */
+export const Excluded: <Name extends string, Scope = never>(
+  name: Name | SuggestionsIn<Scope, Name>,
+) => TypedExpression<Same, [Name]> & Scoped<Scope> = (name: unknown) =>
+  made('Excluded', [name], node('incoming', { name: checkPath('Excluded()', name) }));
+
 /** The value under a JSON key, as text: `KT('settings__theme')`. */
 export const KT: <Path extends string>(
   path: Path,

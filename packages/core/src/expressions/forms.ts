@@ -103,6 +103,10 @@ export interface ExpressionForms {
   comparison: { args: readonly [left: Node, lookup: Node<'lookup'>] };
   /** A part of text or of an array, from `start` up to but not including `end`. */
   sliced: OfOne & { options: { readonly start: number; readonly end: number | undefined } };
+  /** In an upsert, a field of the row that was to be inserted. */
+  incoming: { name: string };
+  /** Whether the row is inside the scope `name`, or with `key`, whether that key's target is inside its guards. */
+  inside: { name: string; options: { readonly key: boolean } };
 
   // Applications hold these as expressions too, but each has only one place where it can stand.
   when: { args: readonly [condition: Node, result: Node] };
@@ -120,6 +124,21 @@ export interface LabelForms {
   part: OfMany & { name: PartName };
   /** An expression under a name. An empty name asks for the default one, such as `pages__sum`. */
   named: OfOne & { name: string };
+  /** In `select`, the rows of a relation under the key `name`. Their query ends in a `select` of its own. */
+  related: { name: string; options: { readonly accessor: string }; query: Query };
+}
+
+/** One key of `select`: a field or an annotation, an expression, or a relation. */
+export type ShapeEntry = Node<'ref' | 'named' | 'related'>;
+
+/** Which way `descendants` or `ancestors` walks, and what it gives. */
+export interface TreeOptions {
+  readonly forward: boolean;
+  readonly includeSelf: boolean;
+  /** The name of the annotation for the number of steps. */
+  readonly depth: string | undefined;
+  /** Whether the most steps are so few that going round a cycle for that long does no harm. */
+  readonly isShallow: boolean;
 }
 
 /** The name `clear` undoes the earlier calls of the kind. */
@@ -153,10 +172,31 @@ export interface ChainingForms {
       readonly of: readonly string[];
     };
   };
+  /** Makes the rows so far a table of their own. */
+  table: {};
+  /** Goes on to the rows that the relation `name` leads to, again and again. Its `value` is the most steps. */
+  tree: { name: string; options: TreeOptions; value?: unknown };
+  /** Joins the conditions so far with those of another query on the model. */
+  merge: { name: 'and' | 'or' | 'xor'; query: Query };
+  /** Says what each row holds, related rows included. With no arguments, the columns that are not hidden. */
+  select: OfMany<ShapeEntry>;
+  /** Lifts these scopes from the query's own rows, wherever it stands among the calls. */
+  unscoped: { options: { readonly names: readonly string[] } };
+  /** Core's own way past every scope and guard, as cascades and checks of uniqueness need. */
+  everyRow: {};
   /** Its named arguments are selected, and the others are conditions. */
   extra: OfMany<Node<'named' | 'raw'>> & {
     options: { readonly tables: readonly string[]; readonly orderBy: readonly string[] | undefined };
   };
+}
+
+/** What decides the SQL of a page. */
+export interface PageOptions {
+  readonly backward: boolean;
+  /** Which cells of the row that it starts from are NULL. `undefined` for the first page. */
+  readonly nulls: readonly boolean[] | undefined;
+  /** Whether that row is on the page. */
+  readonly inclusive: boolean;
 }
 
 /** The calls that end a query, and say what is wanted of it. */
@@ -165,6 +205,8 @@ export interface EndingForms {
   first: {};
   last: {};
   count: {};
+  /** One page. Its `value` is the size, then the cells of the row that it starts from. */
+  page: { options: PageOptions; value: unknown };
   /** Whether there is a row. */
   any: {};
   totals: OfMany<Node<'named'>>;
@@ -173,6 +215,9 @@ export interface EndingForms {
   /** The rows that a deletion starts from: the values at these paths, or else instances. */
   collect: OfMany<Node<'ref'>>;
   /** Its `value` lists what goes into `fields`, cleaned already. */
-  update: OfMany<Node<'named'>> & { options?: { readonly fields: readonly Field[] }; value?: unknown };
+  update: OfMany<Node<'named'>> & {
+    options?: { readonly fields?: readonly Field[]; readonly returning?: true | readonly string[] };
+    value?: unknown;
+  };
   delete: {};
 }

@@ -45,6 +45,8 @@ export interface FieldOptions {
   readonly dbCollation?: string;
   readonly dbComment?: string;
   readonly dbTablespace?: string;
+  readonly editable?: boolean;
+  readonly hidden?: boolean;
   readonly verboseName?: string;
   readonly helpText?: string;
   readonly validators?: readonly Validator<never>[];

@@ -75,6 +75,8 @@ export interface CommonFieldOptions<Value, Input = Value> {
   dbTablespace?: string;
   /** `false` says that people may see the value but not edit it. It does not stop a write. */
   editable?: boolean;
+  /** Leaves the value out of `toJSON`, `console.log`, a relation's `true` in `select`, and the admin. */
+  hidden?: boolean;
   /** The field's name for people. */
   verboseName?: string;
   /** A description for people. */

@@ -3,6 +3,7 @@ export * from './aggregates.js';
 export * from './comparison.js';
 export * from './dates.js';
 export * from './func.js';
+export * from './json-edits.js';
 export * from './json.js';
 export * from './numbers.js';
 export * from './text.js';

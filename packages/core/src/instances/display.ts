@@ -1,5 +1,6 @@
 // How an instance shows in JSON and in the console: its fields, annotations and loaded relations.
-import { metaOf, type AnyInstance } from '../meta/index.js';
+import { Field } from '../fields/index.js';
+import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { Buffer } from '../support/runtime.js';
 import { isPlainObject } from '../values/index.js';
 import { InstanceState, modelOf } from './instance.js';
@@ -8,20 +9,26 @@ import { loadedRelation } from './related-cache.js';
 /** The instances being shown. A relation that leads back to one is left out, since it would never end. */
 const showing = new Set<unknown>();
 
+function isHidden({ names }: ModelMeta, name: string): boolean {
+  const field = names.get(name);
+  return field instanceof Field && field.options.hidden === true;
+}
+
 function withMembers<T>(row: AnyInstance, show: (members: [string, unknown][]) => T): T {
   const cache = InstanceState.related(row);
-  const relations = [...modelOf(row).accessors].filter(([name]) => cache?.[name] !== undefined);
+  const meta = modelOf(row);
+  const relations = [...meta.accessors].filter(([name]) => cache?.[name] !== undefined);
   const loaded = relations.map(([name, relation]): [string, unknown] => [
     name,
     loadedRelation(row, relation),
   ]);
   const leadsBack = (value: unknown): boolean =>
     Array.isArray(value) ? value.some(leadsBack) : showing.has(value);
+  const isShown = ([name, value]: [string, unknown]): boolean =>
+    value !== undefined && !isHidden(meta, name) && !leadsBack(value);
   showing.add(row);
   try {
-    return show(
-      [...Object.entries(row), ...loaded].filter(([, value]) => value !== undefined && !leadsBack(value)),
-    );
+    return show([...Object.entries(row), ...loaded].filter(isShown));
   } finally {
     showing.delete(row);
   }

@@ -1,7 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ResultColumn } from '../dialect/index.js';
 import type { Field } from '../fields/index.js';
-import type { Projection, SelectPlan } from '../planner/index.js';
+import type { Projection, Term } from '../planner/index.js';
 import { Provenance, type FetchMode } from './instance.js';
 import { lossOf } from './originals.js';
 import { keyColumnsOf, MOST_PEERS, Peers, type KeyColumn } from './peers.js';
@@ -42,6 +42,8 @@ export interface Fetched {
   readonly peers?: readonly (Peers | undefined)[];
 }
 
+const NO_PROVENANCES: readonly Provenance[] = [];
+
 /** Turns the results of one statement into instances or values. */
 export class ResultReader {
   readonly #layouts: { readonly partial: boolean; readonly keys: readonly KeyColumn[] }[];
@@ -64,21 +66,29 @@ export class ResultReader {
       this.#reader = (reused ? compiledReader : interpretedReader)(projection, known);
   }
 
-  static forPlan(db: DatabaseWrapper, { select, projection }: SelectPlan): ResultReader {
+  /** `nested` has the readers of the columns that hold related rows, which may lie past the terms. */
+  static forColumns(
+    db: DatabaseWrapper,
+    terms: readonly Term[],
+    projection: Projection,
+    nested: ReadonlyMap<number, ColumnReader> = new Map(),
+  ): ResultReader {
     const owners = new Map(
       layoutsOf(projection.instance).flatMap(({ fields }) => fields.map(({ field, at }) => [at, field])),
     );
-    const columns = select.columns.map((term, at) => {
+    const columns = terms.map((term, at) => {
       const stored =
         owners.get(at) ?? (term.kind === 'column' && !term.source.outer ? term.stored : undefined);
       return term.field.kind === 'unknown' ? undefined : columnReader(db, term.field, stored);
     });
+    for (const [at, reader] of nested) columns[at] = reader;
     return new ResultReader(db, projection, columns, true);
   }
 
   read({ rows, columns, peers }: Fetched, fetchMode: FetchMode = 'peers'): unknown[] {
     if (rows.length === 0) return [];
     const reader = this.#reader ?? this.#readerFor(columns);
+    if (this.#layouts.length === 0) return rows.map((row) => reader(row, NO_PROVENANCES));
     const results = new Array<unknown>(rows.length);
     for (let start = 0; start < rows.length; start += MOST_PEERS) {
       const together = rows.length > MOST_PEERS ? rows.slice(start, start + MOST_PEERS) : rows;

@@ -55,7 +55,11 @@ export function interpretedReader(
   const layouts = layoutsOf(instance);
   return (row, provenances) => {
     const cell = (at: number): unknown => readCell(columns[at], row[at]);
-    const value = ({ at }: OutputColumn): unknown => (typeof at === 'number' ? cell(at) : at.map(cell));
+    const value = ({ at, outputs: own }: OutputColumn): unknown => {
+      if (typeof at !== 'number') return at.map(cell);
+      if (!own) return cell(at);
+      return row[at] === null ? null : Object.fromEntries(own.map((output) => [output.name, value(output)]));
+    };
     const build = (layout: InstanceLayout): AnyInstance => {
       const values: FieldValues = {};
       for (const { field, at } of layout.fields) values[field.attname] = cell(at);
@@ -91,8 +95,7 @@ class ReaderSource {
     const { mode, instance, outputs } = this.projection;
     if (mode === 'flat') return `return ${this.#value(outputs[0])};`;
     if (mode === 'tuple') return `return [${outputs.map((output) => this.#value(output)).join(', ')}];`;
-    if (!instance)
-      return `return { ${outputs.map((output) => `${JSON.stringify(output.name)}: ${this.#value(output)}`).join(', ')} };`;
+    if (!instance) return `return ${this.#object(outputs)};`;
     const annotations = outputs.map(
       (output) => `o0[${JSON.stringify(output.name)}] = ${this.#value(output)};`,
     );
@@ -110,7 +113,12 @@ class ReaderSource {
     return `((cell = row[${at}]) === null ? ${ifNull === null ? 'null' : this.#pass(ifNull)} : ${present})`;
   }
 
-  #value({ at }: OutputColumn): string {
+  #object(outputs: readonly OutputColumn[]): string {
+    return `{ ${outputs.map((output) => `${JSON.stringify(output.name)}: ${this.#value(output)}`).join(', ')} }`;
+  }
+
+  #value({ at, outputs }: OutputColumn): string {
+    if (outputs) return `(row[${at as number}] === null ? null : ${this.#object(outputs)})`;
     return typeof at === 'number' ? this.#cell(at) : `[${at.map((index) => this.#cell(index)).join(', ')}]`;
   }
 

@@ -8,12 +8,14 @@ import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { findStep, metaOfQuery, STEP } from '../query/index.js';
 import { noteChange } from '../session/changes.js';
 import { stream } from '../session/stream.js';
-import { prepare, type Bound } from '../statements/compile.js';
+import type { Bound } from '../statements/compile.js';
+import { prepare } from '../statements/prepare.js';
 import { extend, readDatabase, writeDatabase, type Selection } from '../statements/selection.js';
 import { send, whenReady } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { keyLookupOf, type KeyLookup } from './key-lookup.js';
 import { mergeGet } from './merged-gets.js';
+import { loadLists } from './nested-lists.js';
 import { checkLookups, prefetch } from './prefetch.js';
 
 /** The database for a selection's rows. A lock is only of use where the writes will go. */
@@ -40,9 +42,10 @@ function linkToOwner(rows: AnyInstance[], { settings: { owner, ownerKey } }: Sel
 /** Turns a result into the selection's rows, and loads what they should have besides. */
 export function complete(
   selection: Selection,
-  { compiled }: Bound,
+  { compiled, values }: Bound,
   result: Fetched,
 ): MaybePromise<unknown[]> {
+  if (compiled.lists) return chain(loadLists(compiled, values, result.rows), () => compiled.reader!.read(result));
   const { fetchMode, ownerKey, prefetch: lookups } = selection.settings;
   const rows = compiled.reader!.read(result, fetchMode);
   const layout = compiled.reader!.projection.instance;
@@ -68,12 +71,12 @@ export function doesNotExist(meta: ModelMeta): Error {
 }
 
 /** A way to answer a `get` without a statement of its own. It gives `undefined` to step aside. */
-export type Shortcut = (lookup: KeyLookup) => MaybePromise<Fetched | undefined>;
+export type Shortcut = (lookup: KeyLookup, scoped: Bound['scoped']) => MaybePromise<Fetched | undefined>;
 
 function answerGet(get: Selection, bound: Bound, shortcut: Shortcut | undefined): MaybePromise<Fetched> {
   const lookup = shortcut && keyLookupOf(get, bound.compiled);
   if (!lookup) return mergeGet(get, bound) ?? send(bound);
-  return chain(shortcut(lookup), (result) => result ?? mergeGet(get, bound) ?? send(bound));
+  return chain(shortcut(lookup, bound.scoped), (result) => result ?? mergeGet(get, bound) ?? send(bound));
 }
 
 /** The one row of a selection, or what `ifMissing` gives if there is none. */

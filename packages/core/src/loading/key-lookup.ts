@@ -4,7 +4,9 @@ import { Field } from '../fields/index.js';
 import { tokenOf } from '../instances/keys.js';
 import type { RawRow } from '../instances/row-reader.js';
 import { matchStep, metaOfQuery, STEP, stepsOf, withStep } from '../query/index.js';
-import { prepare, type Compiled } from '../statements/compile.js';
+import type { Compiled } from '../statements/compile.js';
+import { prepare } from '../statements/prepare.js';
+import type { ScopedRun } from '../statements/scope-answers.js';
 import { send } from '../statements/send.js';
 import { copyValue } from '../values/copy.js';
 
@@ -21,7 +23,7 @@ export interface KeyLookup {
 }
 
 /** Calls that hold no values and cannot make one row depend on another. */
-const HARMLESS = new Set(['selectRelated', 'only', 'defer']);
+const HARMLESS = new Set(['selectRelated', 'only', 'defer', 'unscoped', 'everyRow']);
 const EXACT_KINDS = new Set(['integer', 'bigint', 'uuid']);
 
 function analyze(get: Query, compiled: Compiled): KeyLookup | undefined {
@@ -50,6 +52,11 @@ export function keyLookupOf(get: Query, compiled: Compiled): KeyLookup | undefin
   return lookups.get(compiled);
 }
 
+/** What two runs of one look-up must have in common to share a statement. `undefined` if this one cannot. */
+export function visibilityOf(scoped: ScopedRun | undefined): string | undefined {
+  return scoped ? scoped.token : '';
+}
+
 /** The value that a `get` with a key look-up was given. */
 export function askedValue(get: Query): unknown {
   return get.previous!.step!.args[0]!.value;
@@ -72,10 +79,11 @@ export function sharableKey({ field }: KeyLookup, value: unknown): unknown {
 export async function readByKeys(
   lookup: KeyLookup,
   keys: readonly unknown[],
+  scoped: ScopedRun | undefined,
 ): Promise<Map<unknown, RawRow[]>> {
   const { compiled, base, field, at } = lookup;
   const query = withStep(withStep(base, matchStep(`${field.attname}__in`, keys)), STEP.unordered);
-  const { rows } = await send(prepare(compiled.db, query));
+  const { rows } = await send(prepare(compiled.db, query, scoped?.answers));
   const byToken = new Map<unknown, RawRow[]>();
   for (const row of rows) {
     const token = tokenOf(compiled.reader!.cell(row, at));

@@ -1,21 +1,14 @@
-import type { LinkDirection } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { InstanceState, isLoaded } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { loadedRelation, prefetchSourceKey, remember, wayBack } from '../instances/related-cache.js';
-import { isToMany, ReverseRelation, type AnyInstance, type Relation } from '../meta/index.js';
+import { isToMany, linkOptions, type AnyInstance, type Relation } from '../meta/index.js';
 import { linkStep } from '../query/index.js';
 import { baseRows, configure, defaultRows, extend, type Selection } from '../statements/selection.js';
 import { send } from '../statements/send.js';
 import { unicodePattern } from '../values/index.js';
 import { complete, databaseFor, prepareRows } from './fetch.js';
 import { loadDeferred } from './refresh.js';
-
-/** Describes a relation to the planner, for a query on the model that it leads to. */
-export function linkOptions(relation: Relation, prefetch: boolean): LinkDirection {
-  const field = relation instanceof ReverseRelation ? relation.field : relation;
-  return { owner: field.model.label, field: field.name, atTarget: field === relation, prefetch };
-}
 
 /** The related rows of each key, by the key's token. */
 async function fetchGroups(
@@ -57,9 +50,9 @@ const loosely = (text: unknown): string =>
  * Whether the database may have matched text keys that JavaScript tells apart, as it does under a collation
  * that ignores case: a row came for a key that nobody has, or two keys differ only loosely.
  */
-function matchedLoosely(
+export function matchedLoosely(
   keys: ReadonlyMap<unknown, unknown>,
-  groups: ReadonlyMap<unknown, AnyInstance[]>,
+  groups: ReadonlyMap<unknown, unknown>,
 ): boolean {
   if ([...groups.keys()].some((token) => !keys.has(token))) return true;
   const answered = new Set([...groups.keys()].map(loosely));

@@ -7,11 +7,12 @@ import { ambientScope, type AmbientScope } from '../session/scope.js';
 import type { Bound } from '../statements/compile.js';
 import { send } from '../statements/send.js';
 import { promiseOf } from '../support/maybe.js';
-import { askedValue, keyLookupOf, ownCopy, readByKeys, sharableKey, type KeyLookup } from './key-lookup.js';
+import { askedValue, keyLookupOf, ownCopy, readByKeys, sharableKey, visibilityOf, type KeyLookup } from './key-lookup.js';
 
 interface Caller {
   readonly bound: Bound;
   readonly key: unknown;
+  readonly visibility: string;
   resolve(result: Fetched): void;
   reject(error: unknown): void;
 }
@@ -22,7 +23,7 @@ const waiting = new WeakMap<KeyLookup, Map<AmbientScope | undefined, Caller[]>>(
 async function answerTogether(lookup: KeyLookup, callers: readonly Caller[]): Promise<void> {
   try {
     const keys = callers.map(({ key }) => key);
-    const byKey = await readByKeys(lookup, keys);
+    const byKey = await readByKeys(lookup, keys, callers[0].bound.scoped);
     const hasRepeats = new Set(keys).size < keys.length;
     for (const { key, resolve } of callers) {
       const rows = byKey.get(key) ?? [];
@@ -39,6 +40,18 @@ function answer(lookup: KeyLookup, callers: readonly Caller[]): void {
   else promiseOf(() => send(bound)).then(resolve, reject);
 }
 
+/** Callers share a statement only with those whom the models' scopes show the same rows. */
+function byVisibility(callers: readonly Caller[]): Iterable<readonly Caller[]> {
+  if (callers[0].bound.scoped === undefined) return [callers];
+  const groups = new Map<string, Caller[]>();
+  for (const caller of callers) {
+    const group = groups.get(caller.visibility);
+    if (group) group.push(caller);
+    else groups.set(caller.visibility, [caller]);
+  }
+  return groups.values();
+}
+
 function callersOf(lookup: KeyLookup, scope: AmbientScope | undefined): Caller[] {
   const byScope = waiting.get(lookup) ?? new Map<AmbientScope | undefined, Caller[]>();
   const known = byScope.get(scope);
@@ -47,7 +60,7 @@ function callersOf(lookup: KeyLookup, scope: AmbientScope | undefined): Caller[]
   waiting.set(lookup, byScope.set(scope, callers));
   holdRead(() => {
     byScope.delete(scope);
-    answer(lookup, callers);
+    for (const alike of byVisibility(callers)) answer(lookup, alike);
   });
   return callers;
 }
@@ -63,5 +76,7 @@ export function mergeGet(get: Query, bound: Bound): Promise<Fetched> | undefined
   const key = typeof value === 'object' ? undefined : sharableKey(lookup, value);
   // A plugin's field may parse to an object, which no row's key would be identical to.
   if (key === undefined || typeof key === 'object') return undefined;
-  return new Promise((resolve, reject) => callersOf(lookup, scope).push({ bound, key, resolve, reject }));
+  const visibility = visibilityOf(bound.scoped);
+  if (visibility === undefined) return undefined;
+  return new Promise((resolve, reject) => callersOf(lookup, scope).push({ bound, key, visibility, resolve, reject }));
 }

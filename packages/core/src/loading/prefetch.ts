@@ -31,7 +31,7 @@ function checkLastStep(
   const given = metaOfQuery(selection);
   if (!given.lineage.includes(target.concrete))
     throw new FieldError(`Prefetch('${path}') needs a queryset of ${target}, not of ${given}.`);
-  if (findStep(selection, 'values'))
+  if (findStep(selection, 'values', 'select'))
     throw new FieldError(`Prefetch('${path}') needs instances, so its queryset cannot use values().`);
 }
 

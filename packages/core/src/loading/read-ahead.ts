@@ -8,8 +8,9 @@ import type { RawRow } from '../instances/row-reader.js';
 import { changeCount } from '../session/changes.js';
 import { needsOwnStatement } from '../session/observe.js';
 import { ambientScope, blockOf, type AmbientScope } from '../session/scope.js';
+import type { ScopedRun } from '../statements/scope-answers.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
-import { ownCopy, readByKeys, sharableKey, type KeyLookup } from './key-lookup.js';
+import { ownCopy, readByKeys, sharableKey, visibilityOf, type KeyLookup } from './key-lookup.js';
 
 /** The milliseconds for which a row that was read ahead is used. Other programs' writes cannot be noticed. */
 const LIFETIME = 5000;
@@ -21,14 +22,18 @@ interface Answers {
   readonly peers: Fetched['peers'];
 }
 
-async function readAnswers(lookup: KeyLookup, keys: ReadonlyMap<unknown, unknown>): Promise<Answers> {
-  const byToken = await readByKeys(lookup, [...keys.values()]);
+async function readAnswers(
+  lookup: KeyLookup,
+  keys: ReadonlyMap<unknown, unknown>,
+  scoped: ScopedRun | undefined,
+): Promise<Answers> {
+  const byToken = await readByKeys(lookup, [...keys.values()], scoped);
   const peers = lookup.compiled.reader!.peersAmong([...byToken.values()].flat());
   const unmatched = [...keys].filter(([token]) => !byToken.has(token));
   // Under a collation, the row of 'AB' may be the answer to 'ab' too. Only the database can say that a key has none.
   const inDoubt = !lookup.isExact && unmatched.length > 0 && byToken.size > 0;
   const unmatchedKeys = unmatched.map(([, key]) => key);
-  const haveNoRows = !inDoubt || (await readByKeys(lookup, unmatchedKeys)).size === 0;
+  const haveNoRows = !inDoubt || (await readByKeys(lookup, unmatchedKeys, scoped)).size === 0;
   if (haveNoRows) for (const [token] of unmatched) byToken.set(token, []);
   return { byToken, peers };
 }
@@ -37,6 +42,7 @@ async function readAnswers(lookup: KeyLookup, keys: ReadonlyMap<unknown, unknown
 class Batch {
   answers: MaybePromise<Answers>;
   readonly #scope = ambientScope();
+  readonly #visibility: string | undefined;
   readonly #changes = changeCount();
   readonly #expires = performance.now() + LIFETIME;
 
@@ -44,12 +50,15 @@ class Batch {
     readonly lookup: KeyLookup,
     /** By token. */
     readonly keys: ReadonlyMap<unknown, unknown>,
+    scoped: ScopedRun | undefined,
   ) {
-    this.answers = readAnswers(lookup, keys).then((answers) => (this.answers = answers));
+    this.#visibility = visibilityOf(scoped);
+    this.answers = readAnswers(lookup, keys, scoped).then((answers) => (this.answers = answers));
   }
 
   /** Whether a `get` made in `scope` now would see what this saw. */
-  suits(scope: AmbientScope | undefined): boolean {
+  suits(scope: AmbientScope | undefined, scoped: ScopedRun | undefined): boolean {
+    if (visibilityOf(scoped) !== this.#visibility) return false;
     if (this.#changes !== changeCount() || performance.now() > this.#expires) return false;
     // While it runs, its timeout and its signal would be those of whoever joined it.
     if (this.answers instanceof Promise) return scope === this.#scope;
@@ -78,12 +87,12 @@ class ReadAhead {
     }
   }
 
-  answer(key: unknown, scope: AmbientScope | undefined): MaybePromise<Fetched | undefined> {
+  answer(key: unknown, scope: AmbientScope | undefined, scoped: ScopedRun | undefined): MaybePromise<Fetched | undefined> {
     const token = tokenOf(key);
     const position = this.#positions.get(token);
     if (position === undefined) return undefined;
     const batch =
-      this.#batch?.keys.has(token) && this.#batch.suits(scope) ? this.#batch : this.#readFrom(position);
+      this.#batch?.keys.has(token) && this.#batch.suits(scope, scoped) ? this.#batch : this.#readFrom(position, scoped);
     this.#answered++;
     return chain(batch.answers, ({ byToken, peers }) =>
       byToken.has(token) ? { rows: ownCopy(byToken.get(token)), peers } : undefined,
@@ -91,14 +100,14 @@ class ReadAhead {
   }
 
   /** Reads twice as many keys as were of use last time, so that the work stays linear however often rows are dropped. */
-  #readFrom(position: number): Batch {
+  #readFrom(position: number, scoped: ScopedRun | undefined): Batch {
     const size = Math.min(this.#keys.length, 2 * this.#answered);
     const keys = new Map<unknown, unknown>();
     for (let step = 0; step < size; step++) {
       const key = this.#keys[(position + step) % this.#keys.length];
       keys.set(tokenOf(key), key);
     }
-    const batch = new Batch(this.#lookup, keys);
+    const batch = new Batch(this.#lookup, keys, scoped);
     this.#batch = batch;
     this.#answered = 0;
     // A failure is for those who have joined. The next to ask tries again.
@@ -129,14 +138,15 @@ export function readAhead(
   peers: Peers,
   from: Field,
   value: unknown,
+  scoped: ScopedRun | undefined,
 ): MaybePromise<Fetched | undefined> {
   const scope = ambientScope();
-  if (needsOwnStatement(lookup.compiled.db, scope)) return undefined;
+  if (needsOwnStatement(lookup.compiled.db, scope) || visibilityOf(scoped) === undefined) return undefined;
   const values = peers.valuesOf(from);
   const key = sharableKey(lookup, value);
   if (values === undefined || key === undefined) return undefined;
   const byLookup = readers.get(values) ?? new Map<KeyLookup, ReadAhead>();
   const reader = byLookup.get(lookup) ?? new ReadAhead(lookup, values);
   readers.set(values, byLookup.set(lookup, reader));
-  return reader.answer(key, scope);
+  return reader.answer(key, scope, scoped);
 }

@@ -7,14 +7,14 @@ import { receiveCell, type RawRow } from '../instances/row-reader.js';
 import { noteStored } from '../instances/tracking.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { matchStep, STEP, valuesStep } from '../query/index.js';
-import { prepare } from '../statements/compile.js';
-import { allRows, configure, extend, readDatabase, type Selection } from '../statements/selection.js';
+import { prepare } from '../statements/prepare.js';
+import { configure, everyRow, extend, readDatabase, type Selection } from '../statements/selection.js';
 import { queryRows, send, whenReady } from '../statements/send.js';
 import { doesNotExist } from './fetch.js';
 
-/** The row that an instance has in `meta`'s table, whatever the managers say. */
-export function ownRow(meta: ModelMeta, row: AnyInstance): Selection {
-  return extend(allRows({ meta }), matchStep('pk', primaryKeyOf(meta, row)));
+/** The row that an instance has in `meta`'s table, whatever the managers and the scopes say. */
+export function ownRow(meta: ModelMeta, row: AnyInstance, among = everyRow(meta)): Selection {
+  return extend(among, matchStep('pk', primaryKeyOf(meta, row)));
 }
 
 /** Reads some of an instance's fields again. `keys` holds its primary key, if that may have been assigned since. */
@@ -24,9 +24,10 @@ export async function reloadFields(
   row: AnyInstance,
   fields: readonly Field[],
   keys = row,
+  among = everyRow(meta),
 ): Promise<void> {
   const names = [...fields, ...meta.pkFields].map(({ attname }) => attname);
-  const query = [valuesStep('tuple', names), STEP.unordered].reduce(extend, ownRow(meta, keys));
+  const query = [valuesStep('tuple', names), STEP.unordered].reduce(extend, ownRow(meta, keys, among));
   const { rows, reader } = await queryCells(db, query);
   if (rows.length === 0) throw doesNotExist(meta);
   fields.forEach((field, i) => receiveOutput(row, field, reader, rows[0], i));
@@ -57,7 +58,7 @@ function receiveOutput(
 export async function loadDeferred(rows: readonly AnyInstance[], field: Field): Promise<AnyInstance[]> {
   const { model: table, attname } = field;
   const lacking = rows.filter((row) => !isLoaded(row, field));
-  const all = configure(allRows({ meta: table }), { owner: lacking[0] });
+  const all = configure(everyRow(table), { owner: lacking[0] });
   const chosen = valuesStep('object', [attname, ...table.pkFields.map((key) => key.attname)]);
   const values = new Map<unknown, unknown>();
   for (const keys of keyBatches(

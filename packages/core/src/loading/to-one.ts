@@ -8,7 +8,7 @@ import type { Peers } from '../instances/peers.js';
 import { forget, loadedRelation, remember, rememberBoth, wayBack } from '../instances/related-cache.js';
 import { metaOf, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
 import { matchStep, pathsStep } from '../query/index.js';
-import { allRows, baseRows, configure, extend } from '../statements/selection.js';
+import { baseRows, configure, everyRow, extend } from '../statements/selection.js';
 import type { MaybePromise } from '../support/maybe.js';
 import { copyValue } from '../values/index.js';
 import { fetchOne, type Shortcut } from './fetch.js';
@@ -17,7 +17,7 @@ import { readAhead } from './read-ahead.js';
 const nothing = (): null => null;
 
 function aheadFor(peers: Peers | undefined, field: Field, value: unknown): Shortcut | undefined {
-  return peers && ((lookup) => readAhead(lookup, peers, field, value));
+  return peers && ((lookup, scoped) => readAhead(lookup, peers, field, value, scoped));
 }
 
 /** Loads a key that was deferred. Gives the keys that were read along with it. */
@@ -25,9 +25,9 @@ async function loadKey(row: AnyInstance, key: Field): Promise<Peers | undefined>
   const { fetchMode, peers } = InstanceState.provenance(row);
   const { model: table, attname } = key;
   const [pk, ...rest] = table.pkFields;
-  const everyRow = configure(allRows({ meta: table }), { owner: row, fetchMode });
+  const all = configure(everyRow(table), { owner: row, fetchMode });
   const match = matchStep(rest.length > 0 ? 'pk' : pk.attname, primaryKeyOf(table, row));
-  const rows = extend(extend(everyRow, pathsStep('only', [key.name])), match);
+  const rows = extend(extend(all, pathsStep('only', [key.name])), match);
   const stored = (await fetchOne(rows, aheadFor(peers, pk, row[pk.attname]))) as AnyInstance;
   // It may have been assigned while the query ran.
   if (!isLoaded(row, key)) row[attname] = stored[attname];

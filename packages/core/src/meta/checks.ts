@@ -21,6 +21,7 @@ const FIELD_OPTIONS = defineOptions<CommonFieldOptions<never>>({
   choices: true,
   validators: true,
   editable: true,
+  hidden: true,
   dbIndex: true,
   dbColumn: true,
   dbType: true,

@@ -5,3 +5,4 @@ export * from './options.js';
 export * from './reverse.js';
 export * from './table-objects.js';
 export { hasUniqueRule } from './checks.js';
+export * from './scopes.js';

@@ -12,13 +12,17 @@ import type { AnyModelClass, ModelMeta } from './meta.js';
 import type { ModelSettings } from './options.js';
 import { linkForeignKey, linkManyToMany, type Linker } from './relations.js';
 import type { ReverseRelation } from './reverse.js';
+import { linkScopes } from './scopes.js';
 
 /** A set of models that have been linked to one another. */
 export class Registry {
+  /** The names of the scopes that any of its models has. */
+  readonly scopeNames: readonly string[];
   readonly #byLabel: ReadonlyMap<string, ModelMeta>;
 
   constructor(byLabel: ReadonlyMap<string, ModelMeta>) {
     this.#byLabel = byLabel;
+    this.scopeNames = [...new Set(this.models.flatMap(({ scopes }) => scopes.map(({ name }) => name)))];
   }
 
   /** Every model that is not abstract, parents before children, and then the automatic many-to-many tables. */
@@ -102,6 +106,7 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
   declared.forEach(linkKeys);
   for (const meta of declared) for (const field of meta.localManyToMany) linkManyToMany(field, linker);
   built.forEach(indexNames);
+  linkScopes([...built], report);
   checkModels([...models.values()], options.isReserved, report);
   return new Registry(models);
 }

@@ -4,6 +4,7 @@ import { snakeCase, type Field, type ForeignKeyField, type ManyToManyRelation } 
 import type { Registry } from './link.js';
 import { inheritOptions, type ModelSettings } from './options.js';
 import type { Relation, ReverseRelation } from './reverse.js';
+import type { ModelScope } from './scopes.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
 
 /** A model instance, as the code that fills and saves it sees it. */
@@ -69,6 +70,12 @@ export class ModelMeta {
   pkFields: readonly Field[] = [];
   /** Its `VersionField`, which may be a parent's. */
   versionField: Field | undefined;
+  /** Its scopes, inherited ones included. */
+  scopes: readonly ModelScope[] = [];
+  /** @internal The keys whose targets have a scope with `guard`. */
+  guardedKeys: readonly ForeignKeyField[] = [];
+  /** @internal Whether a guard watches its rows or its keys. */
+  isGuarded = false;
   /** The direct concrete parents, each with the key that leads to it. */
   parents: ReadonlyMap<ModelMeta, ForeignKeyField> = new Map();
   /** Every concrete model that an instance has a row in, parents before children. */

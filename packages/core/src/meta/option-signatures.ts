@@ -1,6 +1,8 @@
 // The options of `model()`. They are evaluated inside `extends` clauses.
 import type { Declared } from '../fields/relation-signatures.js';
 import type { Source } from '../signatures/expressions.js';
+import type { Unchecked } from '../signatures/utilities.js';
+import type { RowScope } from './scopes.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
 
 /** The options of `model()`. */
@@ -27,6 +29,8 @@ export interface ModelOptions {
   getLatestBy?: string | readonly string[];
   /** `save` writes only the fields that have changed, and instances have `getChanges`. */
   trackChanges?: boolean;
+  /** Conditions that every queryset keeps to, by name. Children inherit them. */
+  scopes?: Record<string, RowScope<() => Unchecked>>;
   /** The model's name for people. */
   verboseName?: string;
   /** The plural of `verboseName`. */

@@ -28,6 +28,7 @@ export const MODEL_OPTIONS: readonly OptionName[] = [
   'extends',
   'abstract',
   'proxy',
+  'scopes',
   ...FROM_ABSTRACT,
 ];
 

@@ -1,3 +1,4 @@
+import type { LinkDirection } from '../expressions/index.js';
 import { lowerFirst, type Hop, type RelationField } from '../fields/index.js';
 import type { ModelMeta } from './meta.js';
 import { fillName } from './options.js';
@@ -53,4 +54,10 @@ export type Relation = RelationField | ReverseRelation;
 export function isToMany(relation: Relation): boolean {
   if (relation instanceof ReverseRelation) return relation.field.traits.relation !== 'oneToOne';
   return relation.traits.relation === 'manyToMany';
+}
+
+/** Describes a relation to the planner, for a query on the model that it leads to. */
+export function linkOptions(relation: Relation, prefetch: boolean): LinkDirection {
+  const field = relation instanceof ReverseRelation ? relation.field : relation;
+  return { owner: field.model.label, field: field.name, atTarget: field === relation, prefetch };
 }

@@ -26,6 +26,7 @@ import { signpostModel } from '../querysets/misuse.js';
 import { mixesIn } from '../querysets/mixins.js';
 import { saveInstance } from '../saving/save.js';
 import type { DeleteResult, SaveOptions } from '../signatures/method-options.js';
+import { allRows } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 import { modelSchema, type StandardSchema } from './schema.js';
 import { validateConstraints, validateUnique } from './validate-constraints.js';
@@ -111,7 +112,7 @@ export class Model extends InstanceState {
       using === undefined
         ? dbForRead(meta, row, InstanceState.provenance(row).db)
         : connectionFor(meta, using);
-    if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields));
+    if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields, row, allRows({ meta })));
     noteStored(db.alias, row, fields);
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);

@@ -17,7 +17,7 @@ import { InstanceState, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import type { AnyInstance, ModelMeta, TableConstraint } from '../meta/index.js';
 import { annotationStep, candidateNode, filterStep, namedNode, STEP } from '../query/index.js';
-import { allRows, extend, instanceDatabase } from '../statements/selection.js';
+import { everyRow, extend, instanceDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { excludedFields, type CleanOptions } from './validate.js';
 
@@ -89,7 +89,7 @@ class TableCheck {
 
   async #ask(steps: readonly Step[]): Promise<unknown[]> {
     const db = instanceDatabase(this.table, this.row, undefined);
-    return this.#isUndecidable ? [] : queryRows(db, steps.reduce(extend, allRows({ meta: this.table })));
+    return this.#isUndecidable ? [] : queryRows(db, steps.reduce(extend, everyRow(this.table)));
   }
 
   /** Whether a condition is false for the instance. As in SQL, NULL passes. */

@@ -4,6 +4,7 @@ export { coerce, keyOfInstance, parameter, storable } from './expressions/parame
 export { isRelation, splitPath } from './paths/paths.js';
 export * from './plan.js';
 export { Scope, type PlanContext } from './scope.js';
+export { badCursor } from './statements/pages.js';
 export { planStatement } from './statements/statement.js';
 export { and, columnsIn, hasAggregate, isCondition, isCorrelated, termsOf } from './terms.js';
 export { planAssignment } from './statements/writes.js';

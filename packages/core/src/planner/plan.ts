@@ -8,6 +8,7 @@ import type {
   Frame,
   Options,
   ParameterRole,
+  Query,
   RowMode,
   SetOperator,
   ValueReader,
@@ -56,7 +57,7 @@ export interface AggregateTerm extends Omit<CallTerm, 'kind'> {
   readonly ordering: readonly Ordering[];
   filter: Term | undefined;
   readonly over?: {
-    readonly partitionBy: readonly Term[];
+    partitionBy: readonly Term[];
     readonly orderBy: readonly Ordering[];
     readonly frame?: Frame;
   };
@@ -96,10 +97,19 @@ export interface Compound {
   readonly parts: readonly Select[];
 }
 
-/** What a source reads. The columns of a `select` or a `compound` are named by `derivedName`. */
+/** A table in a `WITH RECURSIVE`: the union of its parts, of which the last may read the table itself. */
+export interface CommonTable {
+  readonly parts: Select[];
+}
+
+/**
+ * What a source reads. The columns of a query are named by `derivedName`. One that has a `meta` stands for that
+ * model, and has the fields that are in its source's `columns`.
+ */
 export type Table =
   | { readonly kind: 'model'; readonly meta: ModelMeta }
-  | { readonly kind: 'select'; readonly select: Select }
+  | { readonly kind: 'select'; readonly select: Select; readonly meta?: ModelMeta }
+  | { readonly kind: 'common'; readonly common: CommonTable; readonly meta?: ModelMeta }
   | { readonly kind: 'compound'; readonly compound: Compound }
   | { readonly kind: 'named'; readonly name: string };
 
@@ -118,6 +128,10 @@ export class TableSource {
   pinned = false;
   /** Whether raw SQL names its table, so that it must not get an alias. */
   keepsName = false;
+  /** Whether a scope may hide its rows, so that a key which refers to one says nothing of it. */
+  hides = false;
+  /** For a link table, the hop whose hidden targets it has no links to. */
+  onward: Hop | undefined;
   /** The joins made from it that other paths may reuse. */
   readonly joins: TableSource[] = [];
   readonly columns = new Map<Field, ColumnTerm>();
@@ -144,6 +158,7 @@ export interface Lock {
 
 /** One `SELECT`. */
 export class Select {
+  commonTables: CommonTable[] = [];
   sources: TableSource[] = [];
   columns: Term[] = [];
   /** Conditions that must all hold. */
@@ -174,6 +189,29 @@ export class Select {
 export interface OutputColumn {
   readonly name: string;
   readonly at: number | readonly number[];
+  /** For a related row in `select`, its own values. The column at `at` is NULL where there is no such row. */
+  readonly outputs?: readonly OutputColumn[];
+}
+
+/** One key of `select`. `from` names the selected value that it is, that shows its presence, or that links its rows. */
+export interface ShapeKey {
+  readonly name: string;
+  readonly from: string;
+  /** For a related row that is joined. */
+  readonly keys?: readonly ShapeKey[];
+  /** For related rows that have a query of their own. */
+  readonly rows?: { readonly relation: Relation; readonly query: Query };
+}
+
+/** The related rows under one key of `select`. */
+export interface NestedList {
+  readonly plan: SelectPlan;
+  /** Whether the relation gives one row or `null`, and not an array. */
+  readonly single: boolean;
+  /** The column that holds them. For those of another statement it is past the end of the row. */
+  readonly at: number;
+  /** Where they need a statement of their own, the column with the key that they are linked to. */
+  readonly keyAt?: number;
 }
 
 /** How the columns of a row become an instance. */
@@ -201,6 +239,10 @@ export interface Projection {
   readonly outputs: readonly OutputColumn[];
   /** In a prefetch, the column that holds the key of the row's owner. */
   readonly link?: number;
+  /** How the outputs are still to be nested, for a `select` that has relations. */
+  readonly shape?: readonly ShapeKey[];
+  /** For a page, the columns that give a row's place, and text that describes their order. */
+  readonly page?: { readonly positions: readonly number[]; readonly ordering: string };
 }
 
 export interface SelectPlan {
@@ -208,6 +250,7 @@ export interface SelectPlan {
   readonly select: Select;
   readonly projection: Projection;
   readonly atMostOneRow?: boolean;
+  readonly lists?: readonly NestedList[];
 }
 
 export interface ChangePlan {
@@ -217,6 +260,8 @@ export interface ChangePlan {
   readonly where: readonly Term[];
   /** The order in which an update takes the rows, where the database lets that matter. */
   readonly orderBy?: readonly Ordering[];
+  /** The columns that an update gives back, and how they become results. */
+  readonly returning?: { readonly columns: readonly ColumnTerm[]; readonly projection: Projection };
 }
 
 export interface InsertPlan {

@@ -1,8 +1,8 @@
 import type { DatabaseFeatures, DatabaseOperations } from '../dialect/index.js';
 import type { Node, RowMode, Step } from '../expressions/index.js';
 import type { PathStep } from '../fields/index.js';
-import type { ModelMeta } from '../meta/index.js';
-import { Select, type Projection, type TableSource, type Table, type Term } from './plan.js';
+import type { ModelMeta, ModelScope } from '../meta/index.js';
+import { Select, type Ordering, type Projection, type ShapeKey, type TableSource, type Table, type Term } from './plan.js';
 
 /** What planning knows of the database and the application. */
 export interface PlanContext {
@@ -11,6 +11,8 @@ export interface PlanContext {
   readonly timeZone: string;
   /** The lookups and transforms of the backend and of plugins. */
   readonly lookups: readonly PathStep[];
+  /** What a model's scope asks of its rows on this run, with slots for values. `undefined` if it asks nothing. */
+  conditionOf(scope: ModelScope): Node | undefined;
   /** Set once any part of the statement asks for a row lock, which needs a transaction. */
   locks?: boolean;
 }
@@ -56,17 +58,27 @@ export class Scope {
   /** One term for each transform of a term, so that a repeated path is seen to be the same. */
   readonly transformed = new Map<Term, Map<string, Term>>();
 
+  /** What the model's scopes ask of the rows. */
+  scoped: readonly Term[] = [];
+  /** The models' scopes whose own condition this query is part of. */
+  applying: readonly ModelScope[];
+  /** The models' scopes that its joins do not keep to. */
+  ignored: readonly ModelScope[] | 'all' = [];
   conditions: Term[] = [];
   mode: RowMode = 'model';
   /** What `values()` chose, and the annotations made since. */
   values: NamedTerm[] | undefined;
   /** Whether `values()` was given names, and so keeps out what `extra` selects later. */
   hasNamedValues = false;
+  /** After `select`, how those values make up a row. */
+  shape: readonly ShapeKey[] | undefined;
   /** Once there is an aggregate: each row of the model is a group, or else these terms make the groups. */
   grouping: 'row' | Term[] | undefined;
   /** `undefined` stands for the model's own ordering. */
   ordering: readonly Node[] | undefined;
   reversed = false;
+  /** An ordering that has been planned already, and takes the place of the above. */
+  plannedOrdering: Ordering[] | undefined;
   distinctOn: readonly Node[] = [];
   related: string[] = [];
   /** How many levels of required keys to follow besides `related`. */
@@ -76,12 +88,19 @@ export class Scope {
     paths: new Set(),
   };
   lock: Step<'lock'>['options'] | undefined;
+  /** Whether its row is one that an insert has conflicted with. */
+  isConflict = false;
   /** In a prefetch, the key of each row's owner. */
   link: Term | undefined;
   /** The joins of a related manager, which the next `filter` call shares. */
   sticky: Set<TableSource> | undefined;
   /** Once queries are combined, their columns and what those mean. Only these can be named then. */
-  combined: { readonly columns: readonly Term[]; readonly projection: Projection } | undefined;
+  combined: { readonly columns: readonly Term[]; readonly projection: Projection; readonly isOneModel: boolean } | undefined;
+
+  /** Where the first table is another query's rows: their order, and what `values()` without names gives. */
+  derived: { readonly ordering: readonly Node[]; readonly values: readonly NamedTerm[] | undefined } | undefined;
+  /** For such a table, the columns that tell its rows apart, or `'none'` if two rows may be alike. */
+  identity: readonly Term[] | 'none' | undefined;
 
   /** The `filter` calls that followed an aggregate, with the to-many joins that they alone have used so far. */
   readonly lateFilters = new Map<Step, Set<TableSource>>();
@@ -94,6 +113,7 @@ export class Scope {
     table: Table = { kind: 'model', meta },
   ) {
     this.root = this.select.from(table);
+    this.applying = outer?.scope.applying ?? [];
   }
 
   /** Undoes `selectRelated`, for a query that gives no instances. */

@@ -75,6 +75,17 @@ export const FALSE = or([]);
 /** A small whole number that the planner itself needs. */
 export const literal = (count: number): Term => call('literal', [], COMPUTED.integer, { count });
 
+/** An aggregate of core's own over the rows of `select`. */
+export function aggregateOf(name: 'Count' | 'Min', args: readonly Term[], select: Select): Term {
+  const field = COMPUTED.integer;
+  return { kind: 'aggregate', name, args, field, options: {}, select, distinct: false, ordering: [], filter: undefined };
+}
+
+/** A query where one value stands, or the list after `IN`. */
+export function subquery(select: Select): Term {
+  return { kind: 'subquery', select, args: [], field: select.columns[0].field };
+}
+
 /** The conditions that must all hold for `condition` to. */
 export const conjuncts = (condition: Term): readonly Term[] =>
   condition.kind === 'and' ? condition.args : [condition];
@@ -95,7 +106,8 @@ export function isCondition({ kind }: Term): boolean {
 /** Every term in the clauses of a query. The conditions of its joins are left out unless asked for. */
 export function termsOf(select: Select, withJoins = true): Term[] {
   const ordered = select.orderBy.map(({ term }) => term);
-  const joins = withJoins ? select.sources.flatMap(termsOfSource) : [];
+  const common = select.commonTables.flatMap(({ parts }) => parts);
+  const joins = withJoins ? [...select.sources.flatMap(termsOfSource), ...common.flatMap((part) => termsOf(part))] : [];
   return [
     select.columns,
     select.where,

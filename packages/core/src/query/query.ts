@@ -32,6 +32,16 @@ export function findStep(query: Query, ...kinds: StepKind[]): Step | undefined {
   return undefined;
 }
 
+/** Whether these calls give plain values, and not instances. */
+export function givesValues(steps: readonly Step[]): boolean {
+  return steps.some(({ kind }) => kind === 'values' || kind === 'select');
+}
+
+/** The names of the scopes that these calls lift from their own rows. */
+export function liftedBy(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) => (step.kind === 'unscoped' ? step.options.names : []));
+}
+
 /** The model of a query, which must be set up. */
 export function metaOfQuery({ source: { meta } }: Query): ModelMeta {
   if (meta) return meta.requireLinked();

@@ -36,7 +36,8 @@ function walkOption(option: unknown, sink: ShapeSink): void {
   sink.token(END);
 }
 
-function walkNode(node: AnyNode, sink: ShapeSink, depth: number): void {
+/** Splits one node into its shape and its values. */
+export function walkNode(node: AnyNode, sink: ShapeSink, depth: number): void {
   if (depth > DEEPEST_NESTING) {
     throw new FieldError(
       `The query nests more than ${DEEPEST_NESTING} levels deep. Chain conditions with one connector, or use 'in'.`,

@@ -2,6 +2,7 @@ import { describe, FieldError } from '../errors/index.js';
 import {
   checkOptions,
   checkPath,
+  checkQuery,
   collectConditions,
   Expression,
   node,
@@ -21,8 +22,9 @@ import {
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
+import type { ExtraOptions, LockOptions, WalkOptions } from '../signatures/method-options.js';
 import { isPlainObject } from '../values/index.js';
+import { withStep } from './query.js';
 
 /** An expression under a name. An empty name asks for the default one, such as `pages__sum`. */
 export function namedNode(name: string, expression: Node): Node<'named'> {
@@ -177,10 +179,45 @@ export function lockStep(options: LockOptions | undefined): Step<'lock'> {
   return node('lock', { options: { nowait: !!nowait, skipLocked: !!skipLocked, noKey: !!noKey, of: paths } });
 }
 
+/** The step that keeps the rows which another query on the model has. */
+export function keyInStep(query: Query): Step<'filter'> {
+  const keys = { ...withStep(query, valuesStep('flat', ['pk'])), settings: query.settings };
+  return node('filter', { args: [node('lookup', { name: 'pk__in', args: [node('subquery', { query: keys })] })] });
+}
+
+/** Up to this many steps, a walk need not look out for cycles. */
+const SHALLOW = 32;
+
+/** The step of `descendants`, or with `forward` of `ancestors`. */
+export function treeStep(forward: boolean, relation: unknown, options: WalkOptions | undefined): Step<'tree'> {
+  const where = forward ? 'ancestors()' : 'descendants()';
+  const { includeSelf = false, maxDepth, depth } = checkOptions(where, options, ['includeSelf', 'maxDepth', 'depth']);
+  if (maxDepth !== undefined && !(Number.isSafeInteger(maxDepth) && maxDepth >= 0))
+    throw new FieldError(`The maxDepth of ${where} is a whole number from 0, not ${describe(maxDepth)}.`);
+  if (depth !== undefined && typeof depth !== 'string')
+    throw new FieldError(`The depth of ${where} names an annotation, as in { depth: 'level' }. To limit the steps, use maxDepth.`);
+  if (typeof includeSelf !== 'boolean')
+    throw new FieldError(`The includeSelf of ${where} is true or false, not ${describe(includeSelf)}.`);
+  const isShallow = maxDepth !== undefined && maxDepth <= SHALLOW;
+  return node('tree', { name: checkPath(where, relation), options: { forward, includeSelf, depth, isShallow }, value: maxDepth });
+}
+
+/** The step of `or`, `and` or `xor`. */
+export function mergeStep(name: Step<'merge'>['name'], queryset: unknown): Step<'merge'> {
+  return node('merge', { name, query: checkQuery(`${name}()`, queryset) });
+}
+
+/** The step of `unscoped`. */
+export function unscopedStep(names: readonly unknown[]): Step<'unscoped'> {
+  if (names.length > 0 && names.every((name) => typeof name === 'string'))
+    return node('unscoped', { options: { names } });
+  throw new FieldError("unscoped() takes the names of the scopes to lift, as in unscoped('alive').");
+}
+
 /** The step of `update`. */
-export function updateStep(values: unknown): Step<'update'> {
+export function updateStep(values: unknown, where = 'update()'): Step<'update'> {
   if (!isPlainObject(values))
-    throw new FieldError(`update() takes values by field name, not ${describe(values)}.`);
+    throw new FieldError(`${where} takes values by field name, not ${describe(values)}.`);
   const args = Object.entries(values).map(([name, value]) =>
     namedNode(name, operandNode(value, `'${name}'`)),
   );
@@ -251,7 +288,9 @@ export function linkStep(options: LinkDirection, keys: unknown): Step<'link'> {
 /** Steps that have no arguments. */
 export const STEP = {
   none: node('none', {}),
+  everyRow: node('everyRow', {}),
   reverse: node('reverse', {}),
+  table: node('table', {}),
   get: node('get', {}),
   first: node('first', {}),
   last: node('last', {}),

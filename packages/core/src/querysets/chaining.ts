@@ -10,17 +10,20 @@ import {
   extraStep,
   filterStep,
   lockStep,
+  mergeStep,
   orderStep,
   pathsStep,
   requiredKeysStep,
   sliceStep,
   STEP,
+  treeStep,
+  unscopedStep,
   valuesStep,
   withOwnValues,
 } from '../query/index.js';
 import type { TimePart } from '../signatures/columns.js';
 import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
-import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
+import type { ExtraOptions, LockOptions, WalkOptions } from '../signatures/method-options.js';
 import {
   allRows,
   configure,
@@ -32,6 +35,7 @@ import {
 import { isPlainObject } from '../values/index.js';
 import { refuseExtra } from './misuse.js';
 import { toLookup } from './prefetch.js';
+import { selectStep } from './shapes.js';
 
 const FETCH_MODES: readonly unknown[] = ['one', 'peers', 'raise'];
 const UNBOUND = allRows({ meta: undefined });
@@ -91,6 +95,10 @@ export class ChainingQuerySet {
     return this.#narrow(filterStep('exclude', conditions));
   }
 
+  unscoped(...names: unknown[]): this {
+    return this.#add(unscopedStep(names));
+  }
+
   orderBy(...orderings: unknown[]): this {
     return this.#add(orderStep(orderings));
   }
@@ -123,6 +131,42 @@ export class ChainingQuerySet {
   valuesList(...args: unknown[]): this {
     const [selections, { flat }] = trailingOptions('valuesList()', args, ['flat']);
     return this.#add(valuesStep(flat ? 'flat' : 'tuple', selections));
+  }
+
+  select(shape: unknown, ...extra: unknown[]): this {
+    const step = selectStep(this[SELECTION], shape);
+    refuseExtra('select', extra, 'It takes one shape.');
+    return this.#add(step);
+  }
+
+  asTable(...extra: unknown[]): this {
+    refuseExtra('asTable', extra, 'It takes none.');
+    return this.#add(STEP.table);
+  }
+
+  descendants(relation: string, options?: WalkOptions): this {
+    return this.#add(treeStep(false, relation, options));
+  }
+
+  ancestors(relation: string, options?: WalkOptions): this {
+    return this.#add(treeStep(true, relation, options));
+  }
+
+  or(other: unknown, ...extra: unknown[]): this {
+    return this.#merge('or', other, extra);
+  }
+
+  and(other: unknown, ...extra: unknown[]): this {
+    return this.#merge('and', other, extra);
+  }
+
+  xor(other: unknown, ...extra: unknown[]): this {
+    return this.#merge('xor', other, extra);
+  }
+
+  #merge(name: Step<'merge'>['name'], other: unknown, extra: readonly unknown[]): this {
+    refuseExtra(name, extra, `Chain them: a.${name}(b).${name}(c).`);
+    return this.#add(mergeStep(name, other));
   }
 
   dates(path: string, unit: DateUnit, options?: { order?: unknown }): this {

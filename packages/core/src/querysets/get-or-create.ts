@@ -124,7 +124,7 @@ export async function updateOrCreate(
     if (!row) return undefined;
     Object.assign(row, await evaluate(defaults));
     const updateFields = meta.tracksChanges ? undefined : fieldsToWrite(meta, defaults);
-    await saveThroughModel(row, { updateFields, using: db.alias });
+    await saveThroughModel(row, { updateFields, using: db.alias }, selection);
     return row;
   };
   let isInserting = false;

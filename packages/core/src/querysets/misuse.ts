@@ -28,8 +28,7 @@ const FINDERS: Advice = {
 const QUERYSET_ADVICE: Advice = {
   ...FINDERS,
   'limit offset take skip': 'slice(start, end)',
-  include: 'selectRelated() or prefetchRelated()',
-  select: 'values() or only()',
+  include: 'select(), selectRelated() or prefetchRelated()',
   groupBy: "values('name').annotate({ … })",
   'map forEach reduce find some every toArray exec execute': 'await on the queryset, which gives an array',
 };

@@ -1,22 +1,36 @@
 import { deleteRows } from '../deletion/delete.js';
-import { trailingOptions, type Sql } from '../expressions/index.js';
+import { FieldError } from '../errors/index.js';
+import { checkNames, trailingOptions, type Sql } from '../expressions/index.js';
 import type { AnyInstance, FieldValues } from '../meta/index.js';
 import { metaOfQuery, updateStep } from '../query/index.js';
 import { bulkCreate } from '../saving/bulk-create.js';
 import { bulkUpdate } from '../saving/bulk-update.js';
 import { saveThroughModel } from '../saving/save.js';
-import { updateRows } from '../saving/update.js';
+import { updateReturning, updateRows, type Returning } from '../saving/update.js';
 import type { BulkCreateOptions, DeleteResult } from '../signatures/method-options.js';
-import { SELECTION, writeDatabase } from '../statements/selection.js';
+import { instanceDatabase, SELECTION, writeDatabase } from '../statements/selection.js';
 import { promiseOf, settle } from '../support/maybe.js';
-import { copyValue } from '../values/index.js';
+import { copyValue, isPlainObject } from '../values/index.js';
 import { DERIVE } from './chaining.js';
 import { getOrCreate, updateOrCreate, type CreationOptions } from './get-or-create.js';
 import { declareManager, type Narrow } from './managers.js';
 import { refuseExtra, signpostQuerySet } from './misuse.js';
+import { hasNested, insertNested, readNested } from './nested-create.js';
 import { RawQuerySet } from './raw-queryset.js';
 import { ReadingQuerySet } from './reading.js';
 import { restoreSelection, storeSelection } from './stored-queries.js';
+
+/** Reads what follows the values of `update`. Anything else there may be meant as a condition, and is refused. */
+function returningOf([options, ...extra]: readonly unknown[]): Returning | undefined {
+  const isOptions = isPlainObject(options) && Object.keys(options).every((key) => key === 'returning');
+  refuseExtra('update', isOptions ? extra : [options]);
+  const { returning } = options as { returning?: unknown };
+  if (returning === undefined || returning === false) return undefined;
+  if (returning === true) return returning;
+  const names = checkNames('The option returning of update()', returning);
+  if (names.length > 0) return [...new Set(names)];
+  throw new FieldError('The option returning of update() is true, or a list of at least one field.');
+}
 
 /** A query on one model. It never changes, and each `await` runs it. */
 export class QuerySet extends ReadingQuerySet {
@@ -33,13 +47,19 @@ export class QuerySet extends ReadingQuerySet {
       refuseExtra('create', extra, 'It makes one row, on the database that using() names.');
       const selection = this[SELECTION];
       const { using, owner, ownerKey } = selection.settings;
-      const { model } = metaOfQuery(selection);
-      const values = copyValue(given);
-      const row = new model(
-        ownerKey ? { ...values, [ownerKey.attname]: undefined, [ownerKey.name]: owner } : values,
-      );
+      const meta = metaOfQuery(selection);
+      const own = copyValue(given);
+      const values = ownerKey ? { ...own, [ownerKey.attname]: undefined, [ownerKey.name]: owner } : own;
+      const nested = hasNested(meta, values) ? readNested(meta, values) : undefined;
+      const row = nested?.row ?? new meta.model(values);
       const options = { forceInsert: true, using: owner ? writeDatabase(selection).alias : using };
-      return saveThroughModel(row, options).then(() => row);
+      if (!nested) return saveThroughModel(row, options, selection).then(() => row);
+      const db = instanceDatabase(meta, row, options.using);
+      return db.atomic(async () => {
+        await saveThroughModel(row, { ...options, using: db.alias }, selection);
+        await insertNested(db, [nested]);
+        return row;
+      });
     });
   }
 
@@ -63,10 +83,11 @@ export class QuerySet extends ReadingQuerySet {
     return settle(() => bulkUpdate(this[SELECTION], instances, fields, options));
   }
 
-  update(values: unknown, ...extra: unknown[]): Promise<number> {
-    return settle(() => {
-      refuseExtra('update', extra);
-      return updateRows(this[SELECTION], updateStep(values));
+  update(values: unknown, ...rest: unknown[]): Promise<number | unknown[]> {
+    return settle<number | unknown[]>(() => {
+      const returning = rest.length > 0 ? returningOf(rest) : undefined;
+      const step = updateStep(values);
+      return returning ? updateReturning(this[SELECTION], step, returning) : updateRows(this[SELECTION], step);
     });
   }
 

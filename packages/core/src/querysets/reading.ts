@@ -2,6 +2,7 @@ import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { type AnyNode, type Options, type Step } from '../expressions/index.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import { databaseFor, doesNotExist, fetchOne, fetchRows, iterateRows } from '../loading/fetch.js';
+import { fetchPage } from '../loading/pages.js';
 import { metaOf, type AnyInstance, type AnyModelClass } from '../meta/index.js';
 import {
   filterStep,
@@ -14,7 +15,8 @@ import {
   totalsStep,
 } from '../query/index.js';
 import { run } from '../session/run.js';
-import { prepare } from '../statements/compile.js';
+import type { Page, PageRequest } from '../signatures/method-options.js';
+import { prepare } from '../statements/prepare.js';
 import { extend, SELECTION, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { chain, promiseOf, settle, type MaybePromise } from '../support/maybe.js';
@@ -142,6 +144,13 @@ export class ReadingQuerySet extends ChainingQuerySet {
     return rows[0];
   }
 
+  paginate(request: PageRequest, ...extra: unknown[]): Promise<Page<unknown>> {
+    return settle(() => {
+      refuseExtra('paginate', extra, 'It takes one object: paginate({ size: 20, after }).');
+      return fetchPage(this[SELECTION], request);
+    });
+  }
+
   count(...extra: unknown[]): Promise<number> {
     return settle(() => {
       refuseExtra('count', extra);
@@ -196,7 +205,7 @@ export class ReadingQuerySet extends ChainingQuerySet {
 
   #instances(where: string): Selection {
     const selection = this[SELECTION];
-    if (findStep(selection, 'values'))
+    if (findStep(selection, 'values', 'select'))
       throw new FieldError(`${where} works on instances, so it cannot follow values().`);
     return selection;
   }

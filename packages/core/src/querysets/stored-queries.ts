@@ -1,11 +1,13 @@
 import { describe, FieldError } from '../errors/index.js';
-import { node, type Node, type Query, type Step } from '../expressions/index.js';
+import { childrenOf, node, type AnyNode, type Query, type Step } from '../expressions/index.js';
 import type { FetchMode } from '../instances/instance.js';
 import type { ModelMeta, Registry } from '../meta/index.js';
 import {
   expected,
   isList,
   isText,
+  keyInStep,
+  liftedBy,
   metaOfQuery,
   oneOf,
   optional,
@@ -81,7 +83,8 @@ function isSameStep(meta: ModelMeta, own: Step, restored: Step): boolean {
 
 /**
  * The receiver's calls, then those of a restored query. The calls that both begin with, such as a manager's, are
- * made once. Each part of a combination brings rows of its own, so each gets the receiver's calls too.
+ * made once. Each part of a combination or a merge brings rows of its own, so each gets the receiver's calls too.
+ * So does a tree, whose rows must meet the receiver's conditions again.
  */
 function stepsOnTop(receiver: Query, restored: Query): Step[] {
   const meta = metaOfQuery(receiver);
@@ -90,15 +93,43 @@ function stepsOnTop(receiver: Query, restored: Query): Step[] {
   while (shared < Math.min(own.length, steps.length) && isSameStep(meta, own[shared], steps[shared]))
     shared++;
 
-  const restrict = ({ query }: Node<'subquery'>): Node<'subquery'> => {
+  const restrict = (query: Query): Query => {
     const partMeta = metaOfQuery(query);
     const isOfReceiver = partMeta.lineage.includes(meta.concrete);
     const partSteps = isOfReceiver ? stepsOnTop(receiver, query) : restrictParts(stepsOf(query));
-    return node('subquery', { query: queryFrom(partMeta, partSteps) });
+    return queryFrom(partMeta, partSteps);
   };
   const restrictParts = (list: readonly Step[]): Step[] =>
-    list.map((step) => (step.kind === 'combine' ? { ...step, args: step.args.map(restrict) } : step));
+    list.flatMap((step): Step[] => {
+      if (step.kind === 'tree' && own.length > 0) return [step, keyInStep(receiver)];
+      if (step.kind === 'merge') return [{ ...step, query: restrict(step.query) }];
+      if (step.kind !== 'combine') return [step];
+      return [{ ...step, args: step.args.map(({ query }) => node('subquery', { query: restrict(query) })) }];
+    });
   return [...own, ...restrictParts(steps.slice(shared))];
+}
+
+/** Throws if a restored query would lift a guarded scope that the receiver keeps to. */
+function checkGuardsHold(receiver: Query, restored: Query): void {
+  const allowed = liftedBy(stepsOf(receiver));
+  const check = (query: Query): void => {
+    const steps = stepsOf(query);
+    const lifted = liftedBy(steps).filter((name) => !allowed.includes(name));
+    const guarded = metaOfQuery(query).scopes.find(
+      ({ name, declared }) => declared.guard && lifted.includes(name),
+    );
+    if (guarded) {
+      throw new FieldError(
+        `The stored query lifts the guarded scope '${guarded.name}'. To allow that, restore it through unscoped('${guarded.name}').`,
+      );
+    }
+    steps.forEach(checkWithin);
+  };
+  const checkWithin = (piece: AnyNode): void => {
+    if (piece.query) check(piece.query);
+    childrenOf(piece).forEach(checkWithin);
+  };
+  check(restored);
 }
 
 /** The receiver's settings, with those of a restored selection where it has none. */
@@ -143,6 +174,8 @@ export function restoreSelection(given: unknown, receiver: Selection): Selection
       `The stored query is on ${stored.model}. Restore it through that model, not ${meta}.`,
     );
   const restored = readSelection(stored, meta.registry!);
+  checkGuardsHold(receiver, restored);
+  for (const { selection } of restored.settings.prefetch ?? []) if (selection) checkGuardsHold(receiver, selection);
   const rows = stepsOnTop(receiver, restored).reduce(extend, allRows(receiver.source));
   return configure(rows, settingsOnTop(receiver.settings, restored.settings));
 }

@@ -11,11 +11,12 @@ import { reverseMethods } from './reverse-manager.js';
 
 /** Returns what a to-one relation leads to. Only a key that is NULL may lead to nothing. */
 function required(row: AnyInstance, relation: Relation, related: AnyInstance | null): AnyInstance | null {
-  if (
-    related ||
-    (relation instanceof ForeignKeyField && (relation.null || (row[relation.attname] ?? null) === null))
-  )
-    return related;
+  if (related) return related;
+  if (relation instanceof ForeignKeyField) {
+    const isNull = (row[relation.attname] ?? null) === null;
+    // A row that a scope hides is not the same as none.
+    if (isNull || (relation.null && relation.target.scopes.length === 0)) return null;
+  }
   throw new relation.target.model.DoesNotExist(
     `This ${relation.model} has no ${relation.accessor}. Ask first with await instance.hasRelated('${relation.accessor}').`,
   );

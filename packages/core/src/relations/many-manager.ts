@@ -3,7 +3,8 @@ import type { DatabaseWrapper } from '../database/wrapper.js';
 import { deleteRows } from '../deletion/delete.js';
 import { checkOptions, trailingOptions, undefinedValue, type Options } from '../expressions/index.js';
 import type { ForeignKeyField, ManyToManyRelation } from '../fields/index.js';
-import { tokenOf } from '../instances/keys.js';
+import { modelOf } from '../instances/instance.js';
+import { primaryKeyOf, tokenOf } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { m2mChanged } from '../instances/signals.js';
 import { checkInstance, checkSameDatabase } from '../loading/to-one.js';
@@ -12,6 +13,7 @@ import { matchStep, STEP, subqueryStep, valuesStep } from '../query/index.js';
 import type { CreationOptions } from '../querysets/get-or-create.js';
 import { refuseExtra } from '../querysets/misuse.js';
 import { bulkCreate } from '../saving/bulk-create.js';
+import { Guard } from '../saving/guard.js';
 import { allRows, configure, extend, instanceDatabase, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import { copyValue } from '../values/index.js';
@@ -78,10 +80,10 @@ class Links {
     return keys ? extend(rows, matchStep(`${to.attname}__in`, keys)) : rows;
   }
 
-  /** Only the links to rows that the target's manager shows, as only those can be seen to be removed. */
+  /** Only the links to rows that the target's manager and scopes show, as only those can be seen to be removed. */
   #visible(rows: Selection, to: ForeignKeyField): Selection {
     const shown = managerRows(this.manager[LINK]);
-    return shown.step ? extend(rows, subqueryStep(`${to.name}__in`, shown)) : rows;
+    return shown.step || to.target.scopes.length > 0 ? extend(rows, subqueryStep(`${to.name}__in`, shown)) : rows;
   }
 
   async #linked(rows: Selection, to: ForeignKeyField): Promise<Map<unknown, unknown>> {
@@ -136,6 +138,9 @@ class Links {
   /** Removes the links to `keys`, or without them all. */
   async remove(keys?: readonly unknown[]): Promise<void> {
     if (keys?.length === 0) return;
+    const { owner } = this.manager[LINK];
+    const meta = modelOf(owner);
+    await Guard.of(meta)?.requireInside(this.db, [primaryKeyOf(meta, owner)]);
     await this.#announce(keys ? 'Remove' : 'Clear', keys ?? null, async () => {
       for (const [from, to] of this.#directions)
         await deleteRows(this.#visible(this.#rows(from, to, keys), to), this.manager);

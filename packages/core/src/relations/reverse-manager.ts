@@ -15,11 +15,11 @@ import { forget, wayBack } from '../instances/related-cache.js';
 import { assignKey, checkInstance, checkSameDatabase } from '../loading/to-one.js';
 import type { AnyInstance, FieldValues } from '../meta/index.js';
 import { matchStep, updateStep } from '../query/index.js';
+import { Guard, writableRows } from '../saving/guard.js';
 import { keepsRecord, noteUpdated } from '../saving/records.js';
 import { saveThroughModel } from '../saving/save.js';
 import { updateRows } from '../saving/update.js';
 import {
-  allRows,
   configure,
   extend,
   SELECTION,
@@ -73,6 +73,7 @@ async function repoint(
   if (rows.length === 0) return;
   const keys = bulk === false ? [] : rows.map((row) => primaryKeyOf(key.model, row));
   await db.atomic(async () => {
+    await Guard.over(among)?.requireInside(db, keys);
     let matched = 0;
     for (const batch of keyBatches(key.model, keys))
       matched += await updateRows(
@@ -99,7 +100,7 @@ function requireNullable(manager: RelatedManager, method: string): void {
 }
 
 function add(manager: RelatedManager, rows: readonly AnyInstance[], bulk: unknown): Promise<void> {
-  return repoint(manager, rows, manager[LINK].owner, bulk, allRows({ meta: keyOf(manager).model }));
+  return repoint(manager, rows, manager[LINK].owner, bulk, writableRows(keyOf(manager).model));
 }
 
 export const reverseMethods: RelatedMethods = (inherited) => ({

@@ -13,44 +13,12 @@ import type { BulkCreateOptions } from '../signatures/method-options.js';
 import { writeDatabase, type Selection } from '../statements/selection.js';
 import { copyValue } from '../values/index.js';
 import { checkSize, instancesOf } from './bulk-arguments.js';
+import { conflictClause, conflictUpdateOf } from './conflicts.js';
 import { Draft } from './draft.js';
-import { Insertion } from './insert.js';
+import { Guard } from './guard.js';
+import { insertUnder } from './guarded-inserts.js';
+import { Insertion, type InsertStep } from './insert.js';
 import { keepsRecord } from './records.js';
-import { writableFields } from './save.js';
-
-function conflictClause(
-  { features, operations }: DatabaseWrapper,
-  meta: ModelMeta,
-  options: BulkCreateOptions,
-): ConflictClause | undefined {
-  const { ignoreConflicts, updateConflicts, updateFields = [], uniqueFields = [] } = options;
-  if (ignoreConflicts && updateConflicts)
-    throw new FieldError('bulkCreate() takes ignoreConflicts or updateConflicts, not both.');
-  if (!updateConflicts && updateFields.length + uniqueFields.length > 0) {
-    throw new FieldError('updateFields and uniqueFields need updateConflicts: true.');
-  }
-  if (ignoreConflicts && !features.supportsIgnoreConflicts) throw operations.notSupported('ignoreConflicts');
-  if (!updateConflicts)
-    return ignoreConflicts ? { action: 'ignore', uniqueFields: [], updateFields: [] } : undefined;
-
-  if (!features.supportsUpdateConflicts) throw operations.notSupported('updateConflicts');
-  if (updateFields.length === 0)
-    throw new FieldError('updateConflicts needs updateFields, the fields to overwrite.');
-  if (!features.supportsUpdateConflictsWithTarget && uniqueFields.length > 0) {
-    throw operations.notSupported('uniqueFields. Without them, a conflict on any unique key counts');
-  }
-  if (features.supportsUpdateConflictsWithTarget && uniqueFields.length === 0) {
-    throw new FieldError('updateConflicts needs uniqueFields, the fields that a conflict is found by.');
-  }
-  const unique = uniqueFields.flatMap((name) =>
-    name === 'pk' ? meta.pkFields : meta.getColumnField(name, 'uniqueFields'),
-  );
-  return {
-    action: 'update',
-    uniqueFields: unique,
-    updateFields: writableFields(meta, updateFields, 'updateFields'),
-  };
-}
 
 /** Instances that share an insertion, and the values to bind for each. */
 interface Group {
@@ -111,6 +79,70 @@ function draftInserts(
   return needsDrafts ? drafts : undefined;
 }
 
+/** The statements that insert the rows of one table, bound already. */
+function tableSteps(groups: readonly Group[], batchSize: number): InsertStep[] {
+  return groups.flatMap((group) => group.insertion.many(group.values, group.rows, batchSize));
+}
+
+/** The function that takes from instances what the database made for them, after a write that is undone. */
+function undoOf(groups: readonly Group[]): () => void {
+  // The rows of a group leave the same fields to the database, so the first stands for all.
+  const readBack = groups.flatMap(({ insertion, rows }) =>
+    insertion.computed.map(({ attname, generated }) => ({ rows, attname, was: generated ? undefined : rows[0][attname] })),
+  );
+  return () => {
+    for (const { rows, attname, was } of readBack) for (const row of rows) row[attname] = was;
+  };
+}
+
+/** Fills the tables of a child in turn, each with the keys that the one before it made. */
+async function insertAcrossTables(db: DatabaseWrapper, meta: ModelMeta, drafts: readonly Draft[]): Promise<void> {
+  const [rows, values] = [drafts.map(({ row }) => row), drafts.map((draft) => draft.values)];
+  for (const table of meta.lineage) {
+    for (const link of table.parents.values())
+      for (const draft of drafts) draft.set(link, draft.row[link.targetField.attname]);
+    for (const step of tableSteps(groupRows(db, table, rows, values), Infinity)) await step();
+  }
+}
+
+/** Inserts instances that have been checked to be the selection's. All go in, or none. */
+export async function insertRows(selection: Selection, rows: readonly AnyInstance[], options: BulkCreateOptions = {}): Promise<void> {
+  const batchSize = checkSize('batchSize', options.batchSize ?? Infinity);
+  const update = conflictUpdateOf(options);
+  const meta = metaOfQuery(selection);
+  const db = writeDatabase(selection);
+  const guard = Guard.over(selection);
+  const ready = db.ready();
+  const hasParents = meta.parents.size > 0;
+  const drafts = draftInserts(db, meta, rows, ready === undefined && !guard && !hasParents);
+  if (ready) await ready;
+  const conflict = conflictClause(db, meta, options, update, guard);
+  if (rows.length === 0) return;
+
+  const values = drafts?.map((draft) => draft.values) ?? rows;
+  const groups = hasParents ? [] : groupRows(db, meta.concrete, rows, values, conflict);
+  const undo = undoOf(groups);
+  const steps = tableSteps(groups, batchSize);
+  const insertAll = async (): Promise<void> => {
+    if (hasParents) await insertAcrossTables(db, meta, drafts!);
+    for (const step of steps) await step();
+  };
+  try {
+    if (guard) await db.atomic(() => insertUnder(guard, db, { rows, values }, conflict, insertAll));
+    else if (groups.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize)) await insertAll();
+    else await db.atomic(insertAll);
+  } catch (error) {
+    undo();
+    throw error;
+  }
+  for (const draft of drafts ?? []) {
+    if (conflict && draft.record) draft.record.isCertain = false;
+    draft.confirm();
+  }
+  const stored = new Provenance(db.alias);
+  for (const row of rows) markStored(row, db.alias, stored);
+}
+
 /** Inserts instances without calling `save` or sending signals. All go in, or none. */
 export async function bulkCreate(
   selection: Selection,
@@ -123,47 +155,15 @@ export async function bulkCreate(
     'updateConflicts',
     'updateFields',
     'uniqueFields',
+    'updateValues',
+    'updateWhere',
   ]);
-  const batchSize = checkSize('batchSize', options.batchSize ?? Infinity);
   const meta = metaOfQuery(selection);
   if (meta.parents.size > 0)
     throw new FieldError(
       `bulkCreate() cannot fill the several tables of ${meta}. Call save() on each, inside atomic().`,
     );
   const rows = instancesOf(meta, instances, 'bulkCreate()');
-  const db = writeDatabase(selection);
-  const ready = db.ready();
-  const drafts = draftInserts(db, meta, rows, ready === undefined);
-  if (ready) await ready;
-  const conflict = conflictClause(db, meta, options);
-  if (rows.length === 0) return rows;
-
-  const groups = groupRows(db, meta.concrete, rows, drafts?.map(({ values }) => values) ?? rows, conflict);
-  // The rows of a group leave the same fields to the database, so the first stands for all.
-  const readBack = groups.flatMap(({ insertion, rows: members }) =>
-    insertion.computed.map(({ attname, generated }) => ({
-      members,
-      attname,
-      was: generated ? undefined : members[0][attname],
-    })),
-  );
-  const steps = groups.flatMap((group) => group.insertion.many(group.values, group.rows, batchSize));
-  const insertAll = async (): Promise<void> => {
-    for (const step of steps) await step();
-  };
-  try {
-    await (groups.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize)
-      ? insertAll()
-      : db.atomic(insertAll));
-  } catch (error) {
-    for (const { members, attname, was } of readBack) for (const row of members) row[attname] = was;
-    throw error;
-  }
-  for (const draft of drafts ?? []) {
-    if (conflict && draft.record) draft.record.isCertain = false;
-    draft.confirm();
-  }
-  const stored = new Provenance(db.alias);
-  for (const row of rows) markStored(row, db.alias, stored);
+  await insertRows(selection, rows, options);
   return rows;
 }

@@ -1,5 +1,4 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
-import type { Statement } from '../dialect/index.js';
 import { FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, F } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
@@ -14,12 +13,13 @@ import {
 import { settleKeys } from '../loading/to-one.js';
 import type { ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, valuesStep } from '../query/index.js';
-import { runMany } from '../session/run.js';
-import { prepare } from '../statements/compile.js';
+import type { Bound } from '../statements/compile.js';
+import { prepare } from '../statements/prepare.js';
 import { extend, writeDatabase, type Selection } from '../statements/selection.js';
-import { queryRows } from '../statements/send.js';
+import { queryRows, sendMany } from '../statements/send.js';
 import { checkSize, instancesOf } from './bulk-arguments.js';
 import { Draft } from './draft.js';
+import { Guard } from './guard.js';
 import { assignmentOf, writableFields } from './save.js';
 import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
@@ -50,18 +50,19 @@ async function updateEach(
   version: Field | undefined,
   batchSize: number,
 ): Promise<number> {
-  const byStatement = new Map<string, { statement: Statement; paramRows: unknown[][] }>();
+  const byStatement = new Map<string, { bound: Bound; paramRows: unknown[][] }>();
   for (const { values, untouched } of drafts) {
     for (const { attname } of untouched) values[attname] = F(attname);
     const step = assignmentOf(withNextVersion(table, values, version), fields);
-    const { statement, params } = prepare(db, extend(currentRow(table, values, version), step));
-    if (!byStatement.has(statement.sql)) byStatement.set(statement.sql, { statement, paramRows: [] });
+    const bound = prepare(db, extend(currentRow(table, values, version), step));
+    const { statement, params } = bound;
+    if (!byStatement.has(statement.sql)) byStatement.set(statement.sql, { bound, paramRows: [] });
     byStatement.get(statement.sql)!.paramRows.push(params);
   }
   let matched = 0;
-  for (const { statement, paramRows } of byStatement.values()) {
+  for (const { bound, paramRows } of byStatement.values()) {
     for (const batch of batchesOf(paramRows, batchSize)) {
-      for (const { rowCount } of await runMany(db, statement, batch)) matched += rowCount;
+      for (const { rowCount } of await sendMany(bound.compiled, bound.statement, batch)) matched += rowCount;
     }
   }
   return matched;
@@ -98,14 +99,17 @@ export async function bulkUpdate(
   await db.ready();
   let drafts = [...byKey.values()];
   let matched = 0;
-  await db.atomic(async () => {
-    if (selection.step) drafts = await selectedAmong(db, selection, drafts);
+  const keys = (): unknown[] => drafts.map(({ values }) => primaryKeyOf(meta, values));
+  const write = async (): Promise<void> => {
+    if (selection.step || meta.scopes.length > 0) drafts = await selectedAmong(db, selection, drafts);
     for (const table of meta.lineage) {
       const own = fields.filter((field) => field.model === table);
       if (own.length > 0) matched = await updateEach(db, table, drafts, own, version, batchSize);
       if (version?.model === table && matched < drafts.length) throw notUpdated(meta);
     }
-  });
+  };
+  const guard = Guard.over(selection);
+  await db.atomic(() => (guard ? guard.around(db, keys(), () => write().then(keys)) : write()));
   for (const draft of drafts) {
     if (version) draft.record!.nextVersion = (draft.values[version.attname] as number) + 1;
     draft.confirm();

@@ -3,20 +3,21 @@ import type { ConflictClause, Result } from '../dialect/index.js';
 import { Expression } from '../expressions/index.js';
 import { hasOwnColumnType, type Field } from '../fields/index.js';
 import { isFilledLater } from '../instances/cleaning.js';
-import { batchesOf } from '../instances/keys.js';
+import { batchesOf, tokenOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
-import { receiveCell } from '../instances/row-reader.js';
+import { readCell, receiveCell } from '../instances/row-reader.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { parameter, planAssignment, Scope, storable, type InsertPlan, type Term } from '../planner/index.js';
 import { templateNode } from '../query/index.js';
-import { runMany } from '../session/run.js';
 import { ambientScope } from '../session/scope.js';
 import { StoredCell } from '../sql/index.js';
-import { beginLookup, Compiled, type Bound } from '../statements/compile.js';
-import { send } from '../statements/send.js';
+import { Compiled, type Bound } from '../statements/compile.js';
+import { beginLookup } from '../statements/prepare.js';
+import { ScopeAnswers } from '../statements/scope-answers.js';
+import { send, sendMany } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { planContext } from '../writer/index.js';
-import { isImplicit, shieldStoredValues, sparedFields } from './upserts.js';
+import { computedOnConflict, isImplicit, shieldStoredValues, sparedFields } from './upserts.js';
 
 /** Rows in one `VALUES` list. More would save little, and make statements slow to parse. */
 const MOST_LISTED_ROWS = 1000;
@@ -104,7 +105,7 @@ export class Insertion {
     return batchesOf(values, batchSize).map((batch, n) => {
       const { statement, paramRows } = compiled.bindEach(batch);
       return async () => {
-        const results = await runMany(this.db, statement, paramRows);
+        const results = await sendMany(compiled, statement, paramRows);
         targets[n].forEach((row, i) => this.#fillOne(row, returning, results[i]));
       };
     });
@@ -182,16 +183,35 @@ export class Insertion {
   #returning(several: boolean): readonly Field[] {
     const { features } = this.db;
     // A row that updated another must learn that row's key, even if it had one of its own.
-    const wanted =
-      this.conflict?.action === 'update'
-        ? [...new Set([...this.table.pkFields, ...this.computed, ...this.#spared])]
-        : this.computed;
+    const wanted = this.conflict?.action === 'update' ? this.#settledByUpsert(this.conflict) : this.computed;
     if (!several) return features.canReturnColumnsFromInsert && !this.#needsOnlyKey() ? wanted : [];
     // Ignored rows are missing from the result, and nothing says which.
     return features.canReturnRowsFromBulkInsert && this.conflict?.action !== 'ignore' ? wanted : [];
   }
 
+  #settledByUpsert(conflict: ConflictClause): Field[] {
+    // Where rows may be passed over, the unique key says which have come back.
+    const unique = conflict.where ? conflict.uniqueFields : [];
+    return [...new Set([...this.table.pkFields, ...this.computed, ...this.#spared, ...computedOnConflict(conflict), ...unique])];
+  }
+
+  /** Fills in the rows of an upsert that has passed some over. Those keep the values that they were given. */
+  #fillByUniqueKey(rows: readonly AnyInstance[], returning: readonly Field[], returned: readonly unknown[][]): void {
+    const { db } = this;
+    const { uniqueFields } = this.conflict!;
+    const cellOf = (cells: readonly unknown[], field: Field): unknown =>
+      readCell(columnReader(db, field, field), cells[returning.indexOf(field)]);
+    const byKey = new Map(returned.map((cells) => [tokenOf(uniqueFields.map((field) => cellOf(cells, field))), cells]));
+    for (const row of rows) {
+      const key = uniqueFields.map(({ attname }) => row[attname]);
+      const cells = key.includes(null) ? undefined : byKey.get(tokenOf(key));
+      this.#fill([row], returning, cells ? [cells] : []);
+    }
+  }
+
   #fill(rows: readonly AnyInstance[], returning: readonly Field[], returned: readonly unknown[][]): void {
+    if (this.conflict?.where && returned.length > 0 && returned.length < rows.length)
+      return this.#fillByUniqueKey(rows, returning, returned);
     const isAnswered = returning.length > 0 && returned.length === rows.length;
     if (!isAnswered) return shieldStoredValues(this.db, rows, this.#spared);
     returning.forEach((field, at) => {
@@ -256,6 +276,8 @@ export class Insertion {
     };
     // Every length of list is a statement of its own, and they would crowd out the rest.
     if (count !== 1 && count !== 'arrays' && count !== MOST_LISTED_ROWS) return plan();
+    // Its expressions are written for this one call, with their values.
+    if (conflict?.assignments) return plan();
     const cache = beginLookup(this.db);
     cache.token('insert');
     cache.token(this.table);
@@ -275,7 +297,7 @@ export class Insertion {
     const computed = given.filter(({ attname }) => row[attname] instanceof Expression);
     const values: unknown[] = [];
     const args = computed.map(({ attname }) => templateNode((row[attname] as Expression).node, values));
-    const scope = new Scope(planContext(db), table);
+    const scope = new Scope(planContext(db, new ScopeAnswers().forPlanner(values)), table);
     const terms = given.map((field) =>
       computed.includes(field)
         ? planAssignment(scope, field, args[computed.indexOf(field)], false)

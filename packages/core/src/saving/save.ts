@@ -6,23 +6,25 @@ import {
   Expression,
   operandNode,
   type Node,
+  type Query,
   type Step,
 } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { cleanForWrite, defaultOf, isFilledLater, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
 import { InstanceState, isLoaded, markStored, modelOf } from '../instances/instance.js';
-import { hasPrimaryKey } from '../instances/keys.js';
+import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
 import { announcing, baselineIn, changesIn, noteStored, type Changes } from '../instances/tracking.js';
 import { ownRow, reloadFields } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
-import { assignStep, namedNode, STEP } from '../query/index.js';
+import { assignStep, liftedBy, namedNode, STEP, stepsOf } from '../query/index.js';
 import type { SaveOptions } from '../signatures/method-options.js';
 import { extend, instanceDatabase } from '../statements/selection.js';
 import { queryCount, queryRows, whenReady } from '../statements/send.js';
-import { chain, type MaybePromise } from '../support/maybe.js';
+import { chain, promiseOf, type MaybePromise } from '../support/maybe.js';
 import { Draft, noteDatabaseStamps } from './draft.js';
+import { Guard } from './guard.js';
 import { Insertion } from './insert.js';
 import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
@@ -63,6 +65,9 @@ export function assignmentOf(row: AnyInstance, fields: readonly Field[]): Step<'
 }
 
 const isStampedOnce = ({ options }: Field): boolean => options.autoNowAdd === true;
+
+/** While a queryset saves an instance, the scopes that it has lifted. An override of `save` stands between the two. */
+const liftedFor = new WeakMap<AnyInstance, readonly string[]>();
 
 /** One call of `save`. */
 class Save {
@@ -146,8 +151,9 @@ class Save {
       fields = fields.filter((field) => !this.#unstamped.includes(field));
     }
     this.#draft = new Draft(db, meta, row, fields);
+    const guard = meta.isGuarded ? Guard.of(meta, liftedFor.get(row)) : undefined;
     const created = whenReady(db, () =>
-      meta.parents.size > 0 ? this.#writeTables() : this.#writeTable(meta.concrete, this.forceInsert),
+      meta.parents.size > 0 || guard ? this.#writeInBlock(guard) : this.#writeTable(meta.concrete, this.forceInsert),
     );
     return chain(created, (result) => {
       this.#draft.confirm();
@@ -191,22 +197,33 @@ class Save {
     return isKey || isStampedOnce(field) || isFilledLater(field, value) || value instanceof Expression;
   }
 
-  async #writeTables(): Promise<boolean> {
+  /** Writes the row of each table, under the guard if there is one, all or nothing. */
+  async #writeInBlock(guard: Guard | undefined): Promise<boolean> {
     const { meta, row, db } = this;
     const draft = this.#draft;
     const written = meta.fields.filter((field) => isLoaded(row, field) && this.#isSetByWrite(field));
     const before = written.map(({ attname }) => row[attname]);
     const inserted = new Set<ModelMeta>();
+    const ownKeys = (): unknown[] => (hasPrimaryKey(meta, draft.values) ? [primaryKeyOf(meta, draft.values)] : []);
+    const writeTables = async (): Promise<unknown[]> => {
+      for (const table of meta.lineage) {
+        for (const link of table.parents.values()) draft.set(link, draft.values[link.targetField.attname]);
+        const hasNewParent =
+          [...table.parents.keys()].some((parent) => inserted.has(parent)) &&
+          table.pk.options.parentLink === true;
+        if (await this.#writeTable(table, hasNewParent || (this.forceInsert && table === meta.concrete)))
+          inserted.add(table);
+      }
+      return ownKeys();
+    };
     try {
       await db.atomic(async () => {
-        for (const table of meta.lineage) {
-          for (const link of table.parents.values()) draft.set(link, draft.values[link.targetField.attname]);
-          const hasNewParent =
-            [...table.parents.keys()].some((parent) => inserted.has(parent)) &&
-            table.pk.options.parentLink === true;
-          if (await this.#writeTable(table, hasNewParent || (this.forceInsert && table === meta.concrete)))
-            inserted.add(table);
+        // A new child may take over a row of its parent's.
+        for (const parent of guard ? meta.lineage.slice(0, -1) : []) {
+          const keys = hasPrimaryKey(parent, draft.values) ? [primaryKeyOf(parent, draft.values)] : [];
+          await Guard.of(parent, liftedFor.get(row))?.requireInside(db, keys);
         }
+        await (guard ? guard.around(db, ownKeys(), writeTables) : writeTables());
       });
     } catch (error) {
       // The writes are undone, and so must be the keys and the values that were read back from them.
@@ -346,7 +363,11 @@ export function saveInstance(row: AnyInstance, options: SaveOptions | undefined)
   });
 }
 
-/** Saves a row by its own `save`, which a model may override. */
-export function saveThroughModel(row: AnyInstance, options: SaveOptions): Promise<void> {
+/** Saves a row by its own `save`, which a model may override. `among` is the queryset that it is saved through. */
+export function saveThroughModel(row: AnyInstance, options: SaveOptions, among?: Query): Promise<void> {
+  if (among && modelOf(row).isGuarded) {
+    liftedFor.set(row, liftedBy(stepsOf(among)));
+    return promiseOf(() => saveThroughModel(row, options)).finally(() => liftedFor.delete(row));
+  }
   return Promise.resolve((row as unknown as { save(options: SaveOptions): Promise<void> }).save(options));
 }

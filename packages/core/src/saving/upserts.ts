@@ -14,16 +14,23 @@ function isMadeUp({ options }: Field): boolean {
   return options.autoNowAdd === true || options.autoNow === true || typeof options.default === 'function';
 }
 
+/** The fields that a conflict sets by expressions. */
+export function computedOnConflict({ assignments = [] }: ConflictClause): Field[] {
+  return assignments.map(({ field }) => field);
+}
+
 /** Those of an insert's fields that a conflict leaves alone, and that a new instance need not be given. */
 export function sparedFields(
   given: readonly Field[],
-  { uniqueFields, updateFields }: ConflictClause,
+  conflict: ConflictClause,
 ): Field[] {
+  const { uniqueFields, updateFields } = conflict;
   return given.filter(
     (field) =>
       !field.model.pkFields.includes(field) &&
       !uniqueFields.includes(field) &&
       !updateFields.includes(field) &&
+      !computedOnConflict(conflict).includes(field) &&
       (isMadeUp(field) || defaultOf(field) !== undefined),
   );
 }

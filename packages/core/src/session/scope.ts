@@ -18,6 +18,12 @@ export interface RequestScope {
   ended: boolean;
 }
 
+/** One call of `withoutScopes`. Its list is emptied when it ends, since work that it began may outlive it. */
+export interface Lifting {
+  names: readonly string[];
+  readonly enclosing: Lifting | undefined;
+}
+
 /** All that a query inherits from the calls around it. A scope never changes: an inner call makes a new one. */
 export interface AmbientScope {
   /** The innermost block of any database. */
@@ -35,6 +41,7 @@ export interface AmbientScope {
   /** Set inside a hook of a connection. */
   readonly inHook: boolean;
   readonly request: RequestScope | undefined;
+  readonly lifting: Lifting | undefined;
 }
 
 const EMPTY: AmbientScope = {
@@ -47,6 +54,7 @@ const EMPTY: AmbientScope = {
   wrapped: undefined,
   inHook: false,
   request: undefined,
+  lifting: undefined,
 };
 
 // The only one: each further AsyncLocalStorage slows every promise in the process.

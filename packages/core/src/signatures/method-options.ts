@@ -26,7 +26,7 @@ export interface DeleteOptions {
 export type DeleteResult = [total: number, perLabel: Record<string, number>];
 
 /** The options of `bulkCreate`. */
-export interface BulkCreateOptions<Name = string> {
+export interface BulkCreateOptions<Name = string, Values = object, Where = object> {
   /** The most rows in one statement. By default it is as many as the database takes. */
   batchSize?: number;
   /** Skips the rows that would break a unique constraint. */
@@ -34,7 +34,41 @@ export interface BulkCreateOptions<Name = string> {
   /** Updates `updateFields` of the existing row, where one conflicts on `uniqueFields`. */
   updateConflicts?: boolean;
   updateFields?: readonly Name[];
+  /** The fields of a unique key. That of a constraint with a condition is found by its fields too. */
   uniqueFields?: readonly (Name | 'pk')[];
+  /** What to set in the existing row. `F` is that row, and `Excluded` the one that met it. */
+  updateValues?: Values;
+  /** Updates only the existing rows that meet this condition. The others stay as they are. */
+  updateWhere?: Where;
+}
+
+/** The options of `paginate`. */
+export interface PageRequest {
+  /** The most rows on the page. */
+  size: number;
+  /** The `next` of an earlier page. */
+  after?: string | null;
+  /** The `previous` of an earlier page. */
+  before?: string | null;
+}
+
+/** What `paginate` gives. */
+export interface Page<Row> {
+  rows: Row[];
+  /** The cursor to give as `after` for the page that follows, or `null` at the end. */
+  next: string | null;
+  /** The cursor to give as `before` for the page ahead of this one, or `null` at the start. */
+  previous: string | null;
+}
+
+/** The options of `descendants` and `ancestors`. */
+export interface WalkOptions<Depth = string> {
+  /** Gives the queryset's own rows too, at depth 0. */
+  includeSelf?: boolean;
+  /** The most steps to take. */
+  maxDepth?: number;
+  /** The name of an annotation for the least number of steps to each row. */
+  depth?: Depth;
 }
 
 /** The options of `selectForUpdate`. */

@@ -37,6 +37,16 @@ export class Sql {
   constructor(readonly parts: readonly SqlPart[]) {}
 }
 
+/** A fragment whose parameters take their values from `values`, whichever statement it is made part of. */
+export function withValues({ parts }: Sql, values: readonly unknown[]): Sql {
+  const settled = (part: SqlPart): SqlPart => {
+    if (part instanceof Sql) return withValues(part, values);
+    if (part instanceof Expansion) return withValues(part.write(values), values);
+    return part instanceof Parameter ? new Parameter(() => part.read(values), part.field, part.role) : part;
+  };
+  return new Sql(parts.map(settled));
+}
+
 const toPart = (value: unknown): SqlPart => (value instanceof Sql ? value : new BoundValue(copyValue(value)));
 
 /** Writes SQL in which every interpolated value is bound. Another `sql` fragment is spliced in. */

@@ -2,19 +2,25 @@ import { inTransaction } from '../database/transactions.js';
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { hasExpansion, render, type Statement } from '../dialect/index.js';
 import { TransactionManagementError } from '../errors/index.js';
-import type { Query, Sql, ValueReader } from '../expressions/index.js';
+import type { Sql, ValueReader } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
 import { ResultReader } from '../instances/results.js';
-import { planStatement, type Plan } from '../planner/index.js';
-import { template, walkQuery, type ShapeCache } from '../query/index.js';
-import { planContext, writeStatement } from '../writer/index.js';
+import type { ModelMeta } from '../meta/index.js';
+import type { NestedList, Plan } from '../planner/index.js';
+import { writeStatement } from '../writer/index.js';
 import { insertIntent } from './intent.js';
+import { readerForPlan } from './nested-readers.js';
+import type { ScopedRun } from './scope-answers.js';
 
 /** A statement with the parameters for one run. */
 export interface Bound {
   readonly compiled: Compiled;
   readonly statement: Statement;
   readonly params: unknown[];
+  /** What they were taken from. */
+  readonly values: readonly unknown[];
+  /** Set where the statement met a model's scope. */
+  readonly scoped: ScopedRun | undefined;
 }
 
 function bindAll(binders: readonly ValueReader[], values: readonly unknown[]): unknown[] {
@@ -24,6 +30,10 @@ function bindAll(binders: readonly ValueReader[], values: readonly unknown[]): u
 /** All that one shape of query needs to run on one database. */
 export class Compiled {
   readonly reader: ResultReader | undefined;
+  /** The further statements that a `select` needs, for its related rows. */
+  readonly lists: ReadonlyMap<NestedList, Compiled> | undefined;
+  /** The model whose table it writes to, if it does. */
+  readonly writes: ModelMeta | undefined;
   /** Whether no row can come of it, so that it need not run. */
   empty = false;
   /** Whether it asks for a row lock. */
@@ -39,10 +49,19 @@ export class Compiled {
     plan: Plan,
   ) {
     let fields: Field[] = [];
-    if (plan.kind === 'insert') fields = plan.returning.map((field) => field.valueField);
-    if (plan.kind === 'select') {
+    if (plan.kind === 'insert') {
+      fields = plan.returning.map((field) => field.valueField);
+      this.writes = plan.meta;
+    } else if (plan.kind === 'select') {
       fields = plan.select.columns.map(({ field }) => field);
-      this.reader = ResultReader.forPlan(db, plan);
+      const apart = plan.lists?.filter(({ keyAt }) => keyAt !== undefined) ?? [];
+      if (apart.length > 0) this.lists = new Map(apart.map((list) => [list, new Compiled(db, list.plan)]));
+      this.reader = readerForPlan(db, plan, this.lists);
+    } else {
+      const { returning } = plan;
+      fields = returning?.columns.map(({ field }) => field) ?? [];
+      this.reader = returning && ResultReader.forColumns(db, returning.columns, returning.projection);
+      this.writes = plan.target.meta;
     }
     const atMostOneRow = plan.kind === 'select' && plan.atMostOneRow === true;
     this.#description = {
@@ -57,9 +76,9 @@ export class Compiled {
   }
 
   /** Checks and encodes the values of one run. */
-  bind(values: readonly unknown[]): Bound {
+  bind(values: readonly unknown[], scoped?: ScopedRun): Bound {
     const { statement, binders } = this.#fixed ?? this.#render(this.#fragment!, values);
-    return { compiled: this, statement, params: bindAll(binders, values) };
+    return { compiled: this, statement, params: bindAll(binders, values), values, scoped };
   }
 
   /** As `bind`, for many runs that have one value each, and the same text. */
@@ -88,25 +107,4 @@ export class Compiled {
     const { text, binders, roles } = render(this.db.operations, fragment, values);
     return { statement: Object.freeze({ sql: text, roles, ...this.#description }), binders };
   }
-}
-
-/** A database's statements, ready for a look-up. */
-export function beginLookup(db: DatabaseWrapper): ShapeCache<Compiled> {
-  const cache = db.application!.statementsFor<Compiled>(db);
-  cache.begin();
-  return cache;
-}
-
-function compile(db: DatabaseWrapper, query: Query): Compiled {
-  const context = planContext(db);
-  const { plan, empty } = planStatement(template(query), context);
-  return Object.assign(new Compiled(db, plan), { empty, locks: context.locks === true });
-}
-
-/** The statement and parameters of a query. Only the first query of each shape is planned and written. */
-export function prepare(db: DatabaseWrapper, query: Query): Bound {
-  const cache = beginLookup(db);
-  walkQuery(query, cache);
-  const { values } = cache;
-  return (cache.entry ?? cache.fill(compile(db, query))).bind(values);
 }

@@ -5,7 +5,7 @@ import type { Query, QuerySource, Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
 import { InstanceState, type FetchMode } from '../instances/instance.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
-import { metaOfQuery } from '../query/index.js';
+import { metaOfQuery, STEP } from '../query/index.js';
 
 /** One argument of `prefetchRelated`. */
 export interface PrefetchLookup {
@@ -38,6 +38,12 @@ const NO_SETTINGS: Settings = {};
 /** Every row of a model. */
 export function allRows(source: QuerySource): Selection {
   return { source, previous: undefined, step: undefined, settings: NO_SETTINGS };
+}
+
+/** The rows of a model's table, whatever the scopes say. Guards let a write through it pass. */
+export function everyRow(meta: ModelMeta): Selection {
+  const rows = allRows({ meta });
+  return meta.registry?.scopeNames.length ? extend(rows, STEP.everyRow) : rows;
 }
 
 /** A selection with one more call. */

@@ -9,6 +9,19 @@ export function chain<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePro
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
+/** Starts `work` for each item, and waits for them all, so that none is still running when an error is passed on. */
+export function together<T>(items: Iterable<T>, work: (item: T) => MaybePromise<unknown>): MaybePromise<void> {
+  const pending: Promise<unknown>[] = [];
+  for (const item of items) {
+    const outcome = pending.length === 0 ? work(item) : promiseOf(() => work(item));
+    if (outcome instanceof Promise) pending.push(outcome);
+  }
+  if (pending.length <= 1) return pending[0] as MaybePromise<void>;
+  return Promise.allSettled(pending).then((outcomes) => {
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  });
+}
+
 /** The outcome of `work` as a promise, whether it returns, throws or is asynchronous. */
 export function promiseOf<T>(work: () => MaybePromise<T>): Promise<T> {
   try {

@@ -1,5 +1,5 @@
 import { splitTableName, type DatabaseOperations } from '../dialect/index.js';
-import type { TableSource } from '../planner/index.js';
+import type { CommonTable, TableSource } from '../planner/index.js';
 
 /**
  * Names the tables of one statement. The first table of a query keeps its own name, which raw SQL may use, and so
@@ -9,6 +9,7 @@ export class Aliases {
   readonly #bySource = new Map<TableSource, string>();
   /** The bare names that the queries being written have taken. */
   readonly #taken: string[] = [];
+  readonly #commonTables: CommonTable[] = [];
   #count = 0;
 
   constructor(readonly operations: DatabaseOperations) {}
@@ -17,6 +18,12 @@ export class Aliases {
   tableOf({ table }: TableSource): string | undefined {
     const name = this.#tableName(table);
     return name === undefined ? undefined : this.operations.quoteTable(name);
+  }
+
+  /** The name of a table in a `WITH`, unquoted. It would hide a real table of that name, so it is an unlikely one. */
+  commonName(common: CommonTable): string {
+    if (!this.#commonTables.includes(common)) this.#commonTables.push(common);
+    return `plectrum_walk${this.#commonTables.indexOf(common) + 1}`;
   }
 
   /** The quoted name that qualifies a source's columns. */
@@ -35,6 +42,7 @@ export class Aliases {
 
   #tableName(table: TableSource['table']): string | undefined {
     if (table.kind === 'model') return this.operations.tableName(table.meta);
+    if (table.kind === 'common') return this.commonName(table.common);
     return table.kind === 'named' ? table.name : undefined;
   }
 

@@ -10,8 +10,12 @@ export interface Dialect extends DialectHost {
 }
 
 /** The context for planning one statement. */
-export function planContext({ features, operations, timeZone, application }: Dialect): PlanContext {
+export function planContext(
+  { features, operations, timeZone, application }: Dialect,
+  conditionOf: PlanContext['conditionOf'],
+): PlanContext {
   return {
+    conditionOf,
     features,
     operations,
     timeZone,

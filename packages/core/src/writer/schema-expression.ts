@@ -36,7 +36,8 @@ export function planSchemaExpression(
   const node = withoutOrder(written);
   const order = written.kind === 'order' ? ` ${directionWords(written.options)}` : '';
 
-  const { reach, root } = new Scope(planContext(db), meta);
+  // A table's definition holds for every row, whatever the scopes.
+  const { reach, root } = new Scope(planContext(db, () => undefined), meta);
   const term = use === 'condition' ? resolveCondition(node, reach) : resolve(node, reach, field?.valueField);
   const foreign = columnsIn([term]).find((column) => column.source !== root);
   if (foreign)

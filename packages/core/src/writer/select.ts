@@ -54,6 +54,17 @@ function writeLock({ operations, aliases }: Writer, lock: Lock): Sql {
   return sql.raw(operations.forUpdate({ ...lock, of }));
 }
 
+function writeCommonTables(writer: Writer, { commonTables }: Select): Sql {
+  const { operations, aliases } = writer;
+  const tables = commonTables.map((common) => {
+    const columns = common.parts[0].columns.map((_, i) => operations.quoteName(derivedName(i)));
+    const parts = common.parts.map((part) => writeSelect(writer, part));
+    const head = `${operations.quoteName(aliases.commonName(common))} (${columns.join(', ')})`;
+    return sql`${sql.raw(head)} AS (${sql.join(parts, ' UNION ')})`;
+  });
+  return sql`WITH RECURSIVE ${sql.join(tables)}`;
+}
+
 /** Writes a `SELECT`. */
 export function writeSelect(writer: Writer, select: Select, reader: Reader = 'byPosition'): Sql {
   checkComparable(writer, select);
@@ -62,6 +73,7 @@ export function writeSelect(writer: Writer, select: Select, reader: Reader = 'by
     const clauses = [
       sql`${writeColumns(writer, select, reader)}${writeFrom(writer, sources)}${whereClause(writer.all(where))}`,
     ];
+    if (select.commonTables.length > 0) clauses.unshift(writeCommonTables(writer, select));
     if (groupBy.length > 0) clauses.push(sql`GROUP BY ${writeGroupBy(writer, select)}`);
     if (having.length > 0) clauses.push(sql`HAVING ${writer.having(select)}`);
     if (orderBy.length > 0) {

@@ -1,6 +1,7 @@
-import type { DatabaseOperations } from '../dialect/index.js';
+import type { Assignment, ConflictClause, DatabaseOperations } from '../dialect/index.js';
 import type { Sql } from '../expressions/index.js';
-import { columnsIn, type ChangePlan, type InsertPlan, type Plan } from '../planner/index.js';
+import type { Field } from '../fields/index.js';
+import { columnsIn, type ChangePlan, type InsertPlan, type Plan, type TableSource, type Term } from '../planner/index.js';
 import { writeOrderings } from './order.js';
 import { writeSelect } from './select.js';
 import { Writer } from './writer.js';
@@ -11,21 +12,38 @@ function writeInsert(writer: Writer, plan: InsertPlan): Sql {
   return operations.insert({ ...plan, table: operations.quoteTable(operations.tableName(plan.meta)), rows });
 }
 
-function writeChange(writer: Writer, { kind, target, assignments, where, orderBy }: ChangePlan): Sql {
+function fieldsRead(target: TableSource, terms: readonly Term[]): Field[] {
+  return columnsIn(terms).flatMap(({ source, stored }) => (source === target ? [stored!] : []));
+}
+
+function writeAssignments(writer: Writer, { target, assignments }: ChangePlan): Assignment[] {
+  return assignments.map(({ field, term }) => ({ field, value: writer.value(term), reads: fieldsRead(target, [term]) }));
+}
+
+function writeChange(writer: Writer, plan: ChangePlan): Sql {
+  const { kind, target, where } = plan;
   return writer.aliases.within([target], () => {
-    const changes = assignments.map(({ field, term }) => ({
-      field,
-      value: writer.value(term),
-      reads: columnsIn([term]).flatMap(({ source, stored }) => (source === target ? [stored!] : [])),
-    }));
+    const assignments = writeAssignments(writer, plan);
     const parts = { meta: target.meta, table: writer.aliases.of(target), where: writer.all(where) };
-    return kind === 'delete'
-      ? writer.operations.delete(parts)
-      : writer.operations.update({
-          ...parts,
-          assignments: changes,
-          orderBy: orderBy && writeOrderings(writer, orderBy),
-        });
+    if (kind === 'delete') return writer.operations.delete(parts);
+    const returning = plan.returning?.columns.map(({ stored }) => stored!);
+    const orderBy = plan.orderBy && writeOrderings(writer, plan.orderBy);
+    return writer.operations.update({ ...parts, assignments, returning, orderBy });
+  });
+}
+
+/** Writes what an upsert does to the row that it conflicts with. */
+export function writeConflictUpdate(
+  operations: DatabaseOperations,
+  plan: ChangePlan,
+): Pick<ConflictClause, 'assignments' | 'where'> {
+  const writer = new Writer(operations);
+  return writer.aliases.within([plan.target], () => {
+    const condition = writer.all(plan.where);
+    return {
+      assignments: writeAssignments(writer, plan),
+      where: condition && { condition, reads: fieldsRead(plan.target, plan.where) },
+    };
   });
 }
 

@@ -16,7 +16,7 @@ import { exactly, sameText } from './text.js';
 
 type Path = readonly (string | number)[];
 
-function pathText(path: Path): string {
+export function pathText(path: Path): string {
   const step = (key: string | number): string =>
     typeof key === 'string'
       ? `.${JSON.stringify(key)}`

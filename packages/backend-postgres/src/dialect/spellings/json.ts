@@ -38,6 +38,11 @@ function build(name: string, items: readonly Sql[]): Sql {
   return sql`(${sql.join(calls, ' || ')})`;
 }
 
+const orEmpty = (json: Sql, type: 'object' | 'array'): Sql =>
+  sql`CASE JSONB_TYPEOF(${json}) WHEN ${sql.raw(`'${type}'`)} THEN ${json} ELSE ${sql.raw(type === 'object' ? "'{}'" : "'[]'")} END`;
+
+const textArray = (path: readonly (string | number)[]): Sql => sql`ARRAY[${sql.join(path.map(String))}]`;
+
 export const JSON_SPELLINGS = {
   jsonKey: ({ args, options }) => options.path.reduce(step, args[0]),
   jsonText: ({ args }) => jsonText(args[0]),
@@ -50,6 +55,24 @@ export const JSON_SPELLINGS = {
       args.map((arg, at) => sql`${options.keys[at]}, ${member(arg)}`),
     ),
   JSONArray: ({ args }) => build('JSONB_BUILD_ARRAY', args.map(member)),
+  jsonIsObject: ({ args: [json] }) => sql`JSONB_TYPEOF(${json}) = 'object'`,
+  jsonWithKeys({ args: [json, ...values], options }) {
+    const members = values.map((value, at) => sql`${options.keys[at]}, ${member(value)}`);
+    return sql`(${orEmpty(json, 'object')} || ${build('JSONB_BUILD_OBJECT', members)})`;
+  },
+  jsonWithItems: ({ args: [json, ...values], options }) =>
+    options.indexes.reduce(
+      (array, index, at) =>
+        sql`JSONB_SET(${array}, ${textArray([index])}, COALESCE(TO_JSONB(${member(values[at])}), 'null'))`,
+      orEmpty(json, 'array'),
+    ),
+  jsonWithout({ args: [json], options }) {
+    // The operator fails on a lone value, and on a key where an array is.
+    const removals = options.paths.map(
+      (path) => sql` #- CASE WHEN ${path.reduce<Sql>(step, json)} IS NULL THEN '{}' ELSE ${textArray(path)} END`,
+    );
+    return sql`CASE WHEN JSONB_TYPEOF(${json}) IN ('object', 'array') THEN ${json}${sql.join(removals, '')} ELSE ${json} END`;
+  },
 
   jsonExact: operator('='),
   jsonIn: (call) => call.operations.spelling('in')!(call),

@@ -41,6 +41,9 @@ const hasKeys =
       quantifier,
     );
 
+const orEmpty = (json: Sql, type: 'object' | 'array'): Sql =>
+  sql`CASE JSON_TYPE(${json}) WHEN ${sql.raw(`'${type}'`)} THEN ${json} ELSE ${sql.raw(type === 'object' ? "'{}'" : "'[]'")} END`;
+
 export const JSON_SPELLINGS = {
   jsonKey: ({ args, options }) => sql`(${args[0]} -> ${pathText(options.path)})`,
   jsonText: ({ args }) => jsonText(args[0]),
@@ -51,6 +54,19 @@ export const JSON_SPELLINGS = {
   JSONObject: ({ args, options }) =>
     sql`JSON_OBJECT(${sql.join(args.map((arg, at) => sql`${options.keys[at]}, ${member(arg)}`))})`,
   JSONArray: ({ args }) => sql`JSON_ARRAY(${sql.join(args.map(member))})`,
+  jsonIsObject: ({ args: [json] }) => sql`JSON_TYPE(${json}) = 'object'`,
+  jsonWithKeys({ args: [json, ...values], options }) {
+    const changes = options.keys.map((key, at) => sql`${pathText([key])}, ${member(values[at])}`);
+    return sql`JSON_SET(${orEmpty(json, 'object')}, ${sql.join(changes)})`;
+  },
+  jsonWithItems({ args: [json, ...values], options }) {
+    const changes = options.indexes.map(
+      (index, at) =>
+        sql`CASE WHEN ${index} < JSON_ARRAY_LENGTH(${json}) THEN ${pathText([index])} ELSE '$[#]' END, ${member(values[at])}`,
+    );
+    return sql`JSON_SET(${orEmpty(json, 'array')}, ${sql.join(changes)})`;
+  },
+  jsonWithout: ({ args: [json], options }) => sql`JSON_REMOVE(${json}, ${sql.join(options.paths.map(pathText))})`,
 
   jsonExact: ({ args: [left, right] }) => sql`${own('json', left)} = ${own('json', right)}`,
   jsonIn({ args: [left, list], operations }) {

@@ -3,6 +3,7 @@ import type { Node, RowMode } from '../../expressions/index.js';
 import { isIdentifier } from '../../values/index.js';
 import { defaultAlias } from '../expressions/aggregates.js';
 import { resolve, resolvePath } from '../expressions/expressions.js';
+import type { Term } from '../plan.js';
 import type { NamedTerm, Scope } from '../scope.js';
 import { hasAggregate } from '../terms.js';
 import { startGrouping } from './grouping.js';
@@ -10,7 +11,10 @@ import { allValues } from './selection.js';
 
 /** The name of a named expression, which must be fit for a property. It never reaches SQL. */
 export function aliasOf({ name, args }: Node<'named'>): string {
-  if (name === '') return defaultAlias(args[0]);
+  return name === '' ? defaultAlias(args[0]) : checkAlias(name);
+}
+
+function checkAlias(name: string): string {
   if (isIdentifier(name) && !(name in Object.prototype) && name !== 'then') return name;
   throw new FieldError(
     `${JSON.stringify(name)} cannot name an annotation. Use letters, digits and underscores.`,
@@ -30,6 +34,7 @@ function checkFree(scope: Scope, name: string, selected: boolean): void {
   }
 }
 
+/** Names an expression, and says whether it is an aggregate. */
 function addAnnotation(scope: Scope, name: string, expression: Node, selected: boolean): boolean {
   if (expression.kind === 'filteredRelation') {
     scope.filteredRelations.set(name, { node: expression });
@@ -42,6 +47,13 @@ function addAnnotation(scope: Scope, name: string, expression: Node, selected: b
   if (selected && scope.values)
     scope.values = [...scope.values.filter((value) => value.name !== name), { name, term }];
   return hasAggregate(scope.select, term);
+}
+
+/** Gives the rows a value that the planner has made, as an annotation. */
+export function addColumn(scope: Scope, name: string, term: Term): void {
+  checkFree(scope, checkAlias(name), true);
+  scope.annotations.set(name, term);
+  scope.selected.add(name);
 }
 
 /** Applies `annotate`, or with `selected` false, `alias`. */
@@ -74,5 +86,6 @@ export function chooseValues(scope: Scope, mode: RowMode, items: readonly Node<'
   });
   scope.mode = mode;
   scope.hasNamedValues = chosen.length > 0;
+  scope.shape = undefined;
   scope.values = chosen.length > 0 ? chosen : allValues(scope).slice(0, mode === 'flat' ? 1 : undefined);
 }

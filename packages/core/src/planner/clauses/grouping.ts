@@ -36,7 +36,7 @@ function keysFor(term: Term, scope: Scope, inHaving: boolean): Term[] {
 /** Leaves out the columns of a table whose key is there, where the database knows that they follow from it. */
 function withoutDependents(keys: readonly Term[], scope: Scope): Term[] {
   return keys.filter((key) => {
-    if (key.kind !== 'column' || !key.stored) return true;
+    if (key.kind !== 'column' || !key.stored || key.source.table.kind !== 'model') return true;
     const { meta, columns } = key.source;
     const hasKey = meta.pkFields.every((field) => keys.includes(columns.get(field)!));
     return (
@@ -49,7 +49,9 @@ function withoutDependents(keys: readonly Term[], scope: Scope): Term[] {
 
 /** Fixes what the groups are, now that the query has an aggregate: what `values()` chose, or else each row. */
 export function startGrouping(scope: Scope): void {
-  const { values, select } = scope;
+  const { values, select, shape } = scope;
+  // `select` only says what a row shows.
+  if (shape) return void (scope.grouping ??= 'row');
   scope.grouping = values
     ? values.map(({ term }) => term).filter((term) => !hasAggregate(select, term))
     : 'row';

@@ -140,6 +140,10 @@ class SelectList {
 
 /** Every column of the model by its property's name, then the annotations: what `values()` gives by default. */
 export function allValues(scope: Scope): NamedTerm[] {
+  if (scope.derived?.values) {
+    const added = selectedAnnotations(scope);
+    return [...scope.derived.values.filter(({ name }) => !scope.selected.has(name)), ...added];
+  }
   const fields = scope.meta.fields.map((field) => ({
     name: field.attname,
     term: columnOf(scope.root, field, scope.reach),
@@ -168,7 +172,11 @@ export function selectColumns(scope: Scope, sources = new Map<string, TableSourc
     return combined.projection;
   }
   sources.set('self', scope.root);
-  if (values) return { mode, instance: undefined, outputs: selectTerms(select.columns, values) };
+  if (values) {
+    const outputs = selectTerms(select.columns, values);
+    const link = scope.link && select.columns.push(scope.link) - 1;
+    return { mode, instance: undefined, outputs, link, shape: scope.shape };
+  }
 
   const paths = [...loading.paths].map(splitPath);
   for (const path of paths) if (!scope.filteredRelations.has(path[0])) checkLoadingPath(scope.meta, path);

@@ -6,6 +6,7 @@ import { keyOf } from '../paths/joins.js';
 import type { ParameterTerm, Select, Term } from '../plan.js';
 import type { Scope } from '../scope.js';
 import { literal, lookup, members } from '../terms.js';
+import { identityOf } from './identity.js';
 
 type Count = (values: readonly unknown[]) => number;
 
@@ -40,7 +41,8 @@ export function limitTo(select: Select, count: number): void {
 export function sliceEachOwner(scope: Scope): Term[] {
   const { select } = scope;
   const [offset, limit] = [countOf(select.offset)!, countOf(select.limit)];
-  const byKey = members(keyOf(scope.root, scope.reach)).map((term) => ({
+  const key = (scope.values && identityOf(scope)) ?? members(keyOf(scope.root, scope.reach));
+  const byKey = key.map((term) => ({
     term,
     descending: false,
     nulls: undefined,

@@ -13,7 +13,7 @@ import { resolveNegatedLookup } from './negation.js';
 type Standing = 'expression' | 'filter' | 'negated';
 
 /** True where an odd number of the conditions are. */
-function xor(conditions: readonly Term[]): Term {
+export function xor(conditions: readonly Term[]): Term {
   if (conditions.length === 1) return conditions[0];
   const field = COMPUTED.integer;
   const sum = (terms: readonly Term[]): Term => {

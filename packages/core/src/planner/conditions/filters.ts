@@ -1,11 +1,11 @@
 import { FieldError } from '../../errors/index.js';
-import { node, type Node, type Step } from '../../expressions/index.js';
+import { node, type LinkDirection, type Node, type Step } from '../../expressions/index.js';
 import { ManyToManyRelation, RelationField, type ForeignKeyField } from '../../fields/index.js';
 import { slotIn } from '../../query/index.js';
 import { listValue, typedValue } from '../expressions/parameters.js';
 import { settleJoins } from '../paths/join-types.js';
 import { columnOf, join, keyOf } from '../paths/joins.js';
-import { Select, type TableSource } from '../plan.js';
+import { Select, type TableSource, type Term } from '../plan.js';
 import type { Scope } from '../scope.js';
 import { conjuncts, exists, hasAggregate, hasWindow, literal, lookup, members } from '../terms.js';
 import { planCondition } from './conditions.js';
@@ -49,9 +49,9 @@ export function applyFilterApart(scope: Scope, step: FilterStep): void {
   scope.conditions.push(exists(inner));
 }
 
-/** Keeps the rows on the far side of a relation from one key, or for a prefetch from any of several. */
-export function applyLink(scope: Scope, step: Step<'link'>): void {
-  const { owner, field: name, atTarget, prefetch } = step.options;
+/** The column that holds the key of a row's owner, and the key that refers to that owner. */
+function linkToOwner(scope: Scope, direction: LinkDirection, shared: Iterable<TableSource>): [Term, ForeignKeyField] {
+  const { owner, field: name, atTarget, prefetch } = direction;
   const { meta, root, select } = scope;
   const candidates = atTarget
     ? meta.lineage.flatMap((table) => table.incoming.map(({ field }) => field))
@@ -63,7 +63,7 @@ export function applyLink(scope: Scope, step: Step<'link'>): void {
   // A prefetch shares the joins of its queryset's filters, which then speak of the same link.
   const reach = {
     ...scope.reach,
-    reuse: new Set(prefetch ? select.sources.filter(({ pinned }) => pinned) : []),
+    reuse: new Set(prefetch ? select.sources.filter(({ pinned }) => pinned) : shared),
   };
   let column;
   let ownerKey = relation as ForeignKeyField;
@@ -77,6 +77,19 @@ export function applyLink(scope: Scope, step: Step<'link'>): void {
   } else {
     column = columnOf(root, atTarget ? ownerKey.targetField : relation, reach);
   }
+  return [column, ownerKey];
+}
+
+/** For a query on the far side of a relation, the column that holds the key of each row's owner. */
+export function ownerColumn(scope: Scope, direction: LinkDirection): Term {
+  return linkToOwner(scope, direction, [])[0];
+}
+
+/** Keeps the rows on the far side of a relation from one key, or for a prefetch from any of several. */
+export function applyLink(scope: Scope, step: Step<'link'>, shared: Iterable<TableSource> = []): void {
+  const { meta } = scope;
+  const { field: name, prefetch } = step.options;
+  const [column, ownerKey] = linkToOwner(scope, step.options, shared);
   const slot = slotIn(step);
   const place = { meta, path: name, referent: { meta: ownerKey.target, field: ownerKey.targetField } };
   const operand = prefetch

@@ -7,6 +7,7 @@ import { resolveCondition } from '../conditions/conditions.js';
 import { resolveComparison } from '../conditions/lookups.js';
 import { followPath } from '../paths/paths.js';
 import { joinNamedParents } from '../paths/raw-names.js';
+import { resolveInside } from '../paths/row-scopes.js';
 import { applyTransforms } from '../paths/transforms.js';
 import { Select, type ColumnTerm, type Term } from '../plan.js';
 import type { Reach } from '../scope.js';
@@ -73,6 +74,12 @@ function resolveOuter({ args: [inner] }: Node<'outer'>, { scope }: Reach): Term 
   );
 }
 
+function resolveIncoming({ name }: Node<'incoming'>, { scope }: Reach): Term {
+  if (!scope.isConflict) throw new FieldError("Excluded() belongs in bulkCreate()'s updateValues or updateWhere.");
+  const field = scope.meta.getColumnField(name, 'Excluded()');
+  return call('incoming', [], field.valueField, { column: field.column });
+}
+
 /** Plans an expression against a table that is in no query, and whose columns are values. */
 function resolveCandidate(node: Node<'candidate'>, reach: Reach): Term {
   const root = new Select().from(reach.root.table);
@@ -126,6 +133,10 @@ export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
       return resolveCase(node, reach, wanted);
     case 'candidate':
       return resolveCandidate(node, reach);
+    case 'incoming':
+      return resolveIncoming(node, reach);
+    case 'inside':
+      return resolveInside(node, reach);
     case 'raw':
       return resolveRaw(node, reach, wanted);
     case 'subquery':

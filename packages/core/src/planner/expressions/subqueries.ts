@@ -1,6 +1,6 @@
 import { FieldError } from '../../errors/index.js';
 import type { Query } from '../../expressions/index.js';
-import { metaOfQuery, stepsOf, valuesStep } from '../../query/index.js';
+import { givesValues, metaOfQuery, stepsOf, valuesStep } from '../../query/index.js';
 import { selectColumns } from '../clauses/selection.js';
 import type { Select, Term } from '../plan.js';
 import type { Reach, Scope } from '../scope.js';
@@ -16,10 +16,15 @@ const requestFor = (query: Query, outer: Reach): Request => innerRequest(query, 
 /** Plans a query for its values. One that gives instances gives their `key` instead. */
 function planValues(query: Query, outer: Reach, key = 'pk'): Select {
   const request = requestFor(query, outer);
-  const hasValues = request.steps.some(({ kind }) => kind === 'values');
-  const steps = hasValues ? request.steps : [...request.steps, valuesStep('tuple', [key])];
-  return planWith({ ...request, steps }, (scope) => {
-    selectColumns(scope);
+  const steps = givesValues(request.steps) ? request.steps : [...request.steps, valuesStep('tuple', [key])];
+  return planSelected({ ...request, steps });
+}
+
+/** Plans a query that has chosen its values, for just those. */
+export function planSelected(request: Request): Select {
+  return planWith(request, (scope) => {
+    if (selectColumns(scope).shape?.some(({ keys, rows }) => keys ?? rows))
+      throw new FieldError('A select() that has relations cannot be a subquery. Choose a column with values().');
     const count = scope.select.columns.length;
     const select = finishSelect(scope, { ordered: false });
     return select.columns.length > count ? wrapColumns(select, count) : select;
@@ -48,7 +53,7 @@ export function planSubquery(query: Query, outer: Reach): Term {
 /** Plans `left IN (query)`. */
 export function planMembership(left: Term, query: Query, outer: Reach, { referent, path }: ValuePlace): Term {
   const meta = metaOfQuery(query);
-  const givesInstances = !stepsOf(query).some(({ kind }) => kind === 'values');
+  const givesInstances = !givesValues(stepsOf(query));
   const isReferent = referent !== undefined && meta.lineage.includes(referent.field.model);
   if (
     givesInstances &&

@@ -3,7 +3,7 @@ import { resolveCondition } from '../conditions/conditions.js';
 import type { TableSource } from '../plan.js';
 import type { Reach } from '../scope.js';
 import { ancestry, and, columnsIn } from '../terms.js';
-import { joinAll, newJoin, tableOf } from './joins.js';
+import { hiddenOnward, joinAll, newJoin, tableOf } from './joins.js';
 import { isRelation, splitPath } from './paths.js';
 
 /** Joins the `FilteredRelation` of that name: a join of its own, with the condition in its `ON`. */
@@ -35,8 +35,9 @@ export function joinFiltered(name: string, reach: Reach): TableSource {
       source = joinAll(source, relation.hops, reach);
       continue;
     }
-    for (const hop of relation.hops) {
-      source = newJoin(tableOf(source, hop.from.model, reach), hop, reach);
+    for (const [at, hop] of relation.hops.entries()) {
+      const onward = hiddenOnward(relation.hops, at, reach);
+      source = newJoin(tableOf(source, hop.from.model, reach), hop, reach, onward);
       own.push(source);
     }
   }

@@ -1,13 +1,17 @@
+import { FieldError } from '../../errors/index.js';
 import { isWhole, type Field, type Hop } from '../../fields/index.js';
 import type { ModelMeta } from '../../meta/index.js';
 import { TableSource, type ColumnTerm, type Term } from '../plan.js';
 import type { Reach } from '../scope.js';
-import { lookup } from '../terms.js';
+import { and, lookup } from '../terms.js';
+import { leadsInside, mayHide, scopeConditions, scopesAcross } from './row-scopes.js';
 
 /** The column of a field that is in the source's own table. */
 export function ownColumn(source: TableSource, stored: Field): ColumnTerm {
   const known = source.columns.get(stored);
   if (known) return known;
+  if (source.table.kind !== 'model')
+    throw new FieldError(`The rows before asTable() do not hold ${stored}. Select it there too.`);
   const column: ColumnTerm = {
     kind: 'column',
     source,
@@ -34,7 +38,7 @@ export function tableOf(source: TableSource, owner: ModelMeta, reach: Reach): Ta
 export function columnOf(source: TableSource, field: Field, reach: Reach): ColumnTerm {
   const table = tableOf(source, field.model, reach);
   const { hop, parent } = table;
-  const readsKey = hop?.forward && hop.to === field && parent!.joins.includes(table);
+  const readsKey = hop?.forward && hop.to === field && !table.hides && parent!.joins.includes(table);
   return readsKey ? columnOf(parent!, hop.from, reach) : ownColumn(table, field);
 }
 
@@ -54,8 +58,17 @@ export function keyOf(source: TableSource, reach: Reach): Term {
   return columns.length === 1 ? columns[0] : { kind: 'tuple', args: columns, field: pk };
 }
 
+/**
+ * For the hop into a link table, the next one if a scope may hide its target. A link to a hidden row must not be
+ * joined at all, or it would show as one more related row, made of NULLs.
+ */
+export function hiddenOnward(hops: readonly Hop[], at: number, { scope }: Reach): Hop | undefined {
+  const next = hops[at + 1];
+  return next && mayHide(next, scope) ? next : undefined;
+}
+
 /** A join that has not been added to its query yet, and that no other path will share. */
-export function newJoin(from: TableSource, hop: Hop, reach: Reach): TableSource {
+export function newJoin(from: TableSource, hop: Hop, reach: Reach, onward?: Hop): TableSource {
   const { spill, lift } = reach;
   const spills = hop.many && spill !== undefined && from.select !== spill;
   const source = new TableSource(
@@ -66,7 +79,13 @@ export function newJoin(from: TableSource, hop: Hop, reach: Reach): TableSource 
   );
   const key = columnOf(from, hop.from, reach);
   source.on = lookup('exact', [ownColumn(source, hop.to), spills && lift ? lift(key) : key]);
-  source.outer = hop.optional || from.outer;
+  const scoped = scopeConditions(source, scopesAcross(hop, reach.scope), reach.scope);
+  source.hides = scoped.length > 0;
+  source.onward = onward;
+  if (onward)
+    scoped.push(leadsInside(ownColumn(source, onward.from), onward, scopesAcross(onward, reach.scope), reach.scope));
+  if (scoped.length > 0) source.on = and([source.on, ...scoped]);
+  source.outer = hop.optional || from.outer || scoped.length > 0;
   source.pinned = hop.many && !reach.inAggregate;
   return source;
 }
@@ -86,8 +105,8 @@ function mayShare(source: TableSource, { reuse, spill, lift }: Reach): boolean {
   return reuse.has(source);
 }
 
-function addJoin(from: TableSource, hop: Hop, reach: Reach): TableSource {
-  const source = newJoin(from, hop, reach);
+function addJoin(from: TableSource, hop: Hop, reach: Reach, onward: Hop | undefined): TableSource {
+  const source = newJoin(from, hop, reach, onward);
   from.joins.push(source);
   source.select.sources.push(source);
   return source;
@@ -103,10 +122,11 @@ function shareToMany(source: TableSource, { scope, reuse, inAggregate }: Reach):
 }
 
 /** Follows one hop, by the latest join that the path may share, or else by a new one. */
-export function join(start: TableSource, hop: Hop, reach: Reach): TableSource {
+export function join(start: TableSource, hop: Hop, reach: Reach, onward?: Hop): TableSource {
   const from = tableOf(start, hop.from.model, reach);
-  const shared = from.joins.findLast((known) => known.hop === hop && mayShare(known, reach));
-  const source = shared ?? addJoin(from, hop, reach);
+  const hasSameRows = (known: TableSource): boolean => known.hop === hop && (known.pinned || known.onward === onward);
+  const shared = from.joins.findLast((known) => hasSameRows(known) && mayShare(known, reach));
+  const source = shared ?? addJoin(from, hop, reach, onward);
   if (!hop.many) return source;
   if (shared) shareToMany(shared, reach);
   if (source.select === from.select) reach.reuse?.add(source);
@@ -116,12 +136,12 @@ export function join(start: TableSource, hop: Hop, reach: Reach): TableSource {
 /** Follows each hop of a relation. */
 export function joinAll(start: TableSource, hops: readonly Hop[], reach: Reach): TableSource {
   let source = start;
-  for (const hop of hops) {
+  for (const [at, hop] of hops.entries()) {
     const from = source;
     const own = reach.filtered?.find(
       (filtered) => filtered.hop === hop && filtered.parent === tableOf(from, hop.from.model, reach),
     );
-    source = own ?? join(from, hop, reach);
+    source = own ?? join(from, hop, reach, hiddenOnward(hops, at, reach));
   }
   return source;
 }

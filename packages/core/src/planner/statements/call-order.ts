@@ -28,6 +28,13 @@ const RULES: Readonly<Record<StepKind, CallRules>> = {
   slice: { followsSlice: true, followsCombining: true },
   combine: { followsSlice: true, followsCombining: true },
   lock: { followsSlice: true, followsCombining: false, method: 'selectForUpdate' },
+  table: { followsSlice: true, followsCombining: true, method: 'asTable' },
+  tree: { followsSlice: true, followsCombining: true },
+  merge: { followsSlice: true, followsCombining: true },
+  select: { followsSlice: true, followsCombining: false },
+  page: { followsSlice: true, followsCombining: true },
+  unscoped: { followsSlice: false, followsCombining: false },
+  everyRow: { followsSlice: false, followsCombining: false },
   extra: { followsSlice: false, followsCombining: false },
   get: { followsSlice: true, followsCombining: true },
   first: { followsSlice: true, followsCombining: true },
@@ -47,7 +54,7 @@ export function checkOrderOfCalls(scope: Scope, { kind, args }: Step): void {
   const { followsSlice, followsCombining, method: name = kind } = RULES[kind];
   if (scope.combined && !followsCombining) {
     throw new NotSupportedError(
-      `${name}() cannot follow union(), intersection() or difference(). Call it on each part.`,
+      `${name}() cannot follow union(), intersection() or difference(). Call it on each part, or call asTable() first.`,
     );
   }
   if (name === 'delete' && (scope.values || scope.distinctOn.length > 0)) {
@@ -57,7 +64,7 @@ export function checkOrderOfCalls(scope: Scope, { kind, args }: Step): void {
   }
   if (scope.select.sliced && !followsSlice) {
     throw new FieldError(
-      `${name}() cannot follow slice(). Slice last, or use filter({ pk__in: slicedQueryset }).`,
+      `${name}() cannot follow slice(). Slice last, call asTable() first, or use filter({ pk__in: slicedQueryset }).`,
     );
   }
 }

@@ -1,12 +1,12 @@
 import { FieldError } from '../../errors/index.js';
 import { childrenOf, node, refNode, type AnyNode, type Step } from '../../expressions/index.js';
 import { isNumber, widestNumber, type Field } from '../../fields/index.js';
-import { withStep } from '../../query/index.js';
+import { STEP, withStep } from '../../query/index.js';
 import { selectColumns } from '../clauses/selection.js';
 import { mismatch } from '../expressions/types.js';
 import type { Projection, Select, Term } from '../plan.js';
 import { Scope } from '../scope.js';
-import { derivedColumn } from '../terms.js';
+import { derivedColumn, members } from '../terms.js';
 import { finishSelect } from './select.js';
 import { innerRequest, planWith, type Request } from './steps.js';
 import { wrapColumns } from './wrapping.js';
@@ -22,10 +22,12 @@ function pathsIn(ordering: AnyNode): string[] {
  * They also select what the ordering needs besides: the last `hidden` values.
  */
 export function pushValuesDown(steps: readonly Step[]): { steps: readonly Step[]; hidden: number } {
-  const at = steps.findLastIndex(({ kind }) => kind === 'combine');
+  const at = steps.findLastIndex(({ kind }) => kind === 'combine' || kind === 'table' || kind === 'tree');
   const combination = steps[at];
   if (combination?.kind !== 'combine') return { steps, hidden: 0 };
   const later = steps.slice(at + 1);
+  // `select` only says what a row shows, so it must not change which rows are merged.
+  if (later.some(({ kind }) => kind === 'select')) return { steps: [...steps.slice(0, at + 1), STEP.table, ...later], hidden: 0 };
   const chosen = later.findLast((step) => step.kind === 'values');
   if (!chosen) return { steps, hidden: 0 };
   const ordering = chosen.args.length > 0 ? later.findLast(({ kind }) => kind === 'orderBy') : undefined;
@@ -47,6 +49,8 @@ function planPart(request: Request): { select: Select; projection: Projection } 
   return planWith(request, (scope) => {
     if (scope.lock) throw new FieldError('selectForUpdate() cannot be used on a part of a combined query.');
     const projection = selectColumns(scope);
+    if (projection.shape?.some(({ keys, rows }) => keys ?? rows))
+      throw new FieldError('The parts of a combined query cannot select() relations. Call select() on the whole.');
     const count = scope.select.columns.length;
     const select = finishSelect(scope, { ordered: false });
     // A part with its own order or slice must be a derived table, since not every database takes brackets.
@@ -137,12 +141,17 @@ export function combine(first: Request, step: Step<'combine'>, hidden = 0): Scop
   );
   const { projection } = lead;
   nameColumns(scope, columns, projection);
+  const isOneModel = others.every((other) => other.meta.concrete === meta.concrete);
   const shown = projection.outputs.length - hidden;
   const [firstHidden] = [projection.outputs[shown]?.at].flat();
   scope.combined = {
     columns: columns.slice(0, firstHidden),
     projection: { ...projection, outputs: projection.outputs.slice(0, shown) },
+    isOneModel,
   };
+  const key = projection.instance && isOneModel ? ['pk', ...projection.outputs.map(({ name }) => name)] : undefined;
+  const identity = key?.flatMap((name) => members(scope.annotations.get(name)!)) ?? columns;
+  scope.identity = step.options.all ? 'none' : identity;
   scope.mode = projection.mode;
   scope.ordering = [];
   return scope;

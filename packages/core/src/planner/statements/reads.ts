@@ -1,6 +1,5 @@
 import { FieldError } from '../../errors/index.js';
 import { refNode, type Step } from '../../expressions/index.js';
-import { COMPUTED } from '../../fields/index.js';
 import { aliasOf, chooseValues } from '../clauses/annotations.js';
 import { separateAggregates } from '../clauses/fan-out.js';
 import { selectColumns, selectTerms } from '../clauses/selection.js';
@@ -11,7 +10,7 @@ import { settleJoins } from '../paths/join-types.js';
 import { keyOf } from '../paths/joins.js';
 import { Select, type Projection, type SelectPlan, type TableSource, type Term } from '../plan.js';
 import type { NamedTerm, Reach, Scope } from '../scope.js';
-import { hasAggregate, isCall, members } from '../terms.js';
+import { aggregateOf, hasAggregate, isCall, members } from '../terms.js';
 import { finishSelect, orderingOf, planOrdering, reshapesRows } from './select.js';
 import { wrap } from './wrapping.js';
 
@@ -26,7 +25,7 @@ export function planRows(scope: Scope, ordered = true): SelectPlan {
 
 /** Whether the filter gives the primary key of a table that Plectrum made, and no join can repeat its row. */
 function findsOneRow({ conditions, root, select, meta }: Scope): boolean {
-  const key = meta.managed && root.columns.get(meta.pk);
+  const key = meta.managed && root.table.kind === 'model' && root.columns.get(meta.pk);
   const isKeyMatch = (term: Term): boolean =>
     isCall(term, 'exact') && term.args[0] === key && term.args[1].kind === 'parameter';
   return (
@@ -49,7 +48,9 @@ export function planGet(scope: Scope): SelectPlan {
 /** Plans `first` or `last`, in the order of the key if there is no other. */
 export function planEdge(scope: Scope, { kind }: Step<'first' | 'last'>): SelectPlan {
   const { grouping, select } = scope;
-  if (orderingOf(scope).length === 0 && !select.sliced) {
+  if (orderingOf(scope).length === 0 && scope.derived?.values && !scope.root.columns.has(scope.meta.pk)) {
+    scope.ordering = scope.values!.map(({ name }) => refNode(name));
+  } else if (orderingOf(scope).length === 0 && !select.sliced) {
     const key = scope.combined ? [] : members(keyOf(scope.root, scope.reach));
     if (Array.isArray(grouping) && !key.every((column) => grouping.flatMap(members).includes(column))) {
       throw new FieldError(`${kind}() needs an order for these groups. Call orderBy() first.`);
@@ -62,20 +63,7 @@ export function planEdge(scope: Scope, { kind }: Step<'first' | 'last'>): Select
   return planRows(scope);
 }
 
-function countOf(select: Select): Term {
-  const field = COMPUTED.integer;
-  return {
-    kind: 'aggregate',
-    name: 'Count',
-    args: [],
-    field,
-    options: {},
-    select,
-    distinct: false,
-    ordering: [],
-    filter: undefined,
-  };
-}
+const countOf = (select: Select): Term => aggregateOf('Count', [], select);
 
 /** Plans `count`. It agrees with the rows, also where an ordering's joins or columns add some. */
 export function planCount(scope: Scope): SelectPlan {

@@ -12,12 +12,15 @@ import { filterOnWindows, isShuffle, shuffleOutside } from './wrapping.js';
 
 /** The orderings that apply. A model's own does not apply to groups, whose keys it would add to. */
 export function orderingOf(scope: Scope): readonly Node[] {
-  return scope.ordering ?? (scope.grouping ? [] : defaultOrdering(scope.meta));
+  const { ordering, grouping, shape, derived, meta } = scope;
+  const keepsOrder = !grouping || (grouping === 'row' && shape !== undefined);
+  return ordering ?? (keepsOrder ? (derived?.ordering ?? defaultOrdering(meta)) : []);
 }
 
 /** Plans the ordering. That may add joins, and with them rows. */
 export function planOrdering(scope: Scope): void {
-  const { select, reach } = scope;
+  const { select, reach, plannedOrdering } = scope;
+  if (plannedOrdering) return void (select.orderBy = plannedOrdering);
   const written = resolveOrderings(orderingOf(scope), reach);
   // `DISTINCT ON` must find its own terms there.
   const orderings = scope.distinctOn.length > 0 ? written : withoutConstants(written);
@@ -61,6 +64,7 @@ export function finishSelect(scope: Scope, { ordered, total, sources }: Finishin
   const { select } = scope;
   if (ordered || select.sliced || scope.distinctOn.length > 0) planOrdering(scope);
   const onWindows = scope.link && select.offset ? sliceEachOwner(scope) : [];
+  select.where.push(...scope.scoped);
   for (const condition of scope.conditions) {
     const clause = hasWindow(select, condition)
       ? onWindows

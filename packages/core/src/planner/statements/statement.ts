@@ -4,6 +4,8 @@ import type { ChangePlan, SelectPlan } from '../plan.js';
 import type { PlanContext, Scope } from '../scope.js';
 import { FALSE } from '../terms.js';
 import { checkOrderOfCalls } from './call-order.js';
+import { nestResults } from './nested.js';
+import { planPage } from './pages.js';
 import {
   planAny,
   planCollect,
@@ -17,9 +19,12 @@ import {
 import { planWith } from './steps.js';
 import { planChange } from './writes.js';
 
-type Ending<Kind extends EndingKind> = (scope: Scope, step: Step<Kind>) => SelectPlan | ChangePlan;
+/** A page may plan its query several times, so it is not among these. */
+type PlainEnding = Exclude<EndingKind, 'page'>;
 
-const ENDINGS: { readonly [Kind in EndingKind]: Ending<Kind> } = {
+type Ending<Kind extends PlainEnding> = (scope: Scope, step: Step<Kind>) => SelectPlan | ChangePlan;
+
+const ENDINGS: { readonly [Kind in PlainEnding]: Ending<Kind> } = {
   get: planGet,
   first: planEdge,
   last: planEdge,
@@ -32,11 +37,11 @@ const ENDINGS: { readonly [Kind in EndingKind]: Ending<Kind> } = {
   delete: planChange,
 };
 
-function isEnding(step: Step | undefined): step is Step<EndingKind> {
+function isEnding(step: Step | undefined): step is Step<PlainEnding> {
   return step !== undefined && Object.hasOwn(ENDINGS, step.kind);
 }
 
-function planEnding<Kind extends EndingKind>(
+function planEnding<Kind extends PlainEnding>(
   scope: Scope,
   step: Step<Kind> & { kind: Kind },
 ): SelectPlan | ChangePlan {
@@ -53,12 +58,15 @@ export function planStatement(
   const steps = stepsOf(query);
   const last = steps.at(-1);
   const ending = isEnding(last) ? last : undefined;
-  if (ending) steps.pop();
-  return planWith({ context, meta: metaOfQuery(query), steps }, (scope) => {
+  if (ending || last?.kind === 'page') steps.pop();
+  const request = { context, meta: metaOfQuery(query), steps };
+  if (last?.kind === 'page') return { plan: nestResults(planPage(request, last), context), empty: false };
+  const { plan, empty } = planWith(request, (scope) => {
     const plan = ending ? planEnding(scope, ending) : planRows(scope);
     const matchesNothing = scope.conditions.some(
       ({ kind, args }) => kind === FALSE.kind && args.length === 0,
     );
     return { plan, empty: matchesNothing && ending?.kind !== 'totals' };
   });
+  return { plan: plan.kind === 'select' ? nestResults(plan, context) : plan, empty };
 }

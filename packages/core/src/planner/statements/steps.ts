@@ -9,15 +9,21 @@ import {
 } from '../../expressions/index.js';
 import { COMPUTED } from '../../fields/index.js';
 import type { ModelMeta } from '../../meta/index.js';
-import { metaOfQuery, stepsOf } from '../../query/index.js';
+import { liftedBy, metaOfQuery, stepsOf } from '../../query/index.js';
 import { annotate, chooseValues } from '../clauses/annotations.js';
+import { chooseShape } from '../clauses/shapes.js';
 import { applySlice } from '../clauses/slicing.js';
 import { applyFilter, applyFilterApart, applyLink } from '../conditions/filters.js';
 import { resolve } from '../expressions/expressions.js';
+import { applyScopes, scopesNamed } from '../paths/row-scopes.js';
 import { Scope, type PlanContext, type Reach } from '../scope.js';
 import { FALSE } from '../terms.js';
 import { checkOrderOfCalls } from './call-order.js';
 import { combine, pushValuesDown } from './compound.js';
+import { startFromRows } from './derived.js';
+import { applyMerge, freshStart, needsFreshStart } from './merges.js';
+import { liftingSteps, loadingSteps, showingSteps, spreadLifts } from './restarts.js';
+import { startFromTree } from './trees.js';
 
 /** `only` replaces an earlier `only`, but keeps out what was deferred. `defer` adds up. */
 function chooseLoading({ only, paths }: Scope['loading'], step: Step<'only' | 'defer'>): Scope['loading'] {
@@ -60,8 +66,11 @@ function applyExtra(scope: Scope, { args, options: { tables, orderBy } }: Step<'
   if (orderBy) scope.ordering = orderBy.map(ordering);
 }
 
-/** The calls that change a query in place. A combination starts another, and an ending is planned last. */
-type AppliedStep = Step<Exclude<ChainingKind, 'combine'>>;
+/** The calls that end one query and start another on its rows. */
+type Restart = 'combine' | 'table' | 'tree';
+
+/** The calls that change a query in place. An ending is planned last. */
+type AppliedStep = Step<Exclude<ChainingKind, Restart>>;
 
 function applyStep(scope: Scope, step: AppliedStep, apart: ReadonlySet<Step>): void {
   switch (step.kind) {
@@ -75,6 +84,10 @@ function applyStep(scope: Scope, step: AppliedStep, apart: ReadonlySet<Step>): v
       return annotate(scope, step.args, step.kind === 'annotate');
     case 'values':
       return chooseValues(scope, step.name, step.args);
+    case 'select':
+      return chooseShape(scope, step.args);
+    case 'merge':
+      return applyMerge(scope, step);
     case 'only':
     case 'defer':
       scope.loading = chooseLoading(scope.loading, step);
@@ -101,6 +114,10 @@ function applyStep(scope: Scope, step: AppliedStep, apart: ReadonlySet<Step>): v
     case 'lock':
       scope.lock = step.options;
       return;
+    case 'unscoped':
+    case 'everyRow':
+      // These hold for the whole query, so they were read first.
+      return;
     default:
       throw new FieldError(`The call '${(step satisfies never as Step).kind}' can only end a query.`);
   }
@@ -125,15 +142,50 @@ export function innerRequest(query: Query, context: PlanContext, outer: Reach | 
   );
 }
 
+/** The query for the rows of a model's own table that its scopes show. */
+export function startAtTable({ context, meta, outer, steps }: Request): Scope {
+  const scope = new Scope(context, meta, outer);
+  if (steps[0]?.kind === 'everyRow') scope.ignored = 'all';
+  applyScopes(scope, scopesNamed(meta, liftedBy(steps)));
+  return scope;
+}
+
+/** The query that the last restart among the calls begins, and the calls that are still to be applied to it. */
+function start(request: Request, hidden: number): { scope: Scope; steps: readonly Step[] } {
+  const { steps, meta } = request;
+  const last = steps.findLastIndex((step, at) =>
+    step.kind === 'merge'
+      ? needsFreshStart(steps.slice(0, at), step, liftedBy(steps))
+      : step.kind === 'combine' || step.kind === 'table' || step.kind === 'tree',
+  );
+  if (last < 0) return { scope: startAtTable(request), steps };
+
+  const restart = steps[last] as Step<Restart | 'merge'>;
+  const after = steps.slice(last + 1);
+  const earlier = [...liftingSteps(after), ...steps.slice(0, last)];
+  const before = { ...request, steps: earlier };
+  switch (restart.kind) {
+    case 'combine':
+      return { scope: combine(before, restart, hidden), steps: after };
+    case 'table':
+      return { scope: startFromRows(before), steps: [...loadingSteps(earlier), ...after] };
+    case 'tree': {
+      // An ordering before a slice was there to choose the rows to start from.
+      const isSliced = earlier.some(({ kind }) => kind === 'slice');
+      const shown = showingSteps(earlier).filter(({ kind }) => !isSliced || (kind !== 'orderBy' && kind !== 'reverse'));
+      return { scope: startFromTree(before, restart), steps: [...shown, ...after] };
+    }
+    case 'merge': {
+      const fresh = [...freshStart(meta, earlier, showingSteps(earlier), restart), ...after];
+      return { scope: startAtTable({ ...request, steps: fresh }), steps: fresh };
+    }
+  }
+}
+
 function buildScope(request: Request, apart: ReadonlySet<Step>): Scope {
-  const { steps, hidden } = pushValuesDown(request.steps);
-  const last = steps.findLastIndex(({ kind }) => kind === 'combine');
-  const combination = steps[last];
-  const scope =
-    combination?.kind === 'combine'
-      ? combine({ ...request, steps: steps.slice(0, last) }, combination, hidden)
-      : new Scope(request.context, request.meta, request.outer);
-  for (const step of steps.slice(last + 1)) {
+  const { steps: calls, hidden } = pushValuesDown(spreadLifts(request.steps));
+  const { scope, steps } = start({ ...request, steps: calls }, hidden);
+  for (const step of steps) {
     checkOrderOfCalls(scope, step);
     applyStep(scope, step as AppliedStep, apart);
   }

@@ -60,6 +60,12 @@ export const STORED_KINDS = {
   slice: 'slice',
   combine: 'combine',
   lock: 'lock',
+  unscoped: 'unscoped',
+  table: 'table',
+  tree: 'tree',
+  merge: 'merge',
+  select: 'select',
+  related: 'related',
 } as const;
 
 /** What format 1 calls these kinds of node. */

@@ -15,15 +15,16 @@ import {
   type Invocation,
   type Node,
   type Query,
+  type ShapeEntry,
   type Step,
 } from '../../expressions/index.js';
 import { checkOutputField } from '../../fields/index.js';
 import { arityOf, BUILT_IN_FUNCTIONS, clausesOf } from '../../functions/index.js';
 import type { Registry } from '../../meta/index.js';
 import { Definition } from '../../sql/index.js';
-import { isPlainObject } from '../../values/index.js';
+import { isIdentifier, isPlainObject } from '../../values/index.js';
 import { queryFrom } from '../query.js';
-import { linkStep, lockStep, namedNode, requiredKeysStep, sliceStep, STEP } from '../steps.js';
+import { linkStep, lockStep, namedNode, requiredKeysStep, sliceStep, STEP, treeStep, unscopedStep } from '../steps.js';
 import {
   damaged,
   expected,
@@ -221,6 +222,14 @@ function readExtra(piece: Piece): Step {
   });
 }
 
+function readShapeEntry(piece: Piece): ShapeEntry {
+  const { kind, name } = piece;
+  if (!isIdentifier(name) || name in Object.prototype) throw damaged(`${describe(name)} is a key of 'select'`);
+  if (kind === 'ref') return refNode(name);
+  if (kind !== 'related') return named(piece);
+  return node('related', { name, options: { accessor: piece.option('accessor', isText) }, query: queryIn(piece) });
+}
+
 const STEPS: Readers<Step, StoredKind<ChainingKind> | 'extra'> = {
   filter: (piece) => node('filter', { args: many(piece) }),
   exclude: (piece) => node('exclude', { args: many(piece) }),
@@ -269,6 +278,16 @@ const STEPS: Readers<Step, StoredKind<ChainingKind> | 'extra'> = {
       options: { all: piece.option('all', isFlag) },
     }),
   lock: ({ options }) => lockStep(options),
+  unscoped: (piece) => unscopedStep(piece.option('names', isTextList)),
+  table: () => STEP.table,
+  tree: (piece) =>
+    treeStep(piece.option('forward', isFlag), piece.name, {
+      includeSelf: piece.option('includeSelf', isFlag),
+      depth: piece.option('depth', optional(isText)),
+      maxDepth: piece.hasValue ? expected(piece.value, isInteger, 'a maxDepth') : undefined,
+    }),
+  merge: (piece) => node('merge', { name: piece.nameFrom('and', 'or', 'xor'), query: queryIn(piece) }),
+  select: (piece) => node('select', { args: piece.args.map(readShapeEntry) }),
   extra: readExtra,
 };
 

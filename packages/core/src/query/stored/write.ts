@@ -85,6 +85,10 @@ class NodeWriter {
       case 'extra':
         return this.#extra(node);
       case 'candidate':
+      case 'incoming':
+      case 'inside':
+      case 'page':
+      case 'everyRow':
       case 'get':
       case 'first':
       case 'last':

@@ -1,0 +1,1 @@
+export type RelatedType = (accessor: string, shape?: unknown) => object;
