@@ -74,6 +74,7 @@ export function translateError(cause: unknown): DatabaseError {
   }
   const byState = BY_STATE[(cause as { sqlState: string }).sqlState.slice(0, 2)];
   const Class = BY_NUMBER.find(([, numbers]) => numbers.includes(number))?.[0] ?? byState ?? OperationalError;
-  if (Class === IntegrityError) return new IntegrityError(message, { cause, ...violationOf(number, message) });
+  if (Class === IntegrityError)
+    return new IntegrityError(message, { cause, ...violationOf(number, message) });
   return new Class(ADVICE[number] ? `${message}\n${ADVICE[number]}` : message, { cause });
 }

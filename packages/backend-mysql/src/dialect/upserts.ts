@@ -23,7 +23,9 @@ function readersFirst(assignments: readonly Assignment[], operations: DatabaseOp
   const left = [...assignments];
   const ordered: Assignment[] = [];
   while (left.length > 0) {
-    const at = left.findIndex((next) => left.every((other) => other === next || !other.reads.includes(next.field)));
+    const at = left.findIndex((next) =>
+      left.every((other) => other === next || !other.reads.includes(next.field)),
+    );
     if (at < 0) throw operations.notSupported('an upsert in which fields that it sets depend on one another');
     ordered.push(...left.splice(at, 1));
   }
@@ -36,11 +38,19 @@ export function writeUpsert(
   operations: DatabaseOperations,
   simultaneous: boolean,
 ): Sql {
-  const overwritten = updateFields.map((field) => ({ field, value: incomingColumn(operations, field.column), reads: [] }));
+  const overwritten = updateFields.map((field) => ({
+    field,
+    value: incomingColumn(operations, field.column),
+    reads: [],
+  }));
   const all = [...overwritten, ...assignments].map(({ field, value, reads }): Assignment => {
     if (!where) return { field, value, reads };
     const stored = sql`${sql.raw(operations.quoteTable(operations.tableName(field.model)))}.${operations.columnList([field])}`;
-    return { field, value: sql`IF(${where.condition}, ${value}, ${stored})`, reads: [...reads, ...where.reads] };
+    return {
+      field,
+      value: sql`IF(${where.condition}, ${value}, ${stored})`,
+      reads: [...reads, ...where.reads],
+    };
   });
   const changes = (simultaneous ? all : readersFirst(all, operations)).map(
     ({ field, value }) => sql`${operations.columnList([field])} = ${value}`,

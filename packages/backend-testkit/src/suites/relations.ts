@@ -233,7 +233,7 @@ export const relations = defineSuite('relations', (kit) => {
   kit.test('a to-many relation cannot be assigned', async () => {
     const [a] = await players('a');
     await fails(() => (a.friends = []), PlectrumError, /set\(/);
-    await fails(() => Player.objects.create({ name: 'b', friends: [a] }), PlectrumError, /set\(|add\(/);
+    await fails(() => new Player({ name: 'b', friends: [a] } as never), PlectrumError, /set\(|add\(/);
   });
 
   kit.test("an annotation on a many-to-many manager sees the manager's own link", async () => {

@@ -63,7 +63,10 @@ export function checkExpressions(meta: ModelMeta, db: Dialect, isSound: boolean,
   for (const [option, ordering] of Object.entries(orderings)) {
     for (const item of Array.isArray(ordering) ? ordering : []) {
       attempt(`The ${option} of ${meta}`, () =>
-        planStatement(template(queryFrom(meta, [orderStep([item])])), planContext(db, () => undefined)),
+        planStatement(
+          template(queryFrom(meta, [orderStep([item])])),
+          planContext(db, () => undefined),
+        ),
       );
     }
   }

@@ -15,13 +15,27 @@ const fieldsNamed = (meta: ModelMeta, names: readonly string[]): Field[] =>
   names.map((name) => meta.getField(name) as Field);
 
 /** The fields of a constraint that the model implies, by the name that we or the database would give it. */
-function impliedFields({ features, operations }: DatabaseWrapper, meta: ModelMeta, name: string): readonly Field[] | undefined {
+function impliedFields(
+  { features, operations }: DatabaseWrapper,
+  meta: ModelMeta,
+  name: string,
+): readonly Field[] | undefined {
   const table = bareName(operations.tableName(meta));
   const limit = Math.min(features.maxNameLength, USUAL_NAME_LIMIT);
   const hasName = (fields: readonly Field[], suffix: string): boolean =>
-    isSameName(name, impliedName(table, fields.map(({ column }) => column), suffix, limit));
+    isSameName(
+      name,
+      impliedName(
+        table,
+        fields.map(({ column }) => column),
+        suffix,
+        limit,
+      ),
+    );
   if (isSameName(name, 'PRIMARY') || isSameName(name, `${table}_pkey`)) return meta.pkFields;
-  const together = meta.uniqueTogether.map((names) => fieldsNamed(meta, names)).find((fields) => hasName(fields, '_uniq'));
+  const together = meta.uniqueTogether
+    .map((names) => fieldsNamed(meta, names))
+    .find((fields) => hasName(fields, '_uniq'));
   const own = meta.localFields.find((field) => {
     const { column } = field;
     const usual = [column, `${table}.${column}`, `${table}_${column}_key`, `${table}_${column}_check`];
@@ -33,12 +47,19 @@ function impliedFields({ features, operations }: DatabaseWrapper, meta: ModelMet
   return together ?? (own && [own]);
 }
 
-function modelOf({ table, constraint }: IntegrityError, db: DatabaseWrapper, written?: ModelMeta): ModelMeta | undefined {
+function modelOf(
+  { table, constraint }: IntegrityError,
+  db: DatabaseWrapper,
+  written?: ModelMeta,
+): ModelMeta | undefined {
   const tables = db.application?.registry.models.filter(({ proxy }) => !proxy) ?? [];
   const candidates = written ? [written.concrete, ...tables] : tables;
   if (table !== undefined)
     return candidates.find((meta) => isSameName(bareName(db.operations.tableName(meta)), table));
-  return written?.concrete ?? tables.find((meta) => meta.constraints.some(({ name }) => isSameName(name, constraint)));
+  return (
+    written?.concrete ??
+    tables.find((meta) => meta.constraints.some(({ name }) => isSameName(name, constraint)))
+  );
 }
 
 /** The unique constraint that has these fields, for a database that names only the columns. */
@@ -66,6 +87,9 @@ export function explainViolation<Thrown>(error: Thrown, db: DatabaseWrapper, wri
   if (byColumn?.every((field) => field !== undefined)) fields ??= byColumn;
   if (!declared && constraint !== undefined) fields ??= impliedFields(db, meta, constraint)?.slice();
   error.fields = fields?.map(({ name }) => name);
-  error.constraint = declared?.name ?? constraint ?? (kind === 'unique' && fields ? constraintOn(meta, fields)?.name : undefined);
+  error.constraint =
+    declared?.name ??
+    constraint ??
+    (kind === 'unique' && fields ? constraintOn(meta, fields)?.name : undefined);
   return error;
 }

@@ -16,11 +16,15 @@ export function isLifted(name: string): boolean {
  */
 export async function withoutScopes<T>(names: readonly string[], fn: () => T | PromiseLike<T>): Promise<T> {
   if (!Array.isArray(names) || typeof fn !== 'function')
-    throw new FieldError("withoutScopes() takes a list of names, then a function: withoutScopes(['tenant'], fn).");
+    throw new FieldError(
+      "withoutScopes() takes a list of names, then a function: withoutScopes(['tenant'], fn).",
+    );
   const known = installedApplication()?.registry.scopeNames ?? [];
   for (const name of names) {
     if (!known.includes(name))
-      throw new FieldError(`No model that is set up has the scope ${describe(name)}. ${suggest(String(name), known)}`);
+      throw new FieldError(
+        `No model that is set up has the scope ${describe(name)}. ${suggest(String(name), known)}`,
+      );
   }
   const lifting: Lifting = { names: [...names], enclosing: ambientScope()?.lifting };
   try {

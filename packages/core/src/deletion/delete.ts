@@ -27,9 +27,7 @@ import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
 
 function selectionsOf(meta: ModelMeta, rows: Iterable<AnyInstance>): Selection[] {
   const keys = [...rows].map((row) => primaryKeyOf(meta, row));
-  return keyBatches(meta, keys).map((batch) =>
-    extend(everyRow(meta.concrete), matchStep('pk__in', batch)),
-  );
+  return keyBatches(meta, keys).map((batch) => extend(everyRow(meta.concrete), matchStep('pk__in', batch)));
 }
 
 /** Carries out what a collector found. */

@@ -22,7 +22,8 @@ function pathOf(written: string): Path {
 }
 
 function checkPaths(where: string, paths: unknown): void {
-  if (!Array.isArray(paths) || paths.length === 0) throw new FieldError(`${where} needs a path, such as 'size__w'.`);
+  if (!Array.isArray(paths) || paths.length === 0)
+    throw new FieldError(`${where} needs a path, such as 'size__w'.`);
   for (const [i, written] of paths.entries()) {
     if (typeof written !== 'string' || written.split('__').includes('') || written.includes('\0'))
       throw new FieldError(`${where} takes paths such as 'size__w', not ${describe(written)}.`);
@@ -30,7 +31,9 @@ function checkPaths(where: string, paths: unknown): void {
     if (path.some((step) => /^-\d+$/.test(String(step))))
       throw new FieldError(`${where} counts items from the start, so it cannot take '${written}'.`);
     if (path.length > MOST_STEPS || path.filter((step) => typeof step === 'number').length > MOST_INDEXES)
-      throw new FieldError(`A path of ${where} has at most ${MOST_STEPS} steps, of which ${MOST_INDEXES} numbers.`);
+      throw new FieldError(
+        `A path of ${where} has at most ${MOST_STEPS} steps, of which ${MOST_INDEXES} numbers.`,
+      );
     const around = paths.find((other, j) => j !== i && `${written}__`.startsWith(`${other}__`));
     if (around !== undefined)
       throw new FieldError(`${where} was given both '${around}' and '${written}'. Keep one of them.`);
@@ -61,7 +64,11 @@ function withChanges(call: Edit, at: Path, changes: readonly Change[]): Operand 
   const steps = [...new Set(changes.map(({ path }) => path[depth]))];
   const valuesFor = (keys: Path): Operand[] =>
     keys.map((key) =>
-      withChanges(call, [...at, key], changes.filter(({ path }) => String(path[depth]) === String(key))),
+      withChanges(
+        call,
+        [...at, key],
+        changes.filter(({ path }) => String(path[depth]) === String(key)),
+      ),
     );
 
   const keys = steps.map(String);
@@ -75,7 +82,10 @@ function withChanges(call: Edit, at: Path, changes: readonly Change[]): Operand 
 }
 
 function writeSet(call: Edit): Sql {
-  const changes = call.options.paths.map((written, i) => ({ path: pathOf(written), value: call.args[i + 1] }));
+  const changes = call.options.paths.map((written, i) => ({
+    path: pathOf(written),
+    value: call.args[i + 1],
+  }));
   return withChanges(call, [], changes);
 }
 
@@ -100,7 +110,9 @@ function writeRemove(call: Edit): Sql {
 }
 
 const asJson = (value: unknown): unknown =>
-  value instanceof Expression || queryOf(value) ? value : Value(value as never, { outputField: COMPUTED.json });
+  value instanceof Expression || queryOf(value)
+    ? value
+    : Value(value as never, { outputField: COMPUTED.json });
 
 /**
  * A document with values set at some paths. A parent that is missing, or cannot hold the step, is made anew.
@@ -111,23 +123,27 @@ const asJson = (value: unknown): unknown =>
 export const JSONSet: <const Document extends Source, const Changes extends Record<string, unknown>>(
   document: Document,
   changes: Changes,
-) => TypedExpression<Total<never>, [Document, Extract<Changes[keyof Changes], AnyExpression>]> = defineFunction({
-  name: 'JSONSet',
-  parameters: ['any', { repeats: true }],
-  options: PATHS,
-  read(document: unknown, changes: object) {
-    if (!isPlainObject(changes))
-      throw new FieldError(`JSONSet() takes values by path, as in { size__w: 3 }, not ${describe(changes)}.`);
-    return [document, ...Object.values(changes).map(asJson), { paths: Object.keys(changes) }];
-  },
-  check: ({ paths }) => checkPaths('JSONSet()', paths),
-  plan({ args, options, call }) {
-    requireDocument('JSONSet()', args);
-    if (args.length !== options.paths.length + 1) throw new FieldError('JSONSet() needs a value for each path.');
-    return call(COMPUTED.json);
-  },
-  sql: writeSet,
-});
+) => TypedExpression<Total<never>, [Document, Extract<Changes[keyof Changes], AnyExpression>]> =
+  defineFunction({
+    name: 'JSONSet',
+    parameters: ['any', { repeats: true }],
+    options: PATHS,
+    read(document: unknown, changes: object) {
+      if (!isPlainObject(changes))
+        throw new FieldError(
+          `JSONSet() takes values by path, as in { size__w: 3 }, not ${describe(changes)}.`,
+        );
+      return [document, ...Object.values(changes).map(asJson), { paths: Object.keys(changes) }];
+    },
+    check: ({ paths }) => checkPaths('JSONSet()', paths),
+    plan({ args, options, call }) {
+      requireDocument('JSONSet()', args);
+      if (args.length !== options.paths.length + 1)
+        throw new FieldError('JSONSet() needs a value for each path.');
+      return call(COMPUTED.json);
+    },
+    sql: writeSet,
+  });
 
 /**
  * A document without what is at some paths. A path that leads nowhere changes nothing.

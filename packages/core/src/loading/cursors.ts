@@ -38,14 +38,17 @@ function restoreCell(stored: unknown): unknown {
 /** The cursor for a gap in rows that have this `ordering`. */
 export function writeCursor({ cells, isAfterRow }: Gap, ordering: string): string {
   const body = [Number(isAfterRow), ...cells.map(storeCell)];
-  return Buffer.from(JSON.stringify([checksum(ordering + JSON.stringify(body)), ...body])).toString('base64url');
+  return Buffer.from(JSON.stringify([checksum(ordering + JSON.stringify(body)), ...body])).toString(
+    'base64url',
+  );
 }
 
 /** The gap that a cursor stands for. It is sound only if `writeCursor` makes the same cursor of it. */
 export function readCursor(cursor: unknown): Gap {
   try {
     const [, side, ...cells]: unknown[] = JSON.parse(Buffer.from(cursor as string, 'base64url').toString());
-    if (typeof cursor === 'string' && cells.length <= MOST_CELLS) return { cells: cells.map(restoreCell), isAfterRow: side === 1 };
+    if (typeof cursor === 'string' && cells.length <= MOST_CELLS)
+      return { cells: cells.map(restoreCell), isAfterRow: side === 1 };
   } catch {
     // Whatever is wrong with it, the cure is the same.
   }

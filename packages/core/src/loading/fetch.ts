@@ -45,7 +45,8 @@ export function complete(
   { compiled, values }: Bound,
   result: Fetched,
 ): MaybePromise<unknown[]> {
-  if (compiled.lists) return chain(loadLists(compiled, values, result.rows), () => compiled.reader!.read(result));
+  if (compiled.lists)
+    return chain(loadLists(compiled, values, result.rows), () => compiled.reader!.read(result));
   const { fetchMode, ownerKey, prefetch: lookups } = selection.settings;
   const rows = compiled.reader!.read(result, fetchMode);
   const layout = compiled.reader!.projection.instance;

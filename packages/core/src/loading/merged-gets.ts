@@ -7,7 +7,15 @@ import { ambientScope, type AmbientScope } from '../session/scope.js';
 import type { Bound } from '../statements/compile.js';
 import { send } from '../statements/send.js';
 import { promiseOf } from '../support/maybe.js';
-import { askedValue, keyLookupOf, ownCopy, readByKeys, sharableKey, visibilityOf, type KeyLookup } from './key-lookup.js';
+import {
+  askedValue,
+  keyLookupOf,
+  ownCopy,
+  readByKeys,
+  sharableKey,
+  visibilityOf,
+  type KeyLookup,
+} from './key-lookup.js';
 
 interface Caller {
   readonly bound: Bound;
@@ -78,5 +86,7 @@ export function mergeGet(get: Query, bound: Bound): Promise<Fetched> | undefined
   if (key === undefined || typeof key === 'object') return undefined;
   const visibility = visibilityOf(bound.scoped);
   if (visibility === undefined) return undefined;
-  return new Promise((resolve, reject) => callersOf(lookup, scope).push({ bound, key, visibility, resolve, reject }));
+  return new Promise((resolve, reject) =>
+    callersOf(lookup, scope).push({ bound, key, visibility, resolve, reject }),
+  );
 }

@@ -15,7 +15,11 @@ interface Group extends Fetched {
 const NO_ROWS: Fetched = { rows: [] };
 
 /** The related rows of some keys, complete with their own, by the key's token. */
-function fetchGroups(related: Compiled, values: readonly unknown[], keys: readonly unknown[]): MaybePromise<Map<unknown, Group>> {
+function fetchGroups(
+  related: Compiled,
+  values: readonly unknown[],
+  keys: readonly unknown[],
+): MaybePromise<Map<unknown, Group>> {
   const reader = related.reader!;
   const link = reader.projection.link!;
   const groups = new Map<unknown, Group>();
@@ -35,7 +39,12 @@ function fetchGroups(related: Compiled, values: readonly unknown[], keys: readon
   });
 }
 
-function loadList(owners: Compiled, list: NestedList, values: readonly unknown[], rows: readonly RawRow[]): MaybePromise<void> {
+function loadList(
+  owners: Compiled,
+  list: NestedList,
+  values: readonly unknown[],
+  rows: readonly RawRow[],
+): MaybePromise<void> {
   const related = owners.lists!.get(list)!;
   const { select, projection } = list.plan;
   const { field } = select.columns[projection.link!];
@@ -65,7 +74,11 @@ function loadList(owners: Compiled, list: NestedList, values: readonly unknown[]
 }
 
 /** Adds to each of a statement's rows the cells that hold its related rows. Those of one level go out together. */
-export function loadLists(compiled: Compiled, values: readonly unknown[], rows: readonly RawRow[]): MaybePromise<void> {
+export function loadLists(
+  compiled: Compiled,
+  values: readonly unknown[],
+  rows: readonly RawRow[],
+): MaybePromise<void> {
   if (!compiled.lists || rows.length === 0) return undefined;
   return together(compiled.lists.keys(), (list) => loadList(compiled, list, values, rows));
 }

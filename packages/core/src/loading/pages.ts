@@ -33,14 +33,24 @@ function checkCursor(cursor: unknown, gap: Gap, { compiled: { reader }, statemen
 
 /** One page of a selection's rows, with the cursors of those beside it. */
 export function fetchPage(rows: Selection, request: PageRequest | undefined): MaybePromise<Page<unknown>> {
-  const { size, after = null, before = null } = checkOptions('paginate()', request, ['size', 'after', 'before']);
+  const {
+    size,
+    after = null,
+    before = null,
+  } = checkOptions('paginate()', request, ['size', 'after', 'before']);
   if (size === undefined || !Number.isInteger(size) || size < 1 || size > LARGEST_PAGE)
-    throw new FieldError(`The size for paginate() is a whole number from 1 to ${LARGEST_PAGE}, not ${describe(size)}.`);
+    throw new FieldError(
+      `The size for paginate() is a whole number from 1 to ${LARGEST_PAGE}, not ${describe(size)}.`,
+    );
   if (after !== null && before !== null) throw new FieldError('paginate() takes after or before, not both.');
   const backward = before !== null;
   const cursor = after ?? before;
   const gap = cursor === null ? undefined : readCursor(cursor);
-  const options = { backward, nulls: gap?.cells.map((cell) => cell === null), inclusive: gap?.isAfterRow === backward };
+  const options = {
+    backward,
+    nulls: gap?.cells.map((cell) => cell === null),
+    inclusive: gap?.isAfterRow === backward,
+  };
   const selection = extend(rows, node('page', { options, value: [size, ...(gap?.cells ?? [])] }));
 
   const db = databaseFor(selection);
@@ -57,7 +67,11 @@ export function fetchPage(rows: Selection, request: PageRequest | undefined): Ma
       if (backward) found.reverse();
       const next = backward || hasMore ? beside(found.at(-1), true) : null;
       const previous = (backward ? hasMore : gap) ? beside(found[0], false) : null;
-      return chain(complete(selection, bound, { ...result, rows: found }), (page) => ({ rows: page, next, previous }));
+      return chain(complete(selection, bound, { ...result, rows: found }), (page) => ({
+        rows: page,
+        next,
+        previous,
+      }));
     });
   });
 }

@@ -87,12 +87,18 @@ class ReadAhead {
     }
   }
 
-  answer(key: unknown, scope: AmbientScope | undefined, scoped: ScopedRun | undefined): MaybePromise<Fetched | undefined> {
+  answer(
+    key: unknown,
+    scope: AmbientScope | undefined,
+    scoped: ScopedRun | undefined,
+  ): MaybePromise<Fetched | undefined> {
     const token = tokenOf(key);
     const position = this.#positions.get(token);
     if (position === undefined) return undefined;
     const batch =
-      this.#batch?.keys.has(token) && this.#batch.suits(scope, scoped) ? this.#batch : this.#readFrom(position, scoped);
+      this.#batch?.keys.has(token) && this.#batch.suits(scope, scoped)
+        ? this.#batch
+        : this.#readFrom(position, scoped);
     this.#answered++;
     return chain(batch.answers, ({ byToken, peers }) =>
       byToken.has(token) ? { rows: ownCopy(byToken.get(token)), peers } : undefined,

@@ -2,7 +2,15 @@ import type { DatabaseFeatures, DatabaseOperations } from '../dialect/index.js';
 import type { Node, RowMode, Step } from '../expressions/index.js';
 import type { PathStep } from '../fields/index.js';
 import type { ModelMeta, ModelScope } from '../meta/index.js';
-import { Select, type Ordering, type Projection, type ShapeKey, type TableSource, type Table, type Term } from './plan.js';
+import {
+  Select,
+  type Ordering,
+  type Projection,
+  type ShapeKey,
+  type TableSource,
+  type Table,
+  type Term,
+} from './plan.js';
 
 /** What planning knows of the database and the application. */
 export interface PlanContext {
@@ -95,10 +103,13 @@ export class Scope {
   /** The joins of a related manager, which the next `filter` call shares. */
   sticky: Set<TableSource> | undefined;
   /** Once queries are combined, their columns and what those mean. Only these can be named then. */
-  combined: { readonly columns: readonly Term[]; readonly projection: Projection; readonly isOneModel: boolean } | undefined;
+  combined:
+    | { readonly columns: readonly Term[]; readonly projection: Projection; readonly isOneModel: boolean }
+    | undefined;
 
   /** Where the first table is another query's rows: their order, and what `values()` without names gives. */
-  derived: { readonly ordering: readonly Node[]; readonly values: readonly NamedTerm[] | undefined } | undefined;
+  derived:
+    { readonly ordering: readonly Node[]; readonly values: readonly NamedTerm[] | undefined } | undefined;
   /** For such a table, the columns that tell its rows apart, or `'none'` if two rows may be alike. */
   identity: readonly Term[] | 'none' | undefined;
 

@@ -78,7 +78,17 @@ export const literal = (count: number): Term => call('literal', [], COMPUTED.int
 /** An aggregate of core's own over the rows of `select`. */
 export function aggregateOf(name: 'Count' | 'Min', args: readonly Term[], select: Select): Term {
   const field = COMPUTED.integer;
-  return { kind: 'aggregate', name, args, field, options: {}, select, distinct: false, ordering: [], filter: undefined };
+  return {
+    kind: 'aggregate',
+    name,
+    args,
+    field,
+    options: {},
+    select,
+    distinct: false,
+    ordering: [],
+    filter: undefined,
+  };
 }
 
 /** A query where one value stands, or the list after `IN`. */
@@ -107,7 +117,9 @@ export function isCondition({ kind }: Term): boolean {
 export function termsOf(select: Select, withJoins = true): Term[] {
   const ordered = select.orderBy.map(({ term }) => term);
   const common = select.commonTables.flatMap(({ parts }) => parts);
-  const joins = withJoins ? [...select.sources.flatMap(termsOfSource), ...common.flatMap((part) => termsOf(part))] : [];
+  const joins = withJoins
+    ? [...select.sources.flatMap(termsOfSource), ...common.flatMap((part) => termsOf(part))]
+    : [];
   return [
     select.columns,
     select.where,

@@ -182,24 +182,40 @@ export function lockStep(options: LockOptions | undefined): Step<'lock'> {
 /** The step that keeps the rows which another query on the model has. */
 export function keyInStep(query: Query): Step<'filter'> {
   const keys = { ...withStep(query, valuesStep('flat', ['pk'])), settings: query.settings };
-  return node('filter', { args: [node('lookup', { name: 'pk__in', args: [node('subquery', { query: keys })] })] });
+  return node('filter', {
+    args: [node('lookup', { name: 'pk__in', args: [node('subquery', { query: keys })] })],
+  });
 }
 
 /** Up to this many steps, a walk need not look out for cycles. */
 const SHALLOW = 32;
 
 /** The step of `descendants`, or with `forward` of `ancestors`. */
-export function treeStep(forward: boolean, relation: unknown, options: WalkOptions | undefined): Step<'tree'> {
+export function treeStep(
+  forward: boolean,
+  relation: unknown,
+  options: WalkOptions | undefined,
+): Step<'tree'> {
   const where = forward ? 'ancestors()' : 'descendants()';
-  const { includeSelf = false, maxDepth, depth } = checkOptions(where, options, ['includeSelf', 'maxDepth', 'depth']);
+  const {
+    includeSelf = false,
+    maxDepth,
+    depth,
+  } = checkOptions(where, options, ['includeSelf', 'maxDepth', 'depth']);
   if (maxDepth !== undefined && !(Number.isSafeInteger(maxDepth) && maxDepth >= 0))
     throw new FieldError(`The maxDepth of ${where} is a whole number from 0, not ${describe(maxDepth)}.`);
   if (depth !== undefined && typeof depth !== 'string')
-    throw new FieldError(`The depth of ${where} names an annotation, as in { depth: 'level' }. To limit the steps, use maxDepth.`);
+    throw new FieldError(
+      `The depth of ${where} names an annotation, as in { depth: 'level' }. To limit the steps, use maxDepth.`,
+    );
   if (typeof includeSelf !== 'boolean')
     throw new FieldError(`The includeSelf of ${where} is true or false, not ${describe(includeSelf)}.`);
   const isShallow = maxDepth !== undefined && maxDepth <= SHALLOW;
-  return node('tree', { name: checkPath(where, relation), options: { forward, includeSelf, depth, isShallow }, value: maxDepth });
+  return node('tree', {
+    name: checkPath(where, relation),
+    options: { forward, includeSelf, depth, isShallow },
+    value: maxDepth,
+  });
 }
 
 /** The step of `or`, `and` or `xor`. */

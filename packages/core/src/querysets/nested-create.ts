@@ -6,7 +6,15 @@ import { cleanForWrite } from '../instances/cleaning.js';
 import { tokenOf } from '../instances/keys.js';
 import { m2mChanged, postSave, preSave } from '../instances/signals.js';
 import { assignKey, checkInstance, checkSameDatabase, settleKeys } from '../loading/to-one.js';
-import { isToMany, metaOf, ReverseRelation, type AnyInstance, type FieldValues, type ModelMeta, type Relation } from '../meta/index.js';
+import {
+  isToMany,
+  metaOf,
+  ReverseRelation,
+  type AnyInstance,
+  type FieldValues,
+  type ModelMeta,
+  type Relation,
+} from '../meta/index.js';
 import { insertRows } from '../saving/bulk-create.js';
 import { saveThroughModel } from '../saving/save.js';
 import { allRows, configure } from '../statements/selection.js';
@@ -27,12 +35,15 @@ interface Related {
   readonly keys: readonly unknown[];
 }
 
-const fieldOf = (relation: Relation): Relation => (relation instanceof ReverseRelation ? relation.field : relation);
+const fieldOf = (relation: Relation): Relation =>
+  relation instanceof ReverseRelation ? relation.field : relation;
 
 function nestedRelation(meta: ModelMeta, name: string, value: unknown): Relation | undefined {
   const relation = meta.accessors.get(name);
   if (!relation) return undefined;
-  return isToMany(relation) || (relation instanceof ReverseRelation && isPlainObject(value)) ? relation : undefined;
+  return isToMany(relation) || (relation instanceof ReverseRelation && isPlainObject(value))
+    ? relation
+    : undefined;
 }
 
 /** Whether the values of `create` hold those of other rows. */
@@ -43,7 +54,10 @@ export function hasNested(meta: ModelMeta, values: unknown): values is FieldValu
 }
 
 /** The keys of a link table that lead to the relation's owner, and to its related rows. */
-function linkKeys(relation: Relation, { sourceKey, targetKey }: ManyToManyRelation): [near: ForeignKeyField, far: ForeignKeyField] {
+function linkKeys(
+  relation: Relation,
+  { sourceKey, targetKey }: ManyToManyRelation,
+): [near: ForeignKeyField, far: ForeignKeyField] {
   return relation instanceof ReverseRelation ? [targetKey, sourceKey] : [sourceKey, targetKey];
 }
 
@@ -62,9 +76,13 @@ class NestedReader {
   /** `parentKey` is the key that will lead to the row which it hangs from. */
   read(meta: ModelMeta, values: FieldValues, parentKey?: ForeignKeyField): NewRow {
     if (this.#within.has(values) || this.#within.size > DEEPEST)
-      throw new ValidationError(`The values for create() hold themselves, or nest more than ${DEEPEST} levels deep.`);
+      throw new ValidationError(
+        `The values for create() hold themselves, or nest more than ${DEEPEST} levels deep.`,
+      );
     if (parentKey && (values[parentKey.name] ?? values[parentKey.attname]) !== undefined)
-      throw new FieldError(`A nested ${meta} belongs to the row around it, so it takes no '${parentKey.name}'.`);
+      throw new FieldError(
+        `A nested ${meta} belongs to the row around it, so it takes no '${parentKey.name}'.`,
+      );
     const entries = Object.entries(values);
     const own = entries.filter(([name, value]) => !nestedRelation(meta, name, value));
     const row = new meta.model(Object.fromEntries(own));
@@ -83,7 +101,9 @@ class NestedReader {
 
   #check(meta: ModelMeta, row: AnyInstance, parentKey: ForeignKeyField | undefined): void {
     settleKeys(meta, row);
-    const given = meta.fields.filter((field) => field !== parentKey && !field.options.autoNow && !field.options.autoNowAdd);
+    const given = meta.fields.filter(
+      (field) => field !== parentKey && !field.options.autoNow && !field.options.autoNowAdd,
+    );
     cleanForWrite(meta, row, given);
   }
 
@@ -91,7 +111,8 @@ class NestedReader {
     const { target } = relation;
     const field = fieldOf(relation);
     const items: unknown = isToMany(relation) ? value : [value];
-    if (!Array.isArray(items)) throw new FieldError(`create() takes a list for ${relation}, not ${describe(value)}.`);
+    if (!Array.isArray(items))
+      throw new FieldError(`create() takes a list for ${relation}, not ${describe(value)}.`);
     const others = items.filter((item) => !isPlainObject(item));
     if (field instanceof ManyToManyRelation) {
       const keys = others.map((item) => this.#keyOf(owner, relation, linkKeys(relation, field)[1], item));
@@ -101,7 +122,9 @@ class NestedReader {
       throw new FieldError(`create() cannot make the rows of ${relation}. Use its manager, inside atomic().`);
     if (others.length > 0) {
       throw new ValidationError(
-        { [relation.accessor]: `Expected the values of a new ${target}, not ${describe(others[0])}. To move a row, use add().` },
+        {
+          [relation.accessor]: `Expected the values of a new ${target}, not ${describe(others[0])}. To move a row, use add().`,
+        },
         { where: relation.model.label },
       );
     }
@@ -114,7 +137,9 @@ class NestedReader {
     checkSameDatabase(row, owner);
     const key = row[far.targetField.attname] ?? null;
     if (key !== null) return far.parse(key);
-    throw new ValidationError(`This ${relation.target} has no ${far.targetField.name} yet. Save it first, or give its values.`);
+    throw new ValidationError(
+      `This ${relation.target} has no ${far.targetField.name} yet. Save it first, or give its values.`,
+    );
   }
 }
 
@@ -123,19 +148,31 @@ export function readNested(meta: ModelMeta, values: FieldValues): NewRow {
   return new NestedReader().read(meta, values);
 }
 
-async function insertAll(db: DatabaseWrapper, meta: ModelMeta, rows: AnyInstance[], needsKeys: boolean): Promise<void> {
+async function insertAll(
+  db: DatabaseWrapper,
+  meta: ModelMeta,
+  rows: AnyInstance[],
+  needsKeys: boolean,
+): Promise<void> {
   const { canReturnRowsFromBulkInsert, bulkInsertStyle } = db.features;
-  const givesKeys = canReturnRowsFromBulkInsert || bulkInsertStyle === 'many' || db.readInsertedRows !== undefined;
+  const givesKeys =
+    canReturnRowsFromBulkInsert || bulkInsertStyle === 'many' || db.readInsertedRows !== undefined;
   const isInBulk = !watchesSaves(meta) && (givesKeys || !(needsKeys || meta.parents.size > 0));
   if (isInBulk) return insertRows(configure(allRows({ meta }), { using: db.alias }), rows);
   for (const row of rows) await saveThroughModel(row, { forceInsert: true, using: db.alias });
 }
 
-async function link(db: DatabaseWrapper, relation: Relation, field: ManyToManyRelation, owners: readonly NewRow[]): Promise<void> {
+async function link(
+  db: DatabaseWrapper,
+  relation: Relation,
+  field: ManyToManyRelation,
+  owners: readonly NewRow[],
+): Promise<void> {
   const { through } = field;
   const [near, far] = linkKeys(relation, field);
   const links = new Map<unknown, FieldValues>();
-  const add = (from: unknown, to: unknown): unknown => links.set(tokenOf([from, to]), { [near.attname]: from, [far.attname]: to });
+  const add = (from: unknown, to: unknown): unknown =>
+    links.set(tokenOf([from, to]), { [near.attname]: from, [far.attname]: to });
   for (const { row, related } of owners) {
     const { created, keys } = related.get(relation)!;
     const targets = [...keys, ...created.map((target) => target.row[far.targetField.attname])];
@@ -165,7 +202,12 @@ export async function insertNested(db: DatabaseWrapper, level: readonly NewRow[]
       return children;
     });
     const needsKeys = field instanceof ManyToManyRelation || created.some(({ related }) => related.size > 0);
-    await insertAll(db, relation.target, created.map(({ row }) => row), needsKeys);
+    await insertAll(
+      db,
+      relation.target,
+      created.map(({ row }) => row),
+      needsKeys,
+    );
     if (field instanceof ManyToManyRelation) await link(db, relation, field, owners);
     next.push(created);
   }

@@ -87,7 +87,9 @@ export class QuerySet extends ReadingQuerySet {
     return settle<number | unknown[]>(() => {
       const returning = rest.length > 0 ? returningOf(rest) : undefined;
       const step = updateStep(values);
-      return returning ? updateReturning(this[SELECTION], step, returning) : updateRows(this[SELECTION], step);
+      return returning
+        ? updateReturning(this[SELECTION], step, returning)
+        : updateRows(this[SELECTION], step);
     });
   }
 

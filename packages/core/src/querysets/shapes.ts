@@ -1,6 +1,15 @@
 // Reads the argument of `select`.
 import { describe, FieldError } from '../errors/index.js';
-import { checkPath, Expression, node, queryOf, refNode, type Query, type ShapeEntry, type Step } from '../expressions/index.js';
+import {
+  checkPath,
+  Expression,
+  node,
+  queryOf,
+  refNode,
+  type Query,
+  type ShapeEntry,
+  type Step,
+} from '../expressions/index.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { isToMany, type ModelMeta, type Relation } from '../meta/index.js';
 import { emptyQuery, metaOfQuery, namedNode, withStep } from '../query/index.js';
@@ -52,7 +61,11 @@ function relatedEntry(name: string, relation: Relation, shape: unknown): ShapeEn
         `The shape for select() holds itself, or has over ${DEEPEST_SHAPE} levels or ${MOST_RELATIONS} relations. For a tree, use descendants().`,
       );
     }
-    return node('related', { name, options: { accessor: relation.accessor }, query: rowsOf(relation, shape) });
+    return node('related', {
+      name,
+      options: { accessor: relation.accessor },
+      query: rowsOf(relation, shape),
+    });
   } finally {
     state.depth--;
   }
@@ -60,14 +73,18 @@ function relatedEntry(name: string, relation: Relation, shape: unknown): ShapeEn
 
 function entryOf(meta: ModelMeta, name: string, value: unknown): ShapeEntry {
   if (!isIdentifier(name) || name in Object.prototype || name === 'then')
-    throw new FieldError(`${JSON.stringify(name)} cannot be a key in select(). Use letters, digits and underscores.`);
+    throw new FieldError(
+      `${JSON.stringify(name)} cannot be a key in select(). Use letters, digits and underscores.`,
+    );
   if (value instanceof Expression) return namedNode(name, value.node);
   const relation = meta.accessors.get(value instanceof Renamed ? value.accessor : name);
   if (relation) return relatedEntry(name, relation, value instanceof Renamed ? value.shape : value);
   if (value === true) return refNode(name);
   if (value instanceof Renamed) throw noSuchRelation(meta, value.accessor, 'Related()');
   if (typeof value === 'function' || isPlainObject(value)) throw noSuchRelation(meta, name, 'select()');
-  throw new FieldError(`select() takes true or an expression for '${name}', not ${describe(value)}. Wrap a constant in Value().`);
+  throw new FieldError(
+    `select() takes true or an expression for '${name}', not ${describe(value)}. Wrap a constant in Value().`,
+  );
 }
 
 function entriesOf(meta: ModelMeta, shape: Record<string, unknown>): ShapeEntry[] {
@@ -75,9 +92,12 @@ function entriesOf(meta: ModelMeta, shape: Record<string, unknown>): ShapeEntry[
   reading ??= { depth: 0, relations: 0 };
   try {
     const entries: ShapeEntry[] = [];
-    for (const name of Object.keys(shape)) if (shape[name] !== false) entries.push(entryOf(meta, name, shape[name]));
+    for (const name of Object.keys(shape))
+      if (shape[name] !== false) entries.push(entryOf(meta, name, shape[name]));
     if (entries.length > 0) return entries;
-    throw new FieldError(`select() needs at least one key of ${meta}, as in select({ ${meta.pkFields[0].attname}: true }).`);
+    throw new FieldError(
+      `select() needs at least one key of ${meta}, as in select({ ${meta.pkFields[0].attname}: true }).`,
+    );
   } finally {
     reading = outer;
   }
@@ -86,7 +106,9 @@ function entriesOf(meta: ModelMeta, shape: Record<string, unknown>): ShapeEntry[
 /** The step of `select`, for the rows of `query`. */
 export function selectStep(query: Query, shape: unknown): Step<'select'> {
   if (!isPlainObject(shape))
-    throw new FieldError(`select() takes a shape such as { title: true }, not ${describe(shape)}. For names, use values().`);
+    throw new FieldError(
+      `select() takes a shape such as { title: true }, not ${describe(shape)}. For names, use values().`,
+    );
   if (query.source.meta?.linked) return node('select', { args: entriesOf(query.source.meta, shape) });
   // Before `setup()` nothing is known of relations, so the shape waits until the query is used.
   const copy = copyValue(shape);

@@ -175,7 +175,8 @@ export function restoreSelection(given: unknown, receiver: Selection): Selection
     );
   const restored = readSelection(stored, meta.registry!);
   checkGuardsHold(receiver, restored);
-  for (const { selection } of restored.settings.prefetch ?? []) if (selection) checkGuardsHold(receiver, selection);
+  for (const { selection } of restored.settings.prefetch ?? [])
+    if (selection) checkGuardsHold(receiver, selection);
   const rows = stepsOnTop(receiver, restored).reduce(extend, allRows(receiver.source));
   return configure(rows, settingsOnTop(receiver.settings, restored.settings));
 }

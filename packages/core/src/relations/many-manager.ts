@@ -83,7 +83,9 @@ class Links {
   /** Only the links to rows that the target's manager and scopes show, as only those can be seen to be removed. */
   #visible(rows: Selection, to: ForeignKeyField): Selection {
     const shown = managerRows(this.manager[LINK]);
-    return shown.step || to.target.scopes.length > 0 ? extend(rows, subqueryStep(`${to.name}__in`, shown)) : rows;
+    return shown.step || to.target.scopes.length > 0
+      ? extend(rows, subqueryStep(`${to.name}__in`, shown))
+      : rows;
   }
 
   async #linked(rows: Selection, to: ForeignKeyField): Promise<Map<unknown, unknown>> {

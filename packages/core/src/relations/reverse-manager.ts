@@ -19,13 +19,7 @@ import { Guard, writableRows } from '../saving/guard.js';
 import { keepsRecord, noteUpdated } from '../saving/records.js';
 import { saveThroughModel } from '../saving/save.js';
 import { updateRows } from '../saving/update.js';
-import {
-  configure,
-  extend,
-  SELECTION,
-  writeDatabase,
-  type Selection,
-} from '../statements/selection.js';
+import { configure, extend, SELECTION, writeDatabase, type Selection } from '../statements/selection.js';
 import {
   isThenable,
   LINK,

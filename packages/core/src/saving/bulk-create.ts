@@ -88,7 +88,11 @@ function tableSteps(groups: readonly Group[], batchSize: number): InsertStep[] {
 function undoOf(groups: readonly Group[]): () => void {
   // The rows of a group leave the same fields to the database, so the first stands for all.
   const readBack = groups.flatMap(({ insertion, rows }) =>
-    insertion.computed.map(({ attname, generated }) => ({ rows, attname, was: generated ? undefined : rows[0][attname] })),
+    insertion.computed.map(({ attname, generated }) => ({
+      rows,
+      attname,
+      was: generated ? undefined : rows[0][attname],
+    })),
   );
   return () => {
     for (const { rows, attname, was } of readBack) for (const row of rows) row[attname] = was;
@@ -96,7 +100,11 @@ function undoOf(groups: readonly Group[]): () => void {
 }
 
 /** Fills the tables of a child in turn, each with the keys that the one before it made. */
-async function insertAcrossTables(db: DatabaseWrapper, meta: ModelMeta, drafts: readonly Draft[]): Promise<void> {
+async function insertAcrossTables(
+  db: DatabaseWrapper,
+  meta: ModelMeta,
+  drafts: readonly Draft[],
+): Promise<void> {
   const [rows, values] = [drafts.map(({ row }) => row), drafts.map((draft) => draft.values)];
   for (const table of meta.lineage) {
     for (const link of table.parents.values())
@@ -106,7 +114,11 @@ async function insertAcrossTables(db: DatabaseWrapper, meta: ModelMeta, drafts: 
 }
 
 /** Inserts instances that have been checked to be the selection's. All go in, or none. */
-export async function insertRows(selection: Selection, rows: readonly AnyInstance[], options: BulkCreateOptions = {}): Promise<void> {
+export async function insertRows(
+  selection: Selection,
+  rows: readonly AnyInstance[],
+  options: BulkCreateOptions = {},
+): Promise<void> {
   const batchSize = checkSize('batchSize', options.batchSize ?? Infinity);
   const update = conflictUpdateOf(options);
   const meta = metaOfQuery(selection);
@@ -129,7 +141,8 @@ export async function insertRows(selection: Selection, rows: readonly AnyInstanc
   };
   try {
     if (guard) await db.atomic(() => insertUnder(guard, db, { rows, values }, conflict, insertAll));
-    else if (groups.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize)) await insertAll();
+    else if (groups.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize))
+      await insertAll();
     else await db.atomic(insertAll);
   } catch (error) {
     undo();

@@ -23,13 +23,16 @@ export interface UniqueKey {
 
 /** The unique keys that a model declares by the names of fields, those without a condition first. */
 function uniqueKeysOf({ concrete: meta }: ModelMeta): UniqueKey[] {
-  const fieldsNamed = (names: readonly string[]): Field[] => names.map((name) => meta.getField(name) as Field);
+  const fieldsNamed = (names: readonly string[]): Field[] =>
+    names.map((name) => meta.getField(name) as Field);
   const constraints = meta.constraints
     .filter(({ type, options }) => type.name === 'UniqueConstraint' && options.fields)
     .map(({ options }) => ({ fields: fieldsNamed(options.fields!), condition: options.condition }));
   return [
     { fields: meta.pkFields },
-    ...meta.localFields.filter(({ unique, primaryKey }) => unique && !primaryKey).map((field) => ({ fields: [field] })),
+    ...meta.localFields
+      .filter(({ unique, primaryKey }) => unique && !primaryKey)
+      .map((field) => ({ fields: [field] })),
     ...meta.uniqueTogether.map((names) => ({ fields: fieldsNamed(names) })),
     ...constraints.filter(({ condition }) => !condition),
     ...constraints.filter(({ condition }) => condition),
@@ -41,7 +44,8 @@ export function conflictKeys(meta: ModelMeta, uniqueFields: readonly Field[]): U
   const keys = uniqueKeysOf(meta);
   if (uniqueFields.length === 0) return keys;
   const matching = keys.filter(
-    ({ fields }) => fields.length === uniqueFields.length && fields.every((field) => uniqueFields.includes(field)),
+    ({ fields }) =>
+      fields.length === uniqueFields.length && fields.every((field) => uniqueFields.includes(field)),
   );
   if (matching.length > 1 && matching[0].condition) {
     throw new FieldError(
@@ -81,14 +85,26 @@ function writeExpressions(
   const where = update.where.length > 0 ? [resolveCondition(condition, scope.reach)] : [];
   if (columnsIn(where).some(({ source }) => source.select === scope.select && source !== scope.root))
     throw new FieldError('updateWhere reads another table. Use Exists() with OuterRef().');
-  const written = writeConflictUpdate(db.operations, { kind: 'update', target: scope.root, assignments, where });
+  const written = writeConflictUpdate(db.operations, {
+    kind: 'update',
+    target: scope.root,
+    assignments,
+    where,
+  });
   return {
-    assignments: written.assignments!.map((change) => ({ ...change, value: withValues(change.value, values) })),
+    assignments: written.assignments!.map((change) => ({
+      ...change,
+      value: withValues(change.value, values),
+    })),
     where: written.where && { ...written.where, condition: withValues(written.where.condition, values) },
   };
 }
 
-function uniqueFieldsOf({ features, operations }: DatabaseWrapper, meta: ModelMeta, names: readonly string[]): Field[] {
+function uniqueFieldsOf(
+  { features, operations }: DatabaseWrapper,
+  meta: ModelMeta,
+  names: readonly string[],
+): Field[] {
   if (!features.supportsUpdateConflictsWithTarget && names.length > 0)
     throw operations.notSupported('uniqueFields. Without them, a conflict on any unique key counts');
   if (features.supportsUpdateConflictsWithTarget && names.length === 0)
@@ -105,7 +121,11 @@ function updateClause(
 ): ConflictClause {
   const { features, operations } = db;
   if (!features.supportsUpdateConflicts) throw operations.notSupported('updateConflicts');
-  const computed = writableFields(meta, given.values.args.map(({ name }) => name), 'updateValues');
+  const computed = writableFields(
+    meta,
+    given.values.args.map(({ name }) => name),
+    'updateValues',
+  );
   if (computed.length + (options.updateFields?.length ?? 0) === 0)
     throw new FieldError('updateConflicts needs updateFields, the fields to overwrite, or updateValues.');
   const uniqueFields = uniqueFieldsOf(db, meta, options.uniqueFields ?? []);
@@ -115,14 +135,20 @@ function updateClause(
   const clause: ConflictClause = { action: 'update', uniqueFields, updateFields };
 
   // A stale instance must not pass for current after an upsert either.
-  const values = updateFields.includes(meta.versionField!) ? given.values : raisingVersion(meta, given.values);
+  const values = updateFields.includes(meta.versionField!)
+    ? given.values
+    : raisingVersion(meta, given.values);
   // A row of another's that is inserted after the guard has looked must not be moved inside.
-  const mayMove = guard?.decidingFields().some((field) => updateFields.includes(field) || computed.includes(field));
+  const mayMove = guard
+    ?.decidingFields()
+    .some((field) => updateFields.includes(field) || computed.includes(field));
   const where = mayMove ? [...given.where, ...guard!.scopes.map(insideNode)] : given.where;
   const condition = uniqueFields.length > 0 ? conflictKeys(meta, uniqueFields)[0].condition : undefined;
   if (values.args.length + where.length === 0 && !condition) return clause;
   if (!features.supportsConflictExpressions)
-    throw operations.notSupported('an upsert with updateValues, updateWhere, a version or a conditional constraint');
+    throw operations.notSupported(
+      'an upsert with updateValues, updateWhere, a version or a conditional constraint',
+    );
   const targetCondition = condition && sql.raw(writeSchemaExpression(db, meta, condition, 'condition'));
   return { ...clause, ...writeExpressions(db, meta, { values, where }), targetCondition };
 }
@@ -143,6 +169,7 @@ export function conflictClause(
     throw new FieldError('updateFields and uniqueFields need updateConflicts: true.');
   if (update.values.args.length + update.where.length > 0)
     throw new FieldError('updateValues and updateWhere need updateConflicts: true.');
-  if (ignoreConflicts && !db.features.supportsIgnoreConflicts) throw db.operations.notSupported('ignoreConflicts');
+  if (ignoreConflicts && !db.features.supportsIgnoreConflicts)
+    throw db.operations.notSupported('ignoreConflicts');
   return ignoreConflicts ? { action: 'ignore', uniqueFields: [], updateFields: [] } : undefined;
 }

@@ -103,7 +103,11 @@ export class Guard {
    * Makes a write between two checks, inside the caller's transaction. `keys` are those of the rows that it may
    * change, and `write` gives those of the rows that it has changed or made.
    */
-  async around(db: DatabaseWrapper, keys: readonly unknown[], write: () => Promise<readonly unknown[]>): Promise<void> {
+  async around(
+    db: DatabaseWrapper,
+    keys: readonly unknown[],
+    write: () => Promise<readonly unknown[]>,
+  ): Promise<void> {
     const before = await this.#before(db, keys);
     const after = await this.#read(db, await write(), false);
     for (const [token, { inside, keys: now, leadInside }] of after) {
@@ -125,7 +129,11 @@ export class Guard {
     return standings;
   }
 
-  async #read(db: DatabaseWrapper, keys: readonly unknown[], locks: boolean): Promise<Map<unknown, Standing>> {
+  async #read(
+    db: DatabaseWrapper,
+    keys: readonly unknown[],
+    locks: boolean,
+  ): Promise<Map<unknown, Standing>> {
     const { meta, scopes } = this;
     const questions = [...scopes.map(insideNode), ...this.keys.map(leadsInsideNode)];
     const paths = ['pk', ...this.keys.map(({ attname }) => attname)];
@@ -133,7 +141,10 @@ export class Guard {
     const standings = new Map<unknown, Standing>();
     for (const batch of keyBatches(meta, keys)) {
       const match = batch.length === 1 ? matchStep('pk', batch[0]) : matchStep('pk__in', batch);
-      const rows = [match, node('values', { name: 'tuple', args }), STEP.unordered].reduce(extend, everyRow(meta));
+      const rows = [match, node('values', { name: 'tuple', args }), STEP.unordered].reduce(
+        extend,
+        everyRow(meta),
+      );
       for (const [key, ...cells] of await queryRows<unknown[]>(db, locks ? lockOwnRows(db, rows) : rows)) {
         const values = cells.splice(0, this.keys.length);
         const inside = cells.splice(0, scopes.length);

@@ -22,7 +22,10 @@ function distinctValues(rows: readonly FieldValues[], fields: readonly Field[]):
     const values = fields.map(({ attname }) => row[attname]);
     // A plugin's object may keep its state out of sight, and so is never taken for another.
     const isOpaque = fields.some(({ valueField: { type } }) => type.toDatabase ?? type.codec);
-    found.set(isOpaque ? row : JSON.stringify(values.map((value) => value === null || String(tokenOf(value)))), values);
+    found.set(
+      isOpaque ? row : JSON.stringify(values.map((value) => value === null || String(tokenOf(value)))),
+      values,
+    );
   }
   return [...found.values()];
 }
@@ -33,7 +36,12 @@ async function holds(db: DatabaseWrapper, meta: ModelMeta, conditions: readonly 
   return answer === true;
 }
 
-async function checkKey(db: DatabaseWrapper, guard: Guard, key: ForeignKeyField, rows: readonly FieldValues[]): Promise<void> {
+async function checkKey(
+  db: DatabaseWrapper,
+  guard: Guard,
+  key: ForeignKeyField,
+  rows: readonly FieldValues[],
+): Promise<void> {
   const { target, targetField } = key;
   const wanted = new Map(rows.map((row) => [tokenOf(row[key.attname]), row[key.attname]]));
   wanted.delete(null);
@@ -48,14 +56,20 @@ async function checkKey(db: DatabaseWrapper, guard: Guard, key: ForeignKeyField,
     valuesStep('flat', [targetField.attname]),
     STEP.unordered,
   ];
-  for (const found of await queryRows(db, steps.reduce(extend, everyRow(target)))) wanted.delete(tokenOf(found));
+  for (const found of await queryRows(db, steps.reduce(extend, everyRow(target))))
+    wanted.delete(tokenOf(found));
   // Under a collation, a key may be spelt otherwise than its target.
   for (const value of wanted.values())
-    if (!(await holds(db, guard.meta, [candidateNode([key], [value], leadsInsideNode(key))]))) throw guard.keyRefusal(key);
+    if (!(await holds(db, guard.meta, [candidateNode([key], [value], leadsInsideNode(key))])))
+      throw guard.keyRefusal(key);
 }
 
 /** Throws unless new rows with these values would pass a guard. Gives false if only the database will know a value. */
-async function checkNewRows(db: DatabaseWrapper, guard: Guard, rows: readonly FieldValues[]): Promise<boolean> {
+async function checkNewRows(
+  db: DatabaseWrapper,
+  guard: Guard,
+  rows: readonly FieldValues[],
+): Promise<boolean> {
   const fields = guard.decidingFields();
   const isUnknown = (field: Field): boolean =>
     rows.some((row) => isFilledLater(field, row[field.attname]) || row[field.attname] instanceof Expression);
@@ -70,14 +84,31 @@ async function checkNewRows(db: DatabaseWrapper, guard: Guard, rows: readonly Fi
   return true;
 }
 
-function rowsMatching(meta: ModelMeta, { fields, condition }: UniqueKey, rows: readonly FieldValues[]): Selection[] {
-  const among = condition ? extend(everyRow(meta), node('filter', { args: [condition.node] })) : everyRow(meta);
+function rowsMatching(
+  meta: ModelMeta,
+  { fields, condition }: UniqueKey,
+  rows: readonly FieldValues[],
+): Selection[] {
+  const among = condition
+    ? extend(everyRow(meta), node('filter', { args: [condition.node] }))
+    : everyRow(meta);
   const lists = distinctValues(rows, fields).filter((values) =>
     values.every((value) => value !== null && value !== undefined),
   );
-  if (fields.length === 1) return [extend(among, matchStep(`${fields[0].attname}__in`, lists.map(([value]) => value)))];
+  if (fields.length === 1)
+    return [
+      extend(
+        among,
+        matchStep(
+          `${fields[0].attname}__in`,
+          lists.map(([value]) => value),
+        ),
+      ),
+    ];
   const equals = (values: readonly unknown[]): Node =>
-    node('and', { args: fields.map(({ attname }, i) => node('lookup', { name: attname, value: values[i] })) });
+    node('and', {
+      args: fields.map(({ attname }, i) => node('lookup', { name: attname, value: values[i] })),
+    });
   return batchesOf(lists, ROWS_AT_ONCE).map((batch) =>
     extend(among, node('filter', { args: [node('or', { args: batch.map(equals) })] })),
   );
@@ -114,7 +145,12 @@ export async function insertUnder(
     await insert();
     const known = rows.filter((row) => hasPrimaryKey(meta, row));
     if (!isChecked && known.length < rows.length)
-      throw db.operations.notSupported(`checking a guard of ${meta} on computed values here. Give each row plain values`);
-    return [...known.map((row) => primaryKeyOf(meta, row)), ...(await conflictingKeys(db, meta, uniqueKeys, values))];
+      throw db.operations.notSupported(
+        `checking a guard of ${meta} on computed values here. Give each row plain values`,
+      );
+    return [
+      ...known.map((row) => primaryKeyOf(meta, row)),
+      ...(await conflictingKeys(db, meta, uniqueKeys, values)),
+    ];
   });
 }

@@ -192,16 +192,30 @@ export class Insertion {
   #settledByUpsert(conflict: ConflictClause): Field[] {
     // Where rows may be passed over, the unique key says which have come back.
     const unique = conflict.where ? conflict.uniqueFields : [];
-    return [...new Set([...this.table.pkFields, ...this.computed, ...this.#spared, ...computedOnConflict(conflict), ...unique])];
+    return [
+      ...new Set([
+        ...this.table.pkFields,
+        ...this.computed,
+        ...this.#spared,
+        ...computedOnConflict(conflict),
+        ...unique,
+      ]),
+    ];
   }
 
   /** Fills in the rows of an upsert that has passed some over. Those keep the values that they were given. */
-  #fillByUniqueKey(rows: readonly AnyInstance[], returning: readonly Field[], returned: readonly unknown[][]): void {
+  #fillByUniqueKey(
+    rows: readonly AnyInstance[],
+    returning: readonly Field[],
+    returned: readonly unknown[][],
+  ): void {
     const { db } = this;
     const { uniqueFields } = this.conflict!;
     const cellOf = (cells: readonly unknown[], field: Field): unknown =>
       readCell(columnReader(db, field, field), cells[returning.indexOf(field)]);
-    const byKey = new Map(returned.map((cells) => [tokenOf(uniqueFields.map((field) => cellOf(cells, field))), cells]));
+    const byKey = new Map(
+      returned.map((cells) => [tokenOf(uniqueFields.map((field) => cellOf(cells, field))), cells]),
+    );
     for (const row of rows) {
       const key = uniqueFields.map(({ attname }) => row[attname]);
       const cells = key.includes(null) ? undefined : byKey.get(tokenOf(key));

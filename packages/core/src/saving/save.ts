@@ -153,7 +153,9 @@ class Save {
     this.#draft = new Draft(db, meta, row, fields);
     const guard = meta.isGuarded ? Guard.of(meta, liftedFor.get(row)) : undefined;
     const created = whenReady(db, () =>
-      meta.parents.size > 0 || guard ? this.#writeInBlock(guard) : this.#writeTable(meta.concrete, this.forceInsert),
+      meta.parents.size > 0 || guard
+        ? this.#writeInBlock(guard)
+        : this.#writeTable(meta.concrete, this.forceInsert),
     );
     return chain(created, (result) => {
       this.#draft.confirm();
@@ -204,7 +206,8 @@ class Save {
     const written = meta.fields.filter((field) => isLoaded(row, field) && this.#isSetByWrite(field));
     const before = written.map(({ attname }) => row[attname]);
     const inserted = new Set<ModelMeta>();
-    const ownKeys = (): unknown[] => (hasPrimaryKey(meta, draft.values) ? [primaryKeyOf(meta, draft.values)] : []);
+    const ownKeys = (): unknown[] =>
+      hasPrimaryKey(meta, draft.values) ? [primaryKeyOf(meta, draft.values)] : [];
     const writeTables = async (): Promise<unknown[]> => {
       for (const table of meta.lineage) {
         for (const link of table.parents.values()) draft.set(link, draft.values[link.targetField.attname]);

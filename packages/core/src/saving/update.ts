@@ -5,7 +5,16 @@ import type { Field } from '../fields/index.js';
 import { keyBatches } from '../instances/keys.js';
 import { complete, fetchRows } from '../loading/fetch.js';
 import type { ModelMeta } from '../meta/index.js';
-import { filterStep, findStep, keyInStep, matchStep, metaOfQuery, STEP, stepsOf, valuesStep } from '../query/index.js';
+import {
+  filterStep,
+  findStep,
+  keyInStep,
+  matchStep,
+  metaOfQuery,
+  STEP,
+  stepsOf,
+  valuesStep,
+} from '../query/index.js';
 import { prepare } from '../statements/prepare.js';
 import { configure, everyRow, extend, writeDatabase, type Selection } from '../statements/selection.js';
 import { queryCount, queryRows, send } from '../statements/send.js';
@@ -59,7 +68,9 @@ class Update {
     if (findStep(selection, 'slice', 'combine') && !findStep(selection, 'table', 'tree', 'merge'))
       throw new FieldError('update() cannot follow slice() or union(). Use filter({ pk__in: … }).');
     if (guard && this.changesKey)
-      throw new FieldError(`A guard cannot follow the rows of ${this.meta} to new keys. Update inside withoutScopes().`);
+      throw new FieldError(
+        `A guard cannot follow the rows of ${this.meta} to new keys. Update inside withoutScopes().`,
+      );
     await db.ready();
     const tables = [...new Set(this.#fields.map(({ model }) => model))];
     // Finds bad values before any SQL.
@@ -71,7 +82,10 @@ class Update {
       const write = async (): Promise<unknown[]> => {
         for (const [i, table] of tables.entries()) {
           matched = 0;
-          for (const batch of keyBatches(table, rows.map((row) => row[i + 1])))
+          for (const batch of keyBatches(
+            table,
+            rows.map((row) => row[i + 1]),
+          ))
             matched += await queryCount(db, this.#statement(table, batch));
         }
         return keys;
@@ -84,20 +98,28 @@ class Update {
   #statement(table: ModelMeta, keys: readonly unknown[]): Selection {
     const args: Node<'named'>[] = this.step.args.filter((_, i) => this.#fields[i].model === table);
     // A value may name an annotation.
-    const rows = this.isOwnTable && findStep(this.selection, 'annotate', 'alias') ? this.selection : everyRow(table);
+    const rows =
+      this.isOwnTable && findStep(this.selection, 'annotate', 'alias') ? this.selection : everyRow(table);
     return extend(extend(rows, matchStep('pk__in', keys)), node('update', { args }));
   }
 
   async #lockMatches(paths: readonly string[]): Promise<unknown[][]> {
     const { db, meta, selection } = this;
-    const keysOf = (rows: Selection): Selection => extend(extend(rows, valuesStep('tuple', paths)), STEP.unordered);
+    const keysOf = (rows: Selection): Selection =>
+      extend(extend(rows, valuesStep('tuple', paths)), STEP.unordered);
     const isLockable = stepsOf(selection).every(({ kind }) => LOCKABLE.has(kind));
     if (isLockable || !db.features.hasSelectForUpdate)
       return queryRows(db, keysOf(isLockable ? lockOwnRows(db, selection) : selection));
-    const locked = await queryRows<unknown[]>(db, keysOf(lockOwnRows(db, extend(everyRow(meta), keyInStep(selection)))));
+    const locked = await queryRows<unknown[]>(
+      db,
+      keysOf(lockOwnRows(db, extend(everyRow(meta), keyInStep(selection)))),
+    );
     // While the lock was awaited, a row may have stopped matching.
     const found: unknown[][][] = [];
-    for (const batch of keyBatches(meta, locked.map(([key]) => key)))
+    for (const batch of keyBatches(
+      meta,
+      locked.map(([key]) => key),
+    ))
       found.push(await queryRows(db, keysOf(extend(selection, filterStep('filter', [{ pk__in: batch }])))));
     return found.flat();
   }
@@ -115,18 +137,27 @@ export function updateRows(selection: Selection, given: Step<'update'>): MaybePr
 }
 
 /** As `updateRows`, but gives the rows as they became. */
-export async function updateReturning(selection: Selection, given: Step<'update'>, returning: Returning): Promise<unknown[]> {
+export async function updateReturning(
+  selection: Selection,
+  given: Step<'update'>,
+  returning: Returning,
+): Promise<unknown[]> {
   const update = new Update(selection, given);
   const { db, meta } = update;
-  const fields = returning === true ? meta.fields : returning.map((name) => meta.getColumnField(name, 'returning'));
+  const fields =
+    returning === true ? meta.fields : returning.map((name) => meta.getColumnField(name, 'returning'));
   if (given.args.length === 0) return [];
   await db.ready();
   const isOneTable = update.isOwnTable && fields.every(({ model }) => model === meta.concrete);
   if (db.features.canReturnRowsFromUpdate && isOneTable && !update.guard) {
-    const bound = prepare(db, extend(selection, node('update', { args: update.step.args, options: { returning } })));
+    const bound = prepare(
+      db,
+      extend(selection, node('update', { args: update.step.args, options: { returning } })),
+    );
     return complete(selection, bound, await send(bound));
   }
-  if (update.changesKey) throw db.operations.notSupported('returning the rows of an update that changes their keys');
+  if (update.changesKey)
+    throw db.operations.notSupported('returning the rows of an update that changes their keys');
   const stored = configure(everyRow(meta), { ...selection.settings, using: db.alias });
   const rows = returning === true ? stored : extend(stored, valuesStep('object', returning));
   return update.byKeys(async (keys) => {

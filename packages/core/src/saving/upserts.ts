@@ -20,10 +20,7 @@ export function computedOnConflict({ assignments = [] }: ConflictClause): Field[
 }
 
 /** Those of an insert's fields that a conflict leaves alone, and that a new instance need not be given. */
-export function sparedFields(
-  given: readonly Field[],
-  conflict: ConflictClause,
-): Field[] {
+export function sparedFields(given: readonly Field[], conflict: ConflictClause): Field[] {
   const { uniqueFields, updateFields } = conflict;
   return given.filter(
     (field) =>

@@ -48,7 +48,7 @@ export class Compiled {
     readonly db: DatabaseWrapper,
     plan: Plan,
   ) {
-    let fields: Field[] = [];
+    let fields: Field[];
     if (plan.kind === 'insert') {
       fields = plan.returning.map((field) => field.valueField);
       this.writes = plan.meta;

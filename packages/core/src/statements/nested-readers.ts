@@ -21,6 +21,8 @@ export function readerForPlan(
   { select, projection, lists = [] }: SelectPlan,
   known: ReadonlyMap<NestedList, { readonly reader: ResultReader | undefined }> = new Map(),
 ): ResultReader {
-  const nested = lists.map((list) => [list.at, listReader(list, known.get(list)?.reader ?? readerForPlan(db, list.plan))] as const);
+  const nested = lists.map(
+    (list) => [list.at, listReader(list, known.get(list)?.reader ?? readerForPlan(db, list.plan))] as const,
+  );
   return ResultReader.forColumns(db, select.columns, projection, new Map(nested));
 }

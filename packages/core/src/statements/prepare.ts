@@ -74,5 +74,7 @@ export function prepare(db: DatabaseWrapper, query: Query, given?: ScopeAnswers)
   const answers = given ?? new ScopeAnswers();
   const ownCount = values.length;
   while (entry instanceof Fork) ({ entry } = entry.follow(answers, values));
-  return entry ? entry.bind(values, new ScopedRun(answers, values.slice(ownCount))) : compile(db, query, answers);
+  return entry
+    ? entry.bind(values, new ScopedRun(answers, values.slice(ownCount)))
+    : compile(db, query, answers);
 }

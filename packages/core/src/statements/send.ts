@@ -28,7 +28,11 @@ function explaining<T>({ db, writes }: Compiled, write: () => MaybePromise<T>): 
 }
 
 /** Runs a write once for each row of parameters. */
-export function sendMany(compiled: Compiled, statement: Statement, paramRows: readonly unknown[][]): MaybePromise<Result[]> {
+export function sendMany(
+  compiled: Compiled,
+  statement: Statement,
+  paramRows: readonly unknown[][],
+): MaybePromise<Result[]> {
   return explaining(compiled, () => runMany(compiled.db, statement, paramRows));
 }
 

@@ -10,7 +10,10 @@ export function chain<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePro
 }
 
 /** Starts `work` for each item, and waits for them all, so that none is still running when an error is passed on. */
-export function together<T>(items: Iterable<T>, work: (item: T) => MaybePromise<unknown>): MaybePromise<void> {
+export function together<T>(
+  items: Iterable<T>,
+  work: (item: T) => MaybePromise<unknown>,
+): MaybePromise<void> {
   const pending: Promise<unknown>[] = [];
   for (const item of items) {
     const outcome = pending.length === 0 ? work(item) : promiseOf(() => work(item));

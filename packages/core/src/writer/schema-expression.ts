@@ -37,7 +37,10 @@ export function planSchemaExpression(
   const order = written.kind === 'order' ? ` ${directionWords(written.options)}` : '';
 
   // A table's definition holds for every row, whatever the scopes.
-  const { reach, root } = new Scope(planContext(db, () => undefined), meta);
+  const { reach, root } = new Scope(
+    planContext(db, () => undefined),
+    meta,
+  );
   const term = use === 'condition' ? resolveCondition(node, reach) : resolve(node, reach, field?.valueField);
   const foreign = columnsIn([term]).find((column) => column.source !== root);
   if (foreign)

@@ -1,7 +1,14 @@
 import type { Assignment, ConflictClause, DatabaseOperations } from '../dialect/index.js';
 import type { Sql } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
-import { columnsIn, type ChangePlan, type InsertPlan, type Plan, type TableSource, type Term } from '../planner/index.js';
+import {
+  columnsIn,
+  type ChangePlan,
+  type InsertPlan,
+  type Plan,
+  type TableSource,
+  type Term,
+} from '../planner/index.js';
 import { writeOrderings } from './order.js';
 import { writeSelect } from './select.js';
 import { Writer } from './writer.js';
@@ -17,7 +24,11 @@ function fieldsRead(target: TableSource, terms: readonly Term[]): Field[] {
 }
 
 function writeAssignments(writer: Writer, { target, assignments }: ChangePlan): Assignment[] {
-  return assignments.map(({ field, term }) => ({ field, value: writer.value(term), reads: fieldsRead(target, [term]) }));
+  return assignments.map(({ field, term }) => ({
+    field,
+    value: writer.value(term),
+    reads: fieldsRead(target, [term]),
+  }));
 }
 
 function writeChange(writer: Writer, plan: ChangePlan): Sql {

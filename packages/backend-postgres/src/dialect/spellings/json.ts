@@ -69,7 +69,8 @@ export const JSON_SPELLINGS = {
   jsonWithout({ args: [json], options }) {
     // The operator fails on a lone value, and on a key where an array is.
     const removals = options.paths.map(
-      (path) => sql` #- CASE WHEN ${path.reduce<Sql>(step, json)} IS NULL THEN '{}' ELSE ${textArray(path)} END`,
+      (path) =>
+        sql` #- CASE WHEN ${path.reduce<Sql>(step, json)} IS NULL THEN '{}' ELSE ${textArray(path)} END`,
     );
     return sql`CASE WHEN JSONB_TYPEOF(${json}) IN ('object', 'array') THEN ${json}${sql.join(removals, '')} ELSE ${json} END`;
   },

@@ -66,7 +66,8 @@ export const JSON_SPELLINGS = {
     );
     return sql`JSON_SET(${orEmpty(json, 'array')}, ${sql.join(changes)})`;
   },
-  jsonWithout: ({ args: [json], options }) => sql`JSON_REMOVE(${json}, ${sql.join(options.paths.map(pathText))})`,
+  jsonWithout: ({ args: [json], options }) =>
+    sql`JSON_REMOVE(${json}, ${sql.join(options.paths.map(pathText))})`,
 
   jsonExact: ({ args: [left, right] }) => sql`${own('json', left)} = ${own('json', right)}`,
   jsonIn({ args: [left, list], operations }) {

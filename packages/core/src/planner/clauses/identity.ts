@@ -39,6 +39,8 @@ export function identityOf(scope: Scope): Term[] | undefined {
 
   if (identity === 'none' || select.sources.some(({ table }) => table.kind === 'named')) return undefined;
   const repeating = select.sources.filter(({ hop, pinned }) => hop?.many && pinned);
-  const theirKeys = repeating.flatMap((source) => source.meta.pkFields.map((field) => ownColumn(source, field)));
+  const theirKeys = repeating.flatMap((source) =>
+    source.meta.pkFields.map((field) => ownColumn(source, field)),
+  );
   return unique([...(identity ?? key!), ...theirKeys]);
 }

@@ -9,7 +9,8 @@ export function planLock(scope: Scope, sources: ReadonlyMap<string, TableSource>
   const { context } = scope;
   const { features, operations } = context;
   const { nowait, skipLocked, noKey, of } = scope.lock;
-  if (scope.derived) throw new FieldError('selectForUpdate() cannot be used with asTable(). Use filter({ pk__in: … }).');
+  if (scope.derived)
+    throw new FieldError('selectForUpdate() cannot be used with asTable(). Use filter({ pk__in: … }).');
   context.locks = true;
   const tables = of.flatMap((path) => {
     const source = sources.get(path);

@@ -22,7 +22,8 @@ function fieldForKey(meta: ModelMeta, name: string, annotations: Iterable<string
   if (field instanceof Field && (field.attname === name ? field.column !== '' : name === 'pk')) return field;
   if (name === 'pk') return meta.pk;
   const relation = [...meta.accessors.values()].find((each) => each === field);
-  if (relation) throw new FieldError(`select() names a relation as instances do: '${relation.accessor}', not '${name}'.`);
+  if (relation)
+    throw new FieldError(`select() names a relation as instances do: '${relation.accessor}', not '${name}'.`);
   if (name.includes('__'))
     throw new FieldError(`select() takes no path such as '${name}'. Nest the shape, or name F('${name}').`);
   throw meta.noSuchField(name, [...meta.accessors.keys(), ...annotations]);
@@ -49,16 +50,26 @@ class RelatedKeys {
     // Only a stored query can name one that is not there.
     if (!relation) throw new FieldError(`${source.meta} has no relation '${options.accessor}' for select().`);
     const entries = joinableEntries(relation, entry);
-    if (!entries) return { name, from: this.#select(columnOf(source, relation.hops[0].from, reach)), rows: { relation, query } };
+    if (!entries)
+      return {
+        name,
+        from: this.#select(columnOf(source, relation.hops[0].from, reach)),
+        rows: { relation, query },
+      };
     const related = joinAll(source, relation.hops, reach);
-    const keys = entries.map((each) => (each.kind === 'related' ? this.plan(related, each) : this.#column(related, each.name)));
+    const keys = entries.map((each) =>
+      each.kind === 'related' ? this.plan(related, each) : this.#column(related, each.name),
+    );
     return { name, from: this.#select(ownColumn(related, related.hop!.to)), keys };
   }
 
   #column(source: TableSource, name: string): ShapeKey {
     const { reach } = this.scope;
     const field = fieldForKey(source.meta, name);
-    return { name, from: this.#select(field.column ? loadedColumn(source, field, reach) : keyOf(source, reach)) };
+    return {
+      name,
+      from: this.#select(field.column ? loadedColumn(source, field, reach) : keyOf(source, reach)),
+    };
   }
 
   #select(term: Term): string {
@@ -77,7 +88,8 @@ export function chooseShape(scope: Scope, given: readonly ShapeEntry[]): void {
   const own = entries.filter((entry) => entry.kind !== 'related');
   const isNamed = (name: string): boolean =>
     annotations.has(name) || derived?.values?.some((value) => value.name === name) === true;
-  for (const { kind, name } of own) if (kind === 'ref' && !isNamed(name)) fieldForKey(meta, name, annotations.keys());
+  for (const { kind, name } of own)
+    if (kind === 'ref' && !isNamed(name)) fieldForKey(meta, name, annotations.keys());
   if (own.length > 0) chooseValues(scope, 'object', own);
 
   const related = new RelatedKeys(scope);

@@ -50,7 +50,11 @@ export function applyFilterApart(scope: Scope, step: FilterStep): void {
 }
 
 /** The column that holds the key of a row's owner, and the key that refers to that owner. */
-function linkToOwner(scope: Scope, direction: LinkDirection, shared: Iterable<TableSource>): [Term, ForeignKeyField] {
+function linkToOwner(
+  scope: Scope,
+  direction: LinkDirection,
+  shared: Iterable<TableSource>,
+): [Term, ForeignKeyField] {
   const { owner, field: name, atTarget, prefetch } = direction;
   const { meta, root, select } = scope;
   const candidates = atTarget

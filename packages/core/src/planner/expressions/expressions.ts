@@ -75,7 +75,8 @@ function resolveOuter({ args: [inner] }: Node<'outer'>, { scope }: Reach): Term 
 }
 
 function resolveIncoming({ name }: Node<'incoming'>, { scope }: Reach): Term {
-  if (!scope.isConflict) throw new FieldError("Excluded() belongs in bulkCreate()'s updateValues or updateWhere.");
+  if (!scope.isConflict)
+    throw new FieldError("Excluded() belongs in bulkCreate()'s updateValues or updateWhere.");
   const field = scope.meta.getColumnField(name, 'Excluded()');
   return call('incoming', [], field.valueField, { column: field.column });
 }

@@ -24,7 +24,9 @@ function planValues(query: Query, outer: Reach, key = 'pk'): Select {
 export function planSelected(request: Request): Select {
   return planWith(request, (scope) => {
     if (selectColumns(scope).shape?.some(({ keys, rows }) => keys ?? rows))
-      throw new FieldError('A select() that has relations cannot be a subquery. Choose a column with values().');
+      throw new FieldError(
+        'A select() that has relations cannot be a subquery. Choose a column with values().',
+      );
     const count = scope.select.columns.length;
     const select = finishSelect(scope, { ordered: false });
     return select.columns.length > count ? wrapColumns(select, count) : select;

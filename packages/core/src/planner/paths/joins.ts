@@ -83,7 +83,9 @@ export function newJoin(from: TableSource, hop: Hop, reach: Reach, onward?: Hop)
   source.hides = scoped.length > 0;
   source.onward = onward;
   if (onward)
-    scoped.push(leadsInside(ownColumn(source, onward.from), onward, scopesAcross(onward, reach.scope), reach.scope));
+    scoped.push(
+      leadsInside(ownColumn(source, onward.from), onward, scopesAcross(onward, reach.scope), reach.scope),
+    );
   if (scoped.length > 0) source.on = and([source.on, ...scoped]);
   source.outer = hop.optional || from.outer || scoped.length > 0;
   source.pinned = hop.many && !reach.inAggregate;
@@ -124,7 +126,8 @@ function shareToMany(source: TableSource, { scope, reuse, inAggregate }: Reach):
 /** Follows one hop, by the latest join that the path may share, or else by a new one. */
 export function join(start: TableSource, hop: Hop, reach: Reach, onward?: Hop): TableSource {
   const from = tableOf(start, hop.from.model, reach);
-  const hasSameRows = (known: TableSource): boolean => known.hop === hop && (known.pinned || known.onward === onward);
+  const hasSameRows = (known: TableSource): boolean =>
+    known.hop === hop && (known.pinned || known.onward === onward);
   const shared = from.joins.findLast((known) => hasSameRows(known) && mayShare(known, reach));
   const source = shared ?? addJoin(from, hop, reach, onward);
   if (!hop.many) return source;

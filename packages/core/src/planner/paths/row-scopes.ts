@@ -39,7 +39,9 @@ function planScope(source: TableSource, modelScope: ModelScope, around: Scope): 
   const condition = planCondition(written, { ...scope.reach, reuse: new Set() }, 'filter');
   if (!condition) return [];
   if (hasAggregate(select, condition) || hasWindow(select, condition))
-    throw new FieldError(`The scope '${modelScope.name}' of ${source.meta} has an aggregate. Put it in a Subquery().`);
+    throw new FieldError(
+      `The scope '${modelScope.name}' of ${source.meta} has an aggregate. Put it in a Subquery().`,
+    );
   select.columns = [literal(1)];
   select.where = [...conjuncts(condition)];
   settleJoins(select);
@@ -79,7 +81,10 @@ export function leadsInside(key: Term, hop: Hop, scopes: readonly ModelScope[], 
   const select = new Select();
   const target = select.from({ kind: 'model', meta: hop.target });
   select.columns = [literal(1)];
-  select.where = [lookup('exact', [ownColumn(target, hop.to), key]), ...scopeConditions(target, scopes, around)];
+  select.where = [
+    lookup('exact', [ownColumn(target, hop.to), key]),
+    ...scopeConditions(target, scopes, around),
+  ];
   return exists(select);
 }
 
@@ -102,7 +107,8 @@ export function applyScopes(scope: Scope, lifted: readonly ModelScope[]): void {
 export function resolveInside({ name, options }: Node<'inside'>, reach: Reach): Term {
   const { root, scope } = reach;
   const key = options.key ? scope.meta.getField(name) : undefined;
-  if (!(key instanceof ForeignKeyField)) return and(scopeConditions(root, scopesNamed(scope.meta, [name]), scope));
+  if (!(key instanceof ForeignKeyField))
+    return and(scopeConditions(root, scopesNamed(scope.meta, [name]), scope));
   const column = columnOf(root, key, reach);
   const guards = key.target.scopes.filter(({ declared }) => declared.guard);
   return or([lookup('isnull', [column]), leadsInside(column, key.hops[0], guards, scope)]);

@@ -27,7 +27,8 @@ export function pushValuesDown(steps: readonly Step[]): { steps: readonly Step[]
   if (combination?.kind !== 'combine') return { steps, hidden: 0 };
   const later = steps.slice(at + 1);
   // `select` only says what a row shows, so it must not change which rows are merged.
-  if (later.some(({ kind }) => kind === 'select')) return { steps: [...steps.slice(0, at + 1), STEP.table, ...later], hidden: 0 };
+  if (later.some(({ kind }) => kind === 'select'))
+    return { steps: [...steps.slice(0, at + 1), STEP.table, ...later], hidden: 0 };
   const chosen = later.findLast((step) => step.kind === 'values');
   if (!chosen) return { steps, hidden: 0 };
   const ordering = chosen.args.length > 0 ? later.findLast(({ kind }) => kind === 'orderBy') : undefined;
@@ -50,7 +51,9 @@ function planPart(request: Request): { select: Select; projection: Projection } 
     if (scope.lock) throw new FieldError('selectForUpdate() cannot be used on a part of a combined query.');
     const projection = selectColumns(scope);
     if (projection.shape?.some(({ keys, rows }) => keys ?? rows))
-      throw new FieldError('The parts of a combined query cannot select() relations. Call select() on the whole.');
+      throw new FieldError(
+        'The parts of a combined query cannot select() relations. Call select() on the whole.',
+      );
     const count = scope.select.columns.length;
     const select = finishSelect(scope, { ordered: false });
     // A part with its own order or slice must be a derived table, since not every database takes brackets.
@@ -149,7 +152,8 @@ export function combine(first: Request, step: Step<'combine'>, hidden = 0): Scop
     projection: { ...projection, outputs: projection.outputs.slice(0, shown) },
     isOneModel,
   };
-  const key = projection.instance && isOneModel ? ['pk', ...projection.outputs.map(({ name }) => name)] : undefined;
+  const key =
+    projection.instance && isOneModel ? ['pk', ...projection.outputs.map(({ name }) => name)] : undefined;
   const identity = key?.flatMap((name) => members(scope.annotations.get(name)!)) ?? columns;
   scope.identity = step.options.all ? 'none' : identity;
   scope.mode = projection.mode;

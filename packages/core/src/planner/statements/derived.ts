@@ -34,13 +34,21 @@ function contentsOfValues(scope: Scope, values: readonly NamedTerm[]): Contents 
   return { fields, named: values, shown: values.map(({ name }) => name) };
 }
 
-function contentsOfCombined(scope: Scope, { columns, projection, isOneModel }: NonNullable<Scope['combined']>): Contents {
+function contentsOfCombined(
+  scope: Scope,
+  { columns, projection, isOneModel }: NonNullable<Scope['combined']>,
+): Contents {
   const { instance, outputs } = projection;
   const named = outputs.map(({ name }) => ({ name, term: scope.annotations.get(name)! }));
   if (!instance) return contentsOfValues(scope, named);
-  if (!isOneModel) throw new FieldError('Instances of several models make no table. Choose their columns with values().');
+  if (!isOneModel)
+    throw new FieldError('Instances of several models make no table. Choose their columns with values().');
   const own = instance.fields.filter(({ field }) => field.model === scope.meta.concrete);
-  return { fields: own.map(({ field, at }) => ({ field, term: columns[at] })), named, shown: named.map(({ name }) => name) };
+  return {
+    fields: own.map(({ field, at }) => ({ field, term: columns[at] })),
+    named,
+    shown: named.map(({ name }) => name),
+  };
 }
 
 function contentsOf(scope: Scope): Contents {
@@ -50,10 +58,14 @@ function contentsOf(scope: Scope): Contents {
   // A value that is only an alias comes along where selecting it would not change which rows there are.
   const isHarmless = (term: Term): boolean => !select.distinct && (!grouping || hasAggregate(select, term));
   const named = [...scope.annotations].map(([name, term]) => ({ name, term }));
-  const held = meta.concrete.localFields.filter((field) => root.table.kind === 'model' || root.columns.has(field));
+  const held = meta.concrete.localFields.filter(
+    (field) => root.table.kind === 'model' || root.columns.has(field),
+  );
   return {
     fields: held.map((field) => ({ field, term: ownColumn(root, field) })),
-    named: named.filter(({ name, term }) => selected.has(name) || (!name.startsWith('#') && isHarmless(term))),
+    named: named.filter(
+      ({ name, term }) => selected.has(name) || (!name.startsWith('#') && isHarmless(term)),
+    ),
     shown: [...selected],
   };
 }
@@ -69,14 +81,16 @@ function keepOrder(scope: Scope, orderings: readonly Ordering[], lift: (term: Te
 }
 
 function tableOver(inner: Scope, { context, meta, outer }: Request): Scope {
-  if (inner.lock) throw new FieldError('selectForUpdate() cannot be used with asTable(). Use filter({ pk__in: … }).');
+  if (inner.lock)
+    throw new FieldError('selectForUpdate() cannot be used with asTable(). Use filter({ pk__in: … }).');
   const { select, combined } = inner;
   const { fields, named, shown } = contentsOf(inner);
   const scope = new Scope(context, meta, outer, { kind: 'select', select: new Select(), meta });
   const lifted = new Map<Term, ColumnTerm>();
   const lift = (term: Term, stored?: Field): Term => {
     if (term.kind === 'tuple') return { ...term, args: members(term).map((member) => lift(member)) };
-    if (!lifted.has(term)) lifted.set(term, { ...derivedColumn(scope.root, select.columns.push(term) - 1, term.field), stored });
+    if (!lifted.has(term))
+      lifted.set(term, { ...derivedColumn(scope.root, select.columns.push(term) - 1, term.field), stored });
     return lifted.get(term)!;
   };
 
@@ -84,7 +98,8 @@ function tableOver(inner: Scope, { context, meta, outer }: Request): Scope {
   const values = named.map(({ name, term }) => ({ name, term: lift(term) }));
   const givesValues = combined ? !combined.projection.instance : inner.values !== undefined;
   // A field stays one, so that a path can go on from it.
-  for (const { name, term } of values) if (!givesValues || !fieldNamed(inner, name)) scope.annotations.set(name, term);
+  for (const { name, term } of values)
+    if (!givesValues || !fieldNamed(inner, name)) scope.annotations.set(name, term);
   if (!givesValues) for (const name of shown) scope.selected.add(name);
   scope.mode = inner.mode;
   scope.values = givesValues ? values : undefined;

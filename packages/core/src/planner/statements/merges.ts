@@ -22,15 +22,25 @@ const CLOSING = new Set<StepKind>(['slice', 'combine', 'table', 'tree', 'extra']
 const choosesFirsts = ({ kind, args }: Step): boolean => kind === 'distinct' && args.length > 0;
 
 /** Whether the rows so far must become a subquery. `lifted` names the scopes that the whole query lifts. */
-export function needsFreshStart(before: readonly Step[], { query }: Step<'merge'>, lifted: readonly string[]): boolean {
+export function needsFreshStart(
+  before: readonly Step[],
+  { query }: Step<'merge'>,
+  lifted: readonly string[],
+): boolean {
   const theirs = liftedBy(stepsOf(query));
-  const liftsAlike = lifted.every((name) => theirs.includes(name)) && theirs.every((name) => lifted.includes(name));
+  const liftsAlike =
+    lifted.every((name) => theirs.includes(name)) && theirs.every((name) => lifted.includes(name));
   // Where one side lifts a scope and the other does not, the model's table can keep to it for neither.
   return !liftsAlike || before.some((step) => CLOSING.has(step.kind) || choosesFirsts(step));
 }
 
 /** Calls that mean what `before` and then `step` do, with each side a subquery that keeps to its own scopes. */
-export function freshStart(meta: ModelMeta, before: readonly Step[], shown: readonly Step[], step: Step<'merge'>): Step[] {
+export function freshStart(
+  meta: ModelMeta,
+  before: readonly Step[],
+  shown: readonly Step[],
+  step: Step<'merge'>,
+): Step[] {
   const names = liftedBy([...before, ...stepsOf(step.query)]);
   const lifts = names.length > 0 ? [unscopedStep(names)] : [];
   const other = node('merge', { name: step.name, query: queryFrom(meta, [...lifts, keyInStep(step.query)]) });
@@ -46,7 +56,8 @@ function applyConditions(scope: Scope, steps: readonly Step[], unused: Set<Table
       if (unused.size > 0) scope.sticky ??= new Set(unused);
       applyFilter(scope, step);
     }
-    for (const { source } of columnsIn(scope.conditions)) for (const used of ancestry(source)) unused.delete(used);
+    for (const { source } of columnsIn(scope.conditions))
+      for (const used of ancestry(source)) unused.delete(used);
   }
 }
 
@@ -54,9 +65,14 @@ function applyConditions(scope: Scope, steps: readonly Step[], unused: Set<Table
 export function applyMerge(scope: Scope, { name, query }: Step<'merge'>): void {
   const { meta, steps: given } = innerRequest(query, scope.context, scope.outer);
   if (meta.concrete !== scope.meta.concrete)
-    throw new FieldError(`${name}() takes a queryset of ${scope.meta}, not of ${meta}. To mix models, use union().`);
+    throw new FieldError(
+      `${name}() takes a queryset of ${scope.meta}, not of ${meta}. To mix models, use union().`,
+    );
   // A join of the other side's would repeat the rows that an aggregate has counted.
-  const isPlain = meta === scope.meta && !scope.grouping && given.every((step) => PLAIN.has(step.kind) && !choosesFirsts(step));
+  const isPlain =
+    meta === scope.meta &&
+    !scope.grouping &&
+    given.every((step) => PLAIN.has(step.kind) && !choosesFirsts(step));
   const steps = isPlain ? given : [keyInStep(query)];
   const ours = and(scope.conditions);
   const joins = scope.select.sources.filter(({ hop, pinned }) => hop?.many && pinned);

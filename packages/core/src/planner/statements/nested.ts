@@ -26,7 +26,8 @@ const ACROSS_OWNERS: Partial<Record<StepKind, string>> = {
 /** Makes a query read the rows of all the owners whose keys come last among its values. */
 function linkToAll(scope: Scope, column: Term): void {
   const { select, conditions, annotations, context } = scope;
-  if (scope.distinctOn.length > 0) throw context.operations.notSupported('distinct() with field names inside this select()');
+  if (scope.distinctOn.length > 0)
+    throw context.operations.notSupported('distinct() with field names inside this select()');
   for (const { over } of rangingOver(select, 'window', [...conditions, ...annotations.values()]))
     over!.partitionBy = [column, ...over!.partitionBy];
   conditions.push(lookup('in', [column, parameter((values) => values.at(-1), column.field, 'compared')]));
@@ -38,7 +39,9 @@ function planRelated({ relation, query }: RelatedRows, context: PlanContext, own
   const request = innerRequest(query, context, undefined);
   const refused = request.steps.map(({ kind }) => ACROSS_OWNERS[kind]).find(Boolean);
   if (refused)
-    throw new NotSupportedError(`The rows of ${relation} in select() cannot use ${refused}. Use filter({ pk__in: … }).`);
+    throw new NotSupportedError(
+      `The rows of ${relation} in select() cannot use ${refused}. Use filter({ pk__in: … }).`,
+    );
   return planWith(request, (scope) => {
     if (!scope.values) chooseShape(scope, []);
     const column = ownerColumn(scope, linkOptions(relation, true));
@@ -65,7 +68,9 @@ function withShape(plan: SelectPlan, lists: readonly NestedList[]): SelectPlan {
     at: key.rows ? lists[listed.indexOf(key)].at : positionOf(plan, key.from),
     outputs: key.keys?.map(outputOf),
   });
-  const annotatedSince = flat.filter(({ name }) => !isInternal(name) && !shape.some((key) => key.name === name));
+  const annotatedSince = flat.filter(
+    ({ name }) => !isInternal(name) && !shape.some((key) => key.name === name),
+  );
   const outputs = [...shape.map(outputOf), ...annotatedSince];
   return { ...plan, lists, projection: { ...plan.projection, outputs, shape: undefined } };
 }
@@ -88,7 +93,10 @@ function nestInline(plan: SelectPlan, context: PlanContext): SelectPlan | undefi
   const select = wrapColumns(plan.select);
   const lists: NestedList[] = [];
   for (const { rows, from } of keys) {
-    const related = nestInline(planRelated(rows!, context, select.columns[positionOf(plan, from) as number]), context);
+    const related = nestInline(
+      planRelated(rows!, context, select.columns[positionOf(plan, from) as number]),
+      context,
+    );
     if (!related || related.select.columns.some(({ field }) => field.kind === 'unknown')) return undefined;
     const packed = wrapColumns(related.select);
     const nested = related.lists?.map(({ at }) => at) ?? [];

@@ -18,12 +18,15 @@ import { isShuffle, wrapColumns } from './wrapping.js';
 
 /** The error for a cursor that no page of this ordering gave. */
 export function badCursor(): ValidationError {
-  return new ValidationError('The cursor is damaged, or comes from a list in another order. Start again from the first page.');
+  return new ValidationError(
+    'The cursor is damaged, or comes from a list in another order. Start again from the first page.',
+  );
 }
 
 function checkSeekable(ordering: Ordering): void {
   const { field } = ordering.term;
-  if (isShuffle(ordering)) throw new FieldError("paginate() cannot follow orderBy('?'), whose order is new each time.");
+  if (isShuffle(ordering))
+    throw new FieldError("paginate() cannot follow orderBy('?'), whose order is new each time.");
   if (field.kind === 'json' || field.kind === 'unknown') {
     const cure = field.kind === 'json' ? 'Order by KT() or Cast() of it.' : 'Give it an outputField.';
     throw new FieldError(`paginate() cannot seek by ${field}, which is ${field.kind}. ${cure}`);
@@ -35,15 +38,22 @@ function totalOrdering(scope: Scope): Ordering[] {
   planOrdering(scope);
   const { orderBy } = scope.select;
   const identity = identityOf(scope);
-  if (!identity) throw new FieldError('paginate() needs rows that differ, which those of { all: true } or of extra tables may not.');
+  if (!identity)
+    throw new FieldError(
+      'paginate() needs rows that differ, which those of { all: true } or of extra tables may not.',
+    );
   const untied = identity.filter((term) => !orderBy.some((ordering) => ordering.term === term));
-  const orderings = [...orderBy, ...untied.map((term) => ({ term, descending: scope.reversed, nulls: undefined }))];
+  const orderings = [
+    ...orderBy,
+    ...untied.map((term) => ({ term, descending: scope.reversed, nulls: undefined })),
+  ];
   orderings.forEach(checkSeekable);
   return orderings;
 }
 
 function mayBeNull(term: Term, { features }: PlanContext): boolean {
-  if (term.kind !== 'column' || !term.stored || term.source.hop || term.source.table.kind !== 'model') return true;
+  if (term.kind !== 'column' || !term.stored || term.source.hop || term.source.table.kind !== 'model')
+    return true;
   return term.stored.null || term.stored.generated !== undefined || features.interpretsEmptyStringsAsNulls;
 }
 
@@ -56,7 +66,11 @@ function rangesAfter(orderings: readonly Ordering[], step: Step<'page'>, context
   const equal: Term[] = [];
   for (const [i, { term, descending, nulls: place }] of orderings.entries()) {
     // The database's own value goes back to it, so nothing is lost on the way through JavaScript.
-    const cell = parameter((values) => new StoredCell((values[index] as unknown[])[i + 1]), term.field, 'compared');
+    const cell = parameter(
+      (values) => new StoredCell((values[index] as unknown[])[i + 1]),
+      term.field,
+      'compared',
+    );
     const nullsLast = place ? place === 'last' : context.features.nullsOrderLargest !== descending;
     const beyond: Term[] = [];
     if (!nulls[i]) beyond.push(lookup(descending ? 'lt' : 'gt', [term, cell]));
@@ -132,7 +146,10 @@ export function planPage(request: Request, step: Step<'page'>): SelectPlan {
   const source = select.from({ kind: 'compound', compound: { operator: 'union', all: true, parts } });
   const { positions } = whole.projection.page!;
   select.columns = whole.select.columns.map(({ field }, i) => derivedColumn(source, i, field));
-  select.orderBy = whole.select.orderBy.map((ordering, i) => ({ ...ordering, term: select.columns[positions[i]] }));
+  select.orderBy = whole.select.orderBy.map((ordering, i) => ({
+    ...ordering,
+    term: select.columns[positions[i]],
+  }));
   select.limit = limitOf(step);
   return { ...whole, select };
 }

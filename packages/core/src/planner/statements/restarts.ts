@@ -13,9 +13,12 @@ export function loadingSteps(steps: readonly Step[]): Step[] {
 /** The calls that say what rows show and in which order, and that would mean the same for other rows of the model. */
 export function showingSteps(steps: readonly Step[]): Step[] {
   // These make columns that the model's own table lacks.
-  const isPortable = !steps.some((step) => step.kind === 'table' || (step.kind === 'tree' && step.options.depth));
+  const isPortable = !steps.some(
+    (step) => step.kind === 'table' || (step.kind === 'tree' && step.options.depth),
+  );
   return steps.filter(
-    ({ kind }) => LOADING.has(kind) || kind === 'values' || kind === 'select' || (isPortable && NAMING.has(kind)),
+    ({ kind }) =>
+      LOADING.has(kind) || kind === 'values' || kind === 'select' || (isPortable && NAMING.has(kind)),
   );
 }
 

@@ -172,7 +172,9 @@ function start(request: Request, hidden: number): { scope: Scope; steps: readonl
     case 'tree': {
       // An ordering before a slice was there to choose the rows to start from.
       const isSliced = earlier.some(({ kind }) => kind === 'slice');
-      const shown = showingSteps(earlier).filter(({ kind }) => !isSliced || (kind !== 'orderBy' && kind !== 'reverse'));
+      const shown = showingSteps(earlier).filter(
+        ({ kind }) => !isSliced || (kind !== 'orderBy' && kind !== 'reverse'),
+      );
       return { scope: startFromTree(before, restart), steps: [...shown, ...after] };
     }
     case 'merge': {

@@ -16,12 +16,18 @@ import { startAtTable, type Request } from './steps.js';
 
 function relationToItself(meta: ModelMeta, name: string, method: string): RelationField {
   const choices = [...meta.fields, ...meta.manyToMany].filter(
-    (field): field is RelationField => field instanceof RelationField && field.target.concrete === field.model,
+    (field): field is RelationField =>
+      field instanceof RelationField && field.target.concrete === field.model,
   );
   const field = choices.find((choice) => choice.name === name);
   if (field) return field;
-  const hint = suggest(name, choices.map((choice) => choice.name));
-  throw new FieldError(`${method}() follows a key or a many-to-many field of ${meta} to itself, and '${name}' is not one. ${hint}`);
+  const hint = suggest(
+    name,
+    choices.map((choice) => choice.name),
+  );
+  throw new FieldError(
+    `${method}() follows a key or a many-to-many field of ${meta} to itself, and '${name}' is not one. ${hint}`,
+  );
 }
 
 /** A query on a common table, and that table's columns. */
@@ -46,14 +52,18 @@ class Walk {
     this.table = field.model;
     this.#hops = step.options.forward ? field.hops : field.reverse.hops;
     this.#carried = [...new Set([...this.table.pkFields, this.#hops[0].from])];
-    const chosen = valuesStep('tuple', this.#carried.map(({ attname }) => attname));
+    const chosen = valuesStep(
+      'tuple',
+      this.#carried.map(({ attname }) => attname),
+    );
     this.#start = { parts: [planSelected({ ...request, steps: [...request.steps, chosen] })] };
   }
 
   /** The key of each row that is reached, once, and if `depth` is asked for its least number of steps. */
   plan(): Select {
     const { includeSelf, depth } = this.step.options;
-    const tables = depth === undefined && this.step.value === undefined ? [this.#reachable()] : this.#counted();
+    const tables =
+      depth === undefined && this.step.value === undefined ? [this.#reachable()] : this.#counted();
     const { select, columns } = readerOf(tables.at(-1)!);
     const [key, steps] = [columns.slice(0, this.table.pkFields.length), columns.at(-1)!];
     select.commonTables = [this.#start, ...tables];
@@ -78,7 +88,9 @@ class Walk {
       const conditions = [or([lookup('exact', [steps, literal(0)]), not(this.#isAtStart(key))])];
       if (this.step.value !== undefined) {
         const { index } = slotIn(this.step);
-        conditions.push(lookup('lt', [steps, parameter((values) => values[index], COMPUTED.integer, 'compared')]));
+        conditions.push(
+          lookup('lt', [steps, parameter((values) => values[index], COMPUTED.integer, 'compared')]),
+        );
       }
       if (reachable) {
         // No shortest way has more steps than there are rows.
@@ -87,7 +99,10 @@ class Walk {
         conditions.push(lookup('lt', [steps, subquery(select)]));
       }
       // Not the dialect's addition, which may widen a type that the first part has fixed.
-      return { next: { kind: 'raw', strings: ['', ' + 1'], args: [steps], field: COMPUTED.integer }, conditions };
+      return {
+        next: { kind: 'raw', strings: ['', ' + 1'], args: [steps], field: COMPUTED.integer },
+        conditions,
+      };
     });
     return reachable ? [reachable, counted] : [counted];
   }

@@ -24,7 +24,16 @@ import type { Registry } from '../../meta/index.js';
 import { Definition } from '../../sql/index.js';
 import { isIdentifier, isPlainObject } from '../../values/index.js';
 import { queryFrom } from '../query.js';
-import { linkStep, lockStep, namedNode, requiredKeysStep, sliceStep, STEP, treeStep, unscopedStep } from '../steps.js';
+import {
+  linkStep,
+  lockStep,
+  namedNode,
+  requiredKeysStep,
+  sliceStep,
+  STEP,
+  treeStep,
+  unscopedStep,
+} from '../steps.js';
 import {
   damaged,
   expected,
@@ -224,10 +233,15 @@ function readExtra(piece: Piece): Step {
 
 function readShapeEntry(piece: Piece): ShapeEntry {
   const { kind, name } = piece;
-  if (!isIdentifier(name) || name in Object.prototype) throw damaged(`${describe(name)} is a key of 'select'`);
+  if (!isIdentifier(name) || name in Object.prototype)
+    throw damaged(`${describe(name)} is a key of 'select'`);
   if (kind === 'ref') return refNode(name);
   if (kind !== 'related') return named(piece);
-  return node('related', { name, options: { accessor: piece.option('accessor', isText) }, query: queryIn(piece) });
+  return node('related', {
+    name,
+    options: { accessor: piece.option('accessor', isText) },
+    query: queryIn(piece),
+  });
 }
 
 const STEPS: Readers<Step, StoredKind<ChainingKind> | 'extra'> = {
