@@ -1,5 +1,6 @@
 import { CharField, TextField, type TextColumn } from '@plectrum/core';
 import { defineTransform, sqlFunction, type Plugin } from '@plectrum/core/backend';
+import { inspectColumn, inspectIndex } from './inspect.js';
 import { inRangeLookups } from './range-fields.js';
 import type { RangeInput } from './range-values.js';
 import { searchLookup } from './search.js';
@@ -40,9 +41,10 @@ const unaccent = defineTransform({
 
 /**
  * For `setup({ plugins })`. It adds `search`, `unaccent` and the trigram lookups to text, and `containedBy` to
- * numbers and dates. The package's fields, functions and indexes work without it.
+ * numbers and dates, and has `inspectdb` use this package's fields and indexes.
+ * The package's fields, functions and indexes work without it.
  */
 export const postgresPlugin: Plugin = {
   name: 'postgres',
-  lookups: [searchLookup, unaccent, ...trigramLookups, ...inRangeLookups],
+  lookups: [searchLookup, unaccent, ...trigramLookups, ...inRangeLookups], inspectColumn, inspectIndex,
 };

@@ -123,7 +123,7 @@ export { parseTableName } from './schema/names.js';
 export type { SchemaEditorOptions } from './schema/tables.js';
 export { singlePrecisionCodec } from './dialect/codecs.js';
 export { Operand } from './dialect/index.js';
-export { normalizeDecimal, normalizeTime, roundDecimal } from './values/index.js';
+export { normalizeDecimal, normalizeTime, parseJsonWithBigints, roundDecimal } from './values/index.js';
 export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
 export { membersOf, snakeCase } from './fields/index.js';

@@ -4,6 +4,7 @@ import { drift, migrate } from '@plectrum/migrations';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { backend } from '../../../test-support/database.js';
+import { accepts, adoptInspected, rows, run } from './inspecting.js';
 import { catalogueOf, randomTable, type ColumnSketch } from './random-tables.js';
 import { newProject } from './support.js';
 
@@ -11,15 +12,7 @@ const RUNS = Number(process.env.PLECTRUM_TEST_RUNS ?? 30);
 const SEED = Number(process.env.PLECTRUM_TEST_SEED ?? 20_240_301);
 
 const id = p.IntegerField({ primaryKey: true });
-const run = async (...statements: string[]) => {
-  for (const sql of statements) await p.connection().execute(sql);
-};
-const accepts = (sql: string) =>
-  run(sql).then(
-    () => true,
-    () => false,
-  );
-const rows = async (sql: string) => (await p.connection().query(sql)).map(Object.values);
+
 
 async function adopt(statements: string[], models) {
   const project = await newProject();
@@ -40,7 +33,46 @@ const EDITS: Record<string, (column: ColumnSketch) => [options: object, parts: s
   add: () => [{}, []],
 };
 
-test('one edit of a random table changes that alone', { timeout: 600_000 }, async () => {
+type Adopter = (statements: string[], columns: ColumnSketch[]) => Promise<{
+project: Awaited<ReturnType<typeof newProject>>;
+/** The models after an edit of one column. */
+edit(column: ColumnSketch, kind: string, options: any): Record<string, any>;
+}>;
+
+const ADDED = p.IntegerField({ default: 1 });
+
+const byHand: Adopter = async (statements, columns) => {
+const fields = Object.fromEntries(columns.map((each) => [each.name, each.field(each.options)]));
+const models = (own) => ({ 'app.Pen': { dbTable: 'pen', fields: { id } }, 'app.Hen': { dbTable: 'hen', fields: { id, ...own } } });
+return {
+project: await adopt(statements, models(fields)),
+edit(column, kind, options) {
+const edited = { ...fields, [column.name]: column.field({ ...column.options, ...options }) };
+if (kind === 'remove') delete edited[column.name];
+return models(kind === 'add' ? { ...edited, added: ADDED } : edited);
+},
+};
+};
+
+const byInspection: Adopter = async (statements) => {
+const { project, declarations } = await adoptInspected(statements);
+expect(await drift()).toEqual([]);
+return {
+project,
+edit({ name }, kind, { big, ...options }) {
+const { fields, constraints = [], ...settings } = declarations['app.Hen'];
+const { type, given: { to, ...given } } = fields[name];
+const changed = { ...given, ...options };
+const field = big ? p.BigIntegerField({ ...changed, dbType: undefined }) : to ? p[type.name](to, changed) : p[type.name](changed);
+const edited = { ...fields, [name]: field, ...(kind === 'add' && { added: ADDED }) };
+if (kind === 'remove') delete edited[name];
+const kept = constraints.filter(({ options: { condition } }) => kind !== 'remove' || !JSON.stringify(condition?.node ?? '').includes(name));
+return { ...declarations, 'app.Hen': { ...settings, fields: edited, constraints: kind === 'remove' ? kept : constraints } };
+},
+};
+};
+
+test.each([['by hand', byHand], ['by inspectdb', byInspection]])('one edit of a random table that was adopted %s changes that alone', { timeout: 600_000 }, async (_, adopter) => {
   const edits = fc.constantFrom(...Object.keys(EDITS));
   const property = fc.asyncProperty(
     randomTable,
@@ -51,18 +83,9 @@ test('one edit of a random table changes that alone', { timeout: 600_000 }, asyn
       fc.pre(candidates.length > 0);
       const column = candidates[choice % candidates.length];
       const [options, parts] = EDITS[edit](column)!;
-      const fields = Object.fromEntries(columns.map((each) => [each.name, each.field(each.options)]));
-      const models = (own) => ({
-        'app.Pen': { dbTable: 'pen', fields: { id } },
-        'app.Hen': { dbTable: 'hen', fields: { id, ...own } },
-      });
-      const project = await adopt(statements, models(fields));
-      const [before, driftBefore] = [await catalogueOf('hen'), await drift()];
-
-      const edited = { ...fields, [column.name]: column.field({ ...column.options, ...options }) };
-      if (edit === 'remove') delete edited[column.name];
-      if (edit === 'add') edited.added = p.IntegerField({ default: 1 });
-      await project.evolve(models(edited));
+      const adopted = await adopter(statements, columns);
+const [before, driftBefore] = [await catalogueOf('hen'), await drift()];
+await adopted.project.evolve(adopted.edit(column, edit, options));
 
       const after = await catalogueOf('hen');
       const stored = column.column;

@@ -1,7 +1,7 @@
 import type { DatabaseWrapper, Field, ModelMeta } from '@plectrum/core/backend';
 import { missingZone, ZONE_PROBE } from './zones.js';
 
-const LONGEST_UNIQUE = 255;
+export const LONGEST_UNIQUE = 255;
 
 const isLong = (field: Field): boolean =>
   ['TextField', 'BinaryField', 'JSONField'].some((type) => field.valueField.is(type));

@@ -232,7 +232,9 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   }
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
-    return Object.hasOwn(OWN_TYPES, column.type)
+    if (column.type.endsWith('[]')) return undefined;
+if (/^interval [a-z ]+(\(\d\))?$/.test(column.type)) return { field: 'DurationField' };
+return Object.hasOwn(OWN_TYPES, column.type)
       ? { field: OWN_TYPES[column.type] }
       : super.getFieldType(column);
   }

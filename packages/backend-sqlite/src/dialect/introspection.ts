@@ -7,6 +7,7 @@ import type {
   KeyRule,
   TableInfo,
 } from '@plectrum/core/backend';
+import { StoredValues } from './stored-values.js';
 import { describePart, parseTable, readKey, readSql, sameName, type ParsedTable } from './table-sql.js';
 
 interface ColumnRow {
@@ -27,6 +28,12 @@ interface ForeignKeyRow {
   to: string | null;
   on_delete: KeyRule | 'NO ACTION';
   on_update: KeyRule | 'NO ACTION';
+}
+
+/** As a default, a name stands for its own text. It would not in brackets, or anywhere else. */
+function defaultSql(written: string): string {
+const isName = /^("([^"]|"")*"|`[^`]*`|\[.*\]|[a-z_]\w*)$/is.test(written) && !/^(null|true|false|current_(date|time|timestamp))$/i.test(written);
+return isName ? `'${readSql(written).name(0).replaceAll("'", "''")}'` : written;
 }
 
 const asTable = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -56,7 +63,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         name: column.name,
         type: column.type.toLowerCase(),
         null: !column.notnull && !isRowId,
-        default: column.dflt_value,
+        default: column.dflt_value && defaultSql(column.dflt_value),
         autoIncrement: isRowId,
         generated: column.hidden > 1,
         collation: collation?.name(1) ?? null,
@@ -131,7 +138,11 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     return /char|clob|text/.test(column.type) ? { field: 'TextField' } : undefined;
   }
 
-  private columnRows(table: string): Promise<ColumnRow[]> {
+  override refineFieldType(table: string, column: ColumnInfo, guess: FieldGuess | undefined): Promise<FieldGuess | undefined> {
+return new StoredValues(this.db, table, column).fieldFor(guess);
+}
+
+private columnRows(table: string): Promise<ColumnRow[]> {
     const query = 'SELECT * FROM pragma_table_xinfo(%s) WHERE hidden <> 1 ORDER BY cid';
     return this.db.query<ColumnRow>(query, [base.parseTableName(table).name]);
   }

@@ -3,7 +3,7 @@ import { ForeignKeyField, type Field, type ModelMeta } from '@plectrum/core/back
 import type { Command } from 'commander';
 import { inspectDatabase } from '../inspect/models.js';
 import { chooseModels, type Project } from '../project.js';
-import { CommandError, plural, print, say } from '../terminal.js';
+import { CommandError, paint, plural, print, say } from '../terminal.js';
 import { addCommand, databaseOption, inProject, type WithDatabase } from './define.js';
 import { checkAppName } from './init.js';
 
@@ -34,7 +34,9 @@ async function inspect(
     packageName: project.packageName,
     typed,
   };
-  await print(await inspectDatabase(connection(flags.database), tables, options));
+  const { source, warnings } = await inspectDatabase(connection(flags.database), tables, options);
+await print(source);
+for (const warning of warnings) say(`${paint('yellow', 'warning:')} ${warning}`);
 }
 
 const entity = ({ label }: ModelMeta): string => `"${label}"`;

@@ -1,16 +1,15 @@
 // Writes the source of models for a database's tables.
-import { BigAutoField } from '@plectrum/core';
-import { snakeCase, type DatabaseWrapper, type Field, type FieldGuess } from '@plectrum/core/backend';
+import { snakeCase, type DatabaseSchemaEditor, type DatabaseWrapper, type FieldGuess, type KeyRule } from '@plectrum/core/backend';
 import { appsDeclaration } from '../commands/init.js';
 import type { PackageName } from '../project.js';
 import { CommandError } from '../terminal.js';
-import {
-  asDbTable,
-  inspectTables,
-  isPlainUnique,
-  type InspectedColumn,
-  type InspectedTable,
-} from './tables.js';
+import { Expressions } from './expressions.js';
+import type { Link } from './links.js';
+import { NamePool } from './names.js';
+import { TableObjects, type Workshop } from './objects.js';
+import { entriesOf, Source, written, type Code, type Options } from './source.js';
+import { asDbTable, inspectTables, type InspectedColumn, type InspectedTable } from './tables.js';
+import { ColumnTypes, fieldOf } from './types.js';
 
 export interface InspectOptions {
   app: string;
@@ -19,201 +18,176 @@ export interface InspectOptions {
   typed: boolean;
 }
 
-/** Options by name, as source text. Those that are not text are left out. */
-type Written = Record<string, string | false | null | undefined>;
+/** A models file. Each warning is a comment in it too. */
+export interface Inspection {
+  source: string;
+  warnings: string[];
+}
 
-const quote = (text: string): string =>
-  `'${JSON.stringify(text)
-    .slice(1, -1)
-    .replace(/\\.|'/g, (match) => ({ '\\"': '"', "'": "\\'" })[match] ?? match)}'`;
-const list = (names: readonly string[]): string => `[${names.map(quote).join(', ')}]`;
-const entries = (options: Written): string[] =>
-  Object.entries(options).flatMap(([name, value]) => (value ? [`${name}: ${value}`] : []));
-const comment = (indent: string, note: string): string => `${indent}// ${note.replace(/\s+/g, ' ')}`;
+const onlyIf = <T>(condition: unknown, value: T): T | undefined => (condition ? value : undefined);
 
+/** Writes the model of one table. */
 class ModelWriter {
-  readonly imports = new Set(['model']);
+  readonly warnings: string[] = [];
+  readonly #expressions: Expressions;
+  readonly #objects: TableObjects;
 
   constructor(
-    private readonly db: DatabaseWrapper,
+    private readonly shop: Workshop & { editor: DatabaseSchemaEditor },
     private readonly options: InspectOptions,
-  ) {}
+    private readonly table: InspectedTable,
+  ) {
+    this.#expressions = new Expressions(shop.db, shop.source, table);
+    this.#objects = new TableObjects(shop, table, this.#expressions);
+  }
 
-  model(table: InspectedTable): string {
-    const { app, managed } = this.options;
-    const fieldsFor = (columns: readonly string[]): string[] =>
-      columns.map((name) => table.columns.find((column) => column.name === name)!.fieldName);
-    const keyNames = table.key.map(({ name }) => name);
-    const together = table.constraints.filter(
-      (each) => isPlainUnique(each) && each.columns.length > 1 && each.columns.join() !== keyNames.join(),
-    );
-    const indexes = table.constraints.filter(
-      ({ kind, unique, special, columns }) => kind === 'index' && !unique && !special && columns.length > 1,
-    );
-    const signed = ({ columns, orders = [] }: (typeof indexes)[number]): string[] =>
-      fieldsFor(columns).map((name, at) => (orders[at] === 'desc' ? `-${name}` : name));
-    const isManaged = managed && table.type === 'table' && !table.keyIsGuessed;
-    const indexCall = (index: (typeof indexes)[number]): string =>
-      this.call('Index', [], { name: this.indexName(index.name!), fields: list(signed(index)) });
-    const settings = entries({
-      dbTable: quote(asDbTable(table.name)),
-      dbTableComment: table.comment && quote(table.comment),
-      managed: !isManaged && 'false',
-      uniqueTogether:
-        together.length > 0 && `[${together.map(({ columns }) => list(fieldsFor(columns))).join(', ')}]`,
-      // Some databases let two tables use one index name, and models may not.
-      indexes: isManaged && indexes.length > 0 && `[${indexes.map(indexCall).join(', ')}]`,
+  write(): string {
+    const { table, shop } = this;
+    const { uniqueTogether, indexes, constraints } = this.#objects;
+    const isManaged = this.options.managed && table.type === 'table' && !table.keyIsGuessed;
+    const settings = entriesOf({
+      dbTable: asDbTable(table.name),
+      dbTableComment: table.comment ?? undefined,
+      managed: onlyIf(!isManaged, false),
+      uniqueTogether: onlyIf(uniqueTogether.length, uniqueTogether),
     });
+    const listed = (name: string, items: readonly Code[]): string[] =>
+      items.length > 0 ? [`  ${name}: [`, ...items.map(({ text }) => `    ${text},`), '  ],'] : [];
+    const key = table.key.map(({ fieldName }) => fieldName);
     return [
-      ...this.notesOn(table).map((note) => comment('', note)),
-      `export class ${table.className} extends model(${quote(`${app}.${table.className}`)}, {`,
+      ...this.#comments('', table.name, this.#tableNotes()),
+      `export class ${table.className} extends model(${written(this.#label(table))}, {`,
       '  fields: {',
-      ...(table.key.length > 1
-        ? [`    pk: ${this.call('CompositePrimaryKey', fieldsFor(keyNames).map(quote), {})},`]
-        : []),
-      ...table.columns.flatMap((column) => this.field(table, column)),
+      ...(key.length > 1 ? [`    pk: ${shop.source.call('CompositePrimaryKey', key).text},`] : []),
+      ...table.columns.flatMap((column) => this.#field(column)),
+      ...table.links.map((link) => `    ${link.name}: ${this.#link(link).text},`),
       '  },',
       ...settings.map((setting) => `  ${setting},`),
-      '}) {}',
+      ...listed('indexes', indexes),
+      ...listed('constraints', constraints),
+      '}) {}\n',
     ].join('\n');
   }
 
-  readonly #indexNames = new Set<string>();
-
-  private indexName(name: string): string | undefined {
-    return this.#indexNames.has(name) ? undefined : this.#indexNames.add(name) && quote(name);
-  }
-
-  private notesOn({ type, keyIsGuessed, key, constraints }: InspectedTable): string[] {
-    const lacking = constraints.filter(
-      ({ kind, special, columns }) =>
-        special || kind === 'other' || kind === 'check' || (kind === 'foreignKey' && columns.length > 1),
-    );
-    const described = lacking.map(
-      ({ kind, name, columns }) =>
-        `${snakeCase(kind).replace('_', ' ')} ${name ?? `on ${columns.join(', ')}`}`,
-    );
+  #tableNotes(): string[] {
+    const { type, keyIsGuessed, key, remarks } = this.table;
+    const lacking = [...this.#objects.lacking, ...remarks];
     const standIn = key.map(({ name }) => name).join(' and ');
+    const unmanaged = this.options.managed ? ' Migrations leave it alone.' : '';
     return [
-      ...(keyIsGuessed
-        ? [
-            `This ${type} has no primary key, so ${standIn} stands in. Rows that share it count as one when saved or deleted.`,
-          ]
-        : []),
-      ...(lacking.length > 0 ? [`Not described here: ${described.join('; ')}.`] : []),
+      ...(keyIsGuessed ? [`This ${type} has no primary key, so ${standIn} stands in. Rows that share it count as one when saved or deleted.${unmanaged}`] : []),
+      ...(lacking.length > 0 ? [`Not described here: ${lacking.join('; ')}.`] : []),
     ];
   }
 
-  private field(table: InspectedTable, column: InspectedColumn): string[] {
-    const { target, fieldName } = column;
-    const isKey = table.key.length === 1 && table.key[0] === column;
-    const isIndexed = table.constraints.some(
-      ({ kind, special, columns }) => kind === 'index' && !special && columns.join() === column.name,
-    );
-    const notes: string[] = [];
-    const common: Written = {
-      primaryKey: isKey && 'true',
-      null: column.null && !table.key.includes(column) && 'true',
-      dbColumn: snakeCase(target ? `${fieldName}Id` : fieldName) !== column.name && quote(column.name),
-      dbComment: column.comment && quote(column.comment),
+  #comments(indent: string, subject: string, notes: readonly string[]): string[] {
+    const lines = notes.map((note) => note.replace(/\s+/g, ' '));
+    this.warnings.push(...lines.map((line) => `${subject}: ${line}`));
+    return lines.map((line) => `${indent}// ${line}`);
+  }
+
+  #field(column: InspectedColumn): string[] {
+    const { table } = this;
+    const { fieldName, guess, target } = column;
+    const inKey = table.key.includes(column);
+    const takesNull = (column.null && column.domain?.null !== false) || guess.options?.zeroDate !== undefined;
+    const notes = this.#columnNotes(column);
+    const common: Options = {
+      primaryKey: onlyIf(inKey && table.key.length === 1, true),
+      null: onlyIf(takesNull && !inKey, true),
+      dbColumn: onlyIf(snakeCase(target ? `${fieldName}Id` : fieldName) !== column.name, column.name),
+      dbComment: column.comment ?? undefined,
     };
-    if (column.generated)
-      notes.push('The database computes this column. To write rows, make it a GeneratedField.');
-    let source: string;
-    if (target) {
-      const isTargetKey = target.table.key.length === 1 && target.table.key[0] === target.column;
-      source = this.call(
-        isKey || column.unique ? 'OneToOneField' : 'ForeignKey',
-        [quote(`${this.options.app}.${target.table.className}`)],
-        {
-          onDelete: this.use('DO_NOTHING'),
-          toField: !isTargetKey && quote(target.column.fieldName),
-          relatedName: target.relatedName && quote(target.relatedName),
-          ...common,
-          dbIndex: this.options.managed && !isIndexed && !isKey && !column.unique && 'false',
-        },
-      );
-    } else {
-      const { field, options = {}, note } = this.typeOf(column, isKey);
-      const dbDefault =
-        column.default === null || column.autoIncrement ? false : this.defaultOf(field, column.default);
-      if (note) notes.push(note);
-      if (column.refersTo) notes.push(`Refers to the table ${column.refersTo}.`);
-      if (dbDefault === undefined) notes.push(`The database's default is ${column.default}.`);
-      source = this.call(field, [], {
-        ...Object.fromEntries(Object.entries(options).map(([name, value]) => [name, String(value)])),
-        ...common,
-        unique: column.unique && !isKey && 'true',
-        dbIndex: isIndexed && !column.unique && !isKey && 'true',
-        dbDefault,
-        dbCollation: /^(Char|Text)Field$/.test(field) && column.collation && quote(column.collation),
-      });
+    const call = target ? this.#key(column, common, notes) : this.#plain(column, common, notes);
+    return [...this.#comments('    ', `${table.name}.${column.name}`, notes), `    ${fieldName}: ${call.text},`];
+  }
+
+  #columnNotes({ name, guess, target, refersTo, extras = [], default: initial }: InspectedColumn): string[] {
+    const others = extras.filter((words) => !words.startsWith('CHECK'));
+    const borrowsCounter = initial?.includes('nextval(') && !(this.table.counted.includes(name) && initial.startsWith('nextval('));
+    const notes = [
+      !target && guess.note,
+      !target && refersTo && `Refers to the table ${refersTo}.`,
+      others.length > 0 && `Not described here: ${others.join(' ')}.`,
+      borrowsCounter && `Its default is ${initial}, whose sequence no migration makes.`,
+    ];
+    return notes.filter((note) => typeof note === 'string');
+  }
+
+  #plain(column: InspectedColumn, common: Options, notes: string[]): Code {
+    const { guess, generation } = column;
+    const field = fieldOf(guess);
+    const options: Options = {
+      ...common,
+      unique: onlyIf(this.#objects.unique.has(column), true),
+      dbIndex: onlyIf(this.#objects.indexed.has(column), true),
+    };
+    if (generation && !this.table.key.includes(column)) {
+      const expression = this.#expressions.raw(generation.expression);
+      return this.shop.source.call('GeneratedField', [], { expression, outputField: this.#call(guess), dbPersist: generation.stored, ...options });
     }
-    return [...notes.map((note) => comment('    ', note)), `    ${fieldName}: ${source},`];
+    if (column.generated) notes.push('The database computes this column, so a row cannot be written through this field.');
+    const dbDefault = field?.numbered ? undefined : this.#expressions.defaultOf(column, field);
+    return this.#call(guess, { ...options, dbDefault, dbAutoNow: onlyIf(column.onUpdate, true) });
   }
 
-  private typeOf(column: InspectedColumn, isKey: boolean): FieldGuess {
-    const guess = this.db.introspection.getFieldType(column);
-    if (!guess)
-      return {
-        field: 'TextField',
-        note: `The type ${column.type || '(none)'} has no field of its own, so it is read as text.`,
-      };
-    const size = /^(?:Positive)?(Small|Big|)IntegerField$/.exec(guess.field)?.[1];
-    if (!isKey || !column.autoIncrement || size === undefined) return guess;
-    const isWidest =
-      this.db.operations.columnType(BigAutoField({ primaryKey: true }) as unknown as Field) === column.type;
-    return { field: `${isWidest ? 'Big' : size}AutoField` };
+  #call({ field, module, args = [], options }: FieldGuess, more: Options = {}): Code {
+    return this.shop.source.call(field, args.map((arg) => this.#call(arg)), { ...options, ...more }, module);
   }
 
-  /** A default as source text, `false` for none, and `undefined` for one that is too involved to carry over. */
-  private defaultOf(field: string, sql: string): string | false | undefined {
-    const bare = sql
-      .trim()
-      .replace(/::[a-z ]+$/, '')
-      .replace(/^\((.*)\)$/s, '$1');
-    const text = /^'((?:[^'\\]|'')*)'$/s.exec(bare)?.[1].replaceAll("''", "'");
-    const value = text ?? bare;
-    if (/^null$/i.test(bare)) return false;
-    if (field === 'DateTimeField')
-      return /^(current_timestamp|now|statement_timestamp)(\(\d?\))?$/i.test(bare)
-        ? `${this.use('Now')}()`
-        : undefined;
-    if (field === 'BooleanField')
-      return /^(true|1)$/i.test(value) ? 'true' : /^(false|0)$/i.test(value) ? 'false' : undefined;
-    if (field === 'CharField' || field === 'TextField') return text === undefined ? undefined : quote(text);
-    if (field === 'DecimalField') return /^-?\d+(\.\d+)?$/.test(value) ? quote(value) : undefined;
-    if (field === 'FloatField') return /^-?\d+(\.\d+)?$/.test(value) ? String(Number(value)) : undefined;
-    return field.endsWith('IntegerField') && /^-?\d{1,15}$/.test(value) ? String(Number(value)) : undefined;
+  #key(column: InspectedColumn, common: Options, notes: string[]): Code {
+    const { db, source, types, editor } = this.shop;
+    const { table, column: referred, key, relatedName } = column.target!;
+    const isUnique = common.primaryKey === true || this.#objects.unique.has(column);
+    const dbDefault = column.autoIncrement ? undefined : this.#expressions.defaultOf(column, fieldOf(referred.guess));
+    const ruleFor = (event: string, rule: KeyRule | undefined, known: readonly string[]): Code | undefined => {
+      if (rule === undefined || rule === 'RESTRICT') return undefined;
+      const canWork = { CASCADE: true, 'SET NULL': common.null, 'SET DEFAULT': dbDefault !== undefined }[rule];
+      if (canWork && known.includes(rule)) return source.use(`DB_${rule.replace(' ', '_')}`);
+      notes.push(`Not described here: ON ${event} ${rule}.`);
+      return undefined;
+    };
+    const { managed } = this.options;
+    const checksEarlier = db.features.canDeferConstraintChecks && key.deferrable !== 'deferred';
+    return source.call(isUnique ? 'OneToOneField' : 'ForeignKey', [this.#label(table)], {
+      onDelete: ruleFor('DELETE', key.onDelete, editor.supports.deleteRules) ?? source.use('DO_NOTHING'),
+      onUpdate: ruleFor('UPDATE', key.onUpdate, editor.supports.updateRules),
+      toField: onlyIf(table.key.length > 1 || table.key[0] !== referred, referred.fieldName),
+      relatedName,
+      ...common,
+      dbType: onlyIf(managed, types.ofKey(column, referred)),
+      dbDefault,
+      dbIndex: onlyIf(managed && !isUnique && !this.#objects.indexed.has(column), false),
+      deferrable: onlyIf(managed && checksEarlier, key.deferrable ?? false),
+    });
   }
 
-  private call(name: string, args: readonly string[], options: Written): string {
-    const given = entries(options);
-    return `${this.use(name)}(${[...args, ...(given.length > 0 ? [`{ ${given.join(', ')} }`] : [])].join(', ')})`;
+  #link({ through, keys, relatedName }: Link): Code {
+    const { table } = keys[1].target!;
+    const isToSelf = table === this.table;
+    return this.shop.source.call('ManyToManyField', [this.#label(table)], {
+      through: this.#label(through),
+      throughFields: onlyIf(isToSelf, keys.map(({ fieldName }) => fieldName)),
+      symmetrical: onlyIf(isToSelf, false),
+      relatedName,
+    });
   }
 
-  private use(name: string): string {
-    this.imports.add(name);
-    return name;
+  #label({ className }: InspectedTable): string {
+    return `${this.options.app}.${className}`;
   }
 }
 
-/** The source of a `models` file for some tables and views, or for all of them. */
-export async function inspectDatabase(
-  db: DatabaseWrapper,
-  wanted: readonly string[],
-  options: InspectOptions,
-): Promise<string> {
+/** A `models` file for some tables and views, or for all of them. */
+export async function inspectDatabase(db: DatabaseWrapper, wanted: readonly string[], options: InspectOptions): Promise<Inspection> {
   const tables = await inspectTables(db, wanted, options.app);
-  if (tables.length === 0)
-    throw new CommandError(`The database '${db.settings.name ?? db.alias}' has no tables.`);
-  const writer = new ModelWriter(db, options);
-  const models = tables.map((table) => `${writer.model(table)}\n`);
-  const names = [...writer.imports].sort((a, b) => a.localeCompare(b, 'en'));
-  const imports = `import {\n${names.map((name) => `  ${name},\n`).join('')}} from '${options.packageName}';\n`;
-  return [
-    imports,
-    ...(options.typed ? [appsDeclaration(options.packageName, options.app)] : []),
-    ...models,
-  ].join('\n');
+  if (tables.length === 0) throw new CommandError(`The database '${db.settings.name ?? db.alias}' has no tables.`);
+  const editor = await db.schemaEditor((each) => each, { collectSql: true });
+  const shop = { db, editor, source: new Source(options.packageName), types: new ColumnTypes(db, editor), objectNames: new NamePool() };
+  shop.source.use('model');
+  for (const table of tables) for (const column of table.columns) column.guess = await shop.types.of(table, column);
+  const writers = tables.map((table) => new ModelWriter(shop, options, table));
+  const models = writers.map((writer) => writer.write());
+  const declaration = options.typed ? [appsDeclaration(options.packageName, options.app)] : [];
+  return { source: [shop.source.imports, ...declaration, ...models].join('\n'), warnings: writers.flatMap(({ warnings }) => warnings) };
 }

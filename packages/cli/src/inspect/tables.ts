@@ -5,9 +5,10 @@ import {
   type ColumnInfo,
   type ConstraintInfo,
   type DatabaseWrapper,
-  type TableInfo,
+  type FieldGuess, type TableInfo,
 } from '@plectrum/core/backend';
 import { CommandError } from '../terminal.js';
+import { addLink, linkingKeys, type Link } from './links.js';
 import { className, fieldName, isReserved, lowerFirst, NamePool, upperFirst } from './names.js';
 
 export interface InspectedTable extends TableInfo {
@@ -19,13 +20,21 @@ export interface InspectedTable extends TableInfo {
   keyIsGuessed: boolean;
   /** The names of its fields, and of the relations that lead to it. */
   names: NamePool;
+/** What else sets it apart, which no model can say. */
+remarks: string[];
+/** The columns that have a counter of their own. */
+counted: string[];
+/** Its many-to-many relations. */
+links: Link[];
 }
 
 export interface InspectedColumn extends ColumnInfo {
   fieldName: string;
   unique: boolean;
+/** The field that reads it. It is chosen once the keys are known. */
+guess: FieldGuess;
   /** Set if the column becomes a key to another model. */
-  target?: { table: InspectedTable; column: InspectedColumn; relatedName?: string };
+  target?: { table: InspectedTable; column: InspectedColumn; key: ConstraintInfo; relatedName?: string };
   /** The table that it refers to, whether or not it becomes a key. */
   refersTo?: string;
 }
@@ -33,9 +42,13 @@ export interface InspectedColumn extends ColumnInfo {
 /** Tables that belong to a framework, and to no app. */
 const BOOKKEEPING = /^(plectrum|django)_migrations$/i;
 
-export function isPlainUnique({ unique, kind, special }: ConstraintInfo): boolean {
-  return unique && kind !== 'primaryKey' && !special;
+/** Whether an index or a constraint is on whole columns, and says nothing more. */
+export function isPlain({ special, keys = [], include, deferrable, nullsDistinct, parameters, kind }: ConstraintInfo): boolean {
+const hasOptions = special || include || deferrable || parameters || nullsDistinct === false;
+return kind !== 'check' && !hasOptions && keys.every((key) => key.column !== undefined && !(key.descending || key.nulls || key.opclass || key.collation || key.length));
 }
+
+export function isPlainUnique(info: ConstraintInfo): boolean { return info.unique && info.kind !== 'primaryKey' && isPlain(info); }
 
 async function chooseTables(db: DatabaseWrapper, wanted: readonly string[]): Promise<TableInfo[]> {
   const all = await db.introspection.getTableList();
@@ -80,7 +93,7 @@ async function readTable(db: DatabaseWrapper, info: TableInfo, name: string): Pr
       const own = constraints.filter(
         (constraint) => constraint.columns.length === 1 && constraint.columns[0] === column.name,
       );
-      return { ...column, fieldName: '', unique: own.some(isPlainUnique) };
+      return { ...column, fieldName: '', guess: { field: 'TextField' }, unique: own.some(isPlainUnique) };
     },
   );
   const named = (names: readonly string[]): InspectedColumn[] =>
@@ -103,21 +116,23 @@ async function readTable(db: DatabaseWrapper, info: TableInfo, name: string): Pr
     columns,
     key,
     keyIsGuessed: !primary,
-    names: new NamePool(),
+    names: new NamePool(), remarks: await db.introspection.getTableRemarks(asDbTable(info.name)),
+counted: (await db.introspection.getSequences(asDbTable(info.name))).map(({ column }) => column), links: [],
   };
 }
 
 function linkColumns(table: InspectedTable, tables: readonly InspectedTable[]): void {
-  for (const { columns, references } of table.constraints) {
+  for (const key of table.constraints) { const { columns, references } = key;
     if (!references || columns.length !== 1) continue;
     const column = table.columns.find(({ name }) => name === columns[0])!;
     const other = tables.find(({ name }) => name === references.table);
     const referred = other?.columns.find(({ name }) => name === references.columns[0]);
     column.refersTo = references.table;
-    if (!other || !referred || referred === column) continue;
+    if (!other || !referred || referred === column || column.generated) continue;
     if (referred.unique || (other.key.length === 1 && other.key[0] === referred))
-      column.target = { table: other, column: referred };
-  }
+      column.target = { table: other, column: referred, key }; }
+// Only both keys together tell the rows of a link table apart.
+if (table.keyIsGuessed) table.key = linkingKeys(table) ?? table.key;
 }
 
 function nameFields({ columns, names }: InspectedTable): void {
@@ -152,12 +167,12 @@ export async function inspectTables(
   const tables: InspectedTable[] = [];
   for (const info of await chooseTables(db, wanted)) {
     const name = className(info.name, app);
-    const isImported = name in core && /(Field|Key|Constraint)$|^(Index|Now|CASCADE)$/.test(name);
+    const isImported = (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) || /^(Gin|Gist|Brin|FullText)Index$|^(Array|\w+Range|SearchVector)Field$/.test(name);
     const table = await readTable(db, info, classNames.take(isImported ? `${name}Model` : name));
     if (table.columns.length > 0) tables.push(table);
   }
   for (const table of tables) linkColumns(table, tables);
   tables.forEach(nameFields);
-  tables.forEach(nameReverseRelations);
+  tables.forEach(nameReverseRelations); tables.forEach(addLink);
   return tables;
 }

@@ -4,13 +4,12 @@ import {
   Expression,
   made,
   node,
-  sourceNode,
-  withoutOrder,
+  sourceNode, typedNode, withoutOrder,
   type AnyNode,
   type Node,
   type Step,
 } from '../expressions/index.js';
-import type { Field } from '../fields/index.js';
+import { COMPUTED, type Field } from '../fields/index.js';
 import { builtInName } from '../functions/index.js';
 import { Problems } from '../instances/cleaning.js';
 import { InstanceState, modelOf } from '../instances/instance.js';
@@ -94,7 +93,7 @@ class TableCheck {
 
   /** Whether a condition is false for the instance. As in SQL, NULL passes. */
   async fails(condition: Expression): Promise<boolean> {
-    return (await this.#ask([node('evaluate', { args: [this.ofInstance(condition).node] })]))[0] === false;
+    return (await this.#ask([node('evaluate', { args: [typedNode(this.ofInstance(condition).node, COMPUTED.boolean)] })]))[0] === false;
   }
 
   /** Whether another row meets `conflicts`, where both it and the instance meet `condition`. */

@@ -218,9 +218,11 @@ export class TableComparison {
     if (!info.keys)
       return info.special === true || info.columns.join() === object.columns.map(this.#convert).join();
     if (info.keys.length !== keys.length) return false;
-    for (const [position, { column, expression, descending = false }] of info.keys.entries()) {
+    for (const [position, { column, expression, collation, descending = false }] of info.keys.entries()) {
       const key = keys[position];
-      const actual = expression ?? this.rules.db.operations.quoteName(column!);
+      const { operations } = this.rules.db;
+const plain = expression ?? operations.quoteName(column!);
+const actual = collation ? `(${plain}) COLLATE ${operations.quoteName(collation)}` : plain;
       if (object.declared && descending !== key.indexOf('DESC') > 0) return false;
       const isColumn = key.word(0) !== '(' && column !== undefined;
       if (

@@ -47,8 +47,8 @@ export const JSON_SPELLINGS = {
   jsonKey: ({ args, options }) => options.path.reduce(step, args[0]),
   jsonText: ({ args }) => jsonText(args[0]),
   jsonString: ({ args: [json] }) => sql`CASE JSONB_TYPEOF(${json}) WHEN 'string' THEN ${jsonText(json)} END`,
-  jsonNumber: ({ args: [json] }) =>
-    sql`CASE JSONB_TYPEOF(${json}) WHEN 'number' THEN ${cast(json, 'float8')} END`,
+  jsonNumber: ({ args: [json], output }) =>
+    sql`CASE JSONB_TYPEOF(${json}) WHEN 'number' THEN ${cast(json, output.kind === 'decimal' ? 'numeric' : 'float8')} END`,
   JSONObject: ({ args, options }) =>
     build(
       'JSONB_BUILD_OBJECT',

@@ -1,13 +1,15 @@
 import { DataError } from '@plectrum/core';
+import { parseJsonWithBigints } from '@plectrum/core/backend';
 
 type JsonObject = Record<string, unknown>;
 
 const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function parse(text: unknown): unknown {
-  try {
-    return JSON.parse(String(text));
+/** `'bigint'` tells whole numbers past 2^53 apart. */
+type Mode = 'bigint' | undefined;
+
+function parse(text: unknown, mode?: Mode): unknown { try { return (mode ? parseJsonWithBigints : JSON.parse)(String(text));
   } catch (cause) {
     throw new DataError('A JSON column holds text that is not JSON.', { cause });
   }
@@ -15,7 +17,7 @@ function parse(text: unknown): unknown {
 
 function write(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(write).join(',')}]`;
-  if (!isObject(value)) return JSON.stringify(value);
+  if (!isObject(value)) return typeof value === 'bigint' ? String(value) : JSON.stringify(value);
   const members = Object.keys(value)
     .sort()
     .map((key) => `${JSON.stringify(key)}:${write(value[key])}`);
@@ -23,8 +25,7 @@ function write(value: unknown): string {
 }
 
 /** One spelling for each JSON value, so that equal values have equal text. */
-export function canonical(text: unknown): string {
-  return write(parse(text));
+export function canonical(text: unknown, mode?: Mode): string { return write(parse(text, mode));
 }
 
 function includes(whole: unknown, part: unknown): boolean {
@@ -39,8 +40,7 @@ function includes(whole: unknown, part: unknown): boolean {
 }
 
 /** Containment as PostgreSQL has it, where an array at the top also contains a bare value. */
-export function contains(wholeText: unknown, partText: unknown): bigint {
-  const [whole, part] = [parse(wholeText), parse(partText)];
+export function contains(wholeText: unknown, partText: unknown, mode?: Mode): bigint { const [whole, part] = [parse(wholeText, mode), parse(partText, mode)];
   return BigInt(includes(whole, part) || (Array.isArray(whole) && whole.includes(part)));
 }
 

@@ -31,6 +31,8 @@ export function jsonText(json: Sql): Sql {
   return sql`CASE WHEN JSON_TYPE(${json}) IN ('text', 'null') THEN ${json} ->> '$' ELSE ${json} -> '$' END`;
 }
 
+const modeOf = ({ field }: Operand): ['bigint'] | [] => (field.valueField.options.bigint ? ['bigint'] : []);
+
 const hasKeys =
   (quantifier: string): Spelling =>
   ({ args: [json, keys] }) =>
@@ -69,16 +71,16 @@ export const JSON_SPELLINGS = {
   jsonWithout: ({ args: [json], options }) =>
     sql`JSON_REMOVE(${json}, ${sql.join(options.paths.map(pathText))})`,
 
-  jsonExact: ({ args: [left, right] }) => sql`${own('json', left)} = ${own('json', right)}`,
+  jsonExact: ({ args: [left, right] }) => sql`${own('json', left, ...modeOf(left))} = ${own('json', right, ...modeOf(left))}`,
   jsonIn({ args: [left, list], operations }) {
     const encode = operations.encoder(list.field);
     const texts = list.mapValue((items: unknown[]) =>
-      JSON.stringify(items.map((item) => canonical(encode(item)))),
+      JSON.stringify(items.map((item) => canonical(encode(item), ...modeOf(left)))),
     );
-    return sql`${own('json', left)} IN (SELECT value FROM JSON_EACH(${texts}))`;
+    return sql`${own('json', left, ...modeOf(left))} IN (SELECT value FROM JSON_EACH(${texts}))`;
   },
-  jsonContains: ({ args: [left, right] }) => own('json_contains', left, right),
-  jsonContainedBy: ({ args: [left, right] }) => own('json_contains', right, left),
+  jsonContains: ({ args: [left, right] }) => own('json_contains', left, right, ...modeOf(left)),
+  jsonContainedBy: ({ args: [left, right] }) => own('json_contains', right, left, ...modeOf(left)),
   jsonHasKey: ({ args: [json, key] }) => own('json_has_keys', json, sql`JSON_ARRAY(${key})`, 'some'),
   jsonHasKeys: hasKeys('every'),
   jsonHasAnyKeys: hasKeys('some'),

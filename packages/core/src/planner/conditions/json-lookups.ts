@@ -24,7 +24,7 @@ function ordered(comparison: Comparison): Term {
   const { field } = resolve(right.kind === 'list' && right.args.length > 0 ? right.args[0] : right, reach);
   const scalar =
     isNumber(field) || field.kind === 'json'
-      ? call('jsonNumber', [left], COMPUTED.float)
+      ? call('jsonNumber', [left], left.field.options.bigint ? COMPUTED.decimal : COMPUTED.float)
       : call('jsonString', [left], COMPUTED.text);
   return standardLookup({ ...comparison, left: scalar });
 }

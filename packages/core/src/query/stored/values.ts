@@ -28,9 +28,7 @@ const DEEPEST_VALUE = 600;
 const SIZES = ['maxLength', 'maxDigits', 'decimalPlaces'];
 
 /** The options of every field that are part of its type. */
-const TYPE_OPTIONS = ['null', 'dbType'];
-/** A `dbType` reaches SQL as text too, so it may hold only names, a size and an array's brackets. */
-const TYPE_NAME = /^[\w .]+(\([\d, ]+\))?[\w ]*(\[\])*$/;
+const TYPE_OPTIONS = ['null', 'dbType', 'dbDomain'];
 
 function storeMembers(members: object, likely: LikelyFields): object {
   const entries = Object.entries(members).map(([key, item]) => [key, storeValue(item, likely)]);
@@ -158,10 +156,10 @@ export class StoredValues {
     const options = this.members(tagged.options);
     if (type.traits?.relation) throw damaged(`${name} is not the type of a value`);
     for (const size of SIZES) expected(options[size], optional(isInteger), `the ${size} of ${name}`);
-    const isTypeName = (piece: unknown): piece is string => isText(piece) && TYPE_NAME.test(piece);
+    
     for (const dbType of isPlainObject(options.dbType) ? Object.values(options.dbType) : [options.dbType])
-      expected(dbType, optional(isTypeName), `the dbType of ${name}`);
-    if (options.dbDomain !== undefined) throw damaged(`${name} has a dbDomain`);
+      expected(dbType, optional(isText), `the dbType of ${name}`);
+    expected((options.dbDomain as { type?: unknown } | undefined)?.type, optional(isText), `the dbDomain of ${name}`);
     return fieldOfType(type, options);
   }
 

@@ -1,0 +1,40 @@
+// The columns and indexes that `inspectdb` leaves to this package.
+import type { Plugin } from '@plectrum/core/backend';
+import { MODULE } from './shared.js';
+
+const FIELDS = new Map([
+  ['int4range', 'IntegerRangeField'],
+  ['int8range', 'BigIntegerRangeField'],
+  ['numrange', 'DecimalRangeField'],
+  ['daterange', 'DateRangeField'],
+  ['tstzrange', 'DateTimeRangeField'],
+  ['tsvector', 'SearchVectorField'],
+]);
+const INDEXES = new Map([
+  ['gin', 'GinIndex'],
+  ['gist', 'GistIndex'],
+  ['brin', 'BrinIndex'],
+]);
+
+export const inspectColumn: Plugin['inspectColumn'] = (column, context) => {
+  if (context.vendor !== 'postgresql') return undefined;
+  if (!column.type.endsWith('[]')) {
+    const field = FIELDS.get(column.type);
+    return field === undefined ? undefined : { field, module: MODULE };
+  }
+  const item = context.fieldFor({ ...column, type: column.type.slice(0, -2), collation: null });
+  // No column can forbid NULL among its items.
+  const args = [{ ...item, options: { ...item.options, null: true } }];
+  return { field: 'ArrayField', module: MODULE, args, note: item.note };
+};
+
+function settingOf(text: string): boolean | number | undefined {
+  if (/^\d+$/.test(text)) return Number(text);
+  return text === 'auto' ? undefined : /^(on|true|yes)$/i.test(text);
+}
+
+export const inspectIndex: Plugin['inspectIndex'] = ({ method = '', parameters = {} }, { vendor }) => {
+  const index = vendor === 'postgresql' ? INDEXES.get(method) : undefined;
+  const options = Object.entries(parameters).map(([name, text]) => [name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()), settingOf(text)]);
+  return index === undefined ? undefined : { index, module: MODULE, options: Object.fromEntries(options) };
+};
