@@ -28,10 +28,11 @@ test('the models of an odd schema compile, pass the checks and read every row', 
     '',
     backend === 'mysql' ? ODD_SCHEMA.replaceAll('"', '`') : ODD_SCHEMA,
   );
-  const { stdout } = await app.ok('inspectdb --app old');
+  const { stdout, stderr } = await app.ok('inspectdb --app old');
   app.write('old/models.ts', stdout);
   expect(stdout).toContain('The type point has no field of its own');
-  expect(stdout).toContain('This view has no primary key');
+  expect(stderr).toContain('warning: busy: This view has no primary key');
+expect(stdout).toContain('This view has no primary key');
   await app.ok('check');
   if (backend === 'sqlite') expect(typeErrors(app.root)).toBe('');
   expect(
@@ -45,6 +46,35 @@ test('the models of an odd schema compile, pass the checks and read every row', 
     await app.evaluate("Trip.objects.valuesList('origin__serialNo', 'goal__serialNo', 'byNumber__code')"),
   ).toEqual([[10, 20, 'S']]);
   expect(await app.fails('inspectdb --app old trips')).toContain("Did you mean 'trip'?");
+});
+
+const REAL_COLUMNS = {
+sqlite: 'at datetime, big json',
+postgres: 'at timestamp(3), big json, turn int generated always as identity, mood mood',
+mysql: "at timestamp(3) null on update now(3), big json, turn int unsigned, mood enum('calm'), zero date default '0000-00-00'",
+}[backend];
+
+test('managed models compile, and their rows go through a fixture unchanged', async () => {
+const at = backend === 'sqlite' ? '1709287200123' : "'2024-03-01 10:00:00.123'";
+const app = await appOnBackend('old', '', `${backend === 'postgres' ? "CREATE TYPE mood AS ENUM ('calm');" : ''}
+    CREATE TABLE pen (id int PRIMARY KEY, rate float4 DEFAULT 0.5 CHECK (rate <> 2), ${REAL_COLUMNS});
+    CREATE TABLE hen (id int PRIMARY KEY, eggs int CHECK (eggs < 9), twice int GENERATED ALWAYS AS (eggs * 2) STORED);
+    CREATE INDEX by_eggs ON hen (eggs DESC);
+    CREATE TABLE pen_hens (pen_id int NOT NULL, hen_id int NOT NULL, PRIMARY KEY (pen_id, hen_id),
+      FOREIGN KEY (pen_id) REFERENCES pen (id) ON DELETE CASCADE, FOREIGN KEY (hen_id) REFERENCES hen (id));
+    INSERT INTO pen (id, rate, at, big) VALUES (1, 0.15, ${at}, '[9007199254740993]');
+    INSERT INTO hen (id, eggs) VALUES (1, 2);
+    INSERT INTO pen_hens VALUES (1, 1);`);
+const { stdout } = await app.ok('inspectdb --app old --managed');
+app.write('old/models.ts', stdout.replace('JSONField({', 'JSONField({ bigint: true,'));
+if (backend === 'sqlite') expect(typeErrors(app.root)).toBe('');
+const stored = () => app.evaluate("connection().query('SELECT * FROM pen, hen, pen_hens')");
+const before = await stored();
+const dump = (await app.ok('dumpdata')).stdout;
+app.write('rows.json', dump);
+for (const command of ['flush --yes', 'loaddata rows.json']) await app.ok(command);
+expect([await stored(), (await app.ok('dumpdata')).stdout]).toEqual([before, dump]);
+expect(dump).toContain('9007199254740993');
 });
 
 test("Django's tables are adopted, and then migrated", async () => {

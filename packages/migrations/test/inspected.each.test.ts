@@ -237,6 +237,16 @@ test.runIf(backend === 'postgres')('keys and numbers that the server makes', asy
   await check(await rebuild(adopted));
 });
 
+test.runIf(backend === 'postgres')('an exclusion constraint is kept, and a function that a table needs is named', async () => {
+const adopted = await adoptInspected([
+'create table stay (id int primary key, during int4range, exclude using gist (during with &&) where (id > 0))',
+]);
+await rebuild(adopted);
+expect([await accepts("insert into stay values (1, '[1,5)')"), await accepts("insert into stay values (2, '[4,6)')")]).toEqual([true, false]);
+await run('create function seven() returns int return 7', 'alter table stay alter id set default seven()');
+expect(await p.connection().introspection.getTableRemarks('stay')).toEqual(['the function seven, which it needs']);
+});
+
 describe.runIf(backend === 'mysql')('on MySQL', () => {
   test('a save lets ON UPDATE work, unless it sets the time itself', async () => {
     const adopted = await adoptInspected([

@@ -83,7 +83,19 @@ describe('EnumField', () => {
     await expectSettled();
   });
 
-  test('two of one name must agree', async () => {
+  test('one migration can give values and use them, in a check and in a new table of the same type', async () => {
+const project = await newProject();
+await project.evolve(hen({ mood: mood(['calm']) }));
+await run("insert into hen (mood) values ('calm')");
+const quiet = p.CheckConstraint({ name: 'quiet', condition: p.Q({ mood: 'loud' }).not() });
+await project.evolve(hen({ mood: mood(['calm', 'loud']) }, { constraints: [quiet] }));
+const renamed = { mood: mood(['still', 'loud'], { dbDefault: 'still' }) };
+const { Hen } = await project.evolve({ ...hen(renamed, { constraints: [quiet] }), 'app.Cock': { fields: renamed } }, { renames: { 'app.Hen.mood.calm': 'still' } });
+await expectSettled();
+expect([await moods(Hen), await accepts("update hen set mood = 'loud'")]).toEqual([['still'], false]);
+});
+
+test('two of one name must agree', async () => {
     const project = await newProject();
     expect(() => project.use(hen({ a: mood(['x']), b: mood(['y']) }))).toThrow("both the enum 'mood'");
   });
@@ -130,9 +142,21 @@ describe("the database's own rules", () => {
     else expect(await withDefault).toEqual([[2]]);
   });
 
-  test.each([
+  test('take along the links of the rows that they delete', async () => {
+const project = await newProject();
+const flock = { 'app.Flock': { fields: { hens: p.ManyToManyField('app.Hen') } } };
+await project.evolve(models({ onDelete: p.CASCADE }, flock));
+const { Pen, Hen, Flock } = await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
+await expectSettled();
+const pen = await Pen.objects.create({});
+await (await Flock.objects.create({})).hens.add(await Hen.objects.create({ pen }));
+await pen.delete();
+expect([await rows('select * from hen'), await rows('select * from app_flock_hens')]).toEqual([[], []]);
+});
+
+test.each([
     [{ onDelete: p.DB_CASCADE }, { hen: p.ForeignKey('app.Hen', { onDelete: p.PROTECT }) }, 'would skip the PROTECT of app.Egg.hen'],
-    [{ onDelete: p.DB_CASCADE }, { hens: p.ManyToManyField('app.Hen') }, 'would leave their links'],
+    
     [{ onDelete: p.DB_CASCADE, dbConstraint: false }, {}, 'needs its constraint'],
     [{ onDelete: p.DB_SET_NULL, null: false }, {}, 'needs null: true'],
     [{ onDelete: p.DB_SET_DEFAULT, default: 1 }, {}, 'needs a dbDefault'],
@@ -185,8 +209,8 @@ test('a dbType is made and changed by migrations, which refuse one that would ch
   expect(await Hen.objects.restore(JSON.stringify(found)).valuesList('rate', 'code', 'cast')).toEqual([[0.15, 'ab', 0.15]]);
   
 
-  await run('update hen set rate = 0.5');
-  await project.evolve(rate());
+  if (backend === 'mysql') await run('update hen set rate = 0.5');
+  expect((await (await project.evolve(rate())).Hen.objects.get()).rate).toBe(backend === 'mysql' ? 0.5 : 0.15);
   await run('update hen set rate = 0.1234567890123');
   if (backend !== 'sqlite') await expect(project.evolve(rate(single))).rejects.toThrow('0.1234567890123');
   expect(await rows('select rate from hen')).toEqual([[0.1234567890123]]);

@@ -126,6 +126,19 @@ export const REMARKS = `
     (SELECT 'the parent table ' || string_agg(inhparent::regclass::text, ', ') FROM pg_inherits WHERE inhrelid = c.oid)
   ]) remark WHERE c.oid = to_regclass(%s) AND remark IS NOT NULL`;
 
+/** The extensions and functions that a table's columns, defaults, checks and indexes need, and no migration makes. */
+export const PREREQUISITES = `
+  WITH t AS (SELECT to_regclass(%s)::oid AS oid), part (classid, objid) AS (
+    SELECT 'pg_class'::regclass, oid FROM t
+    UNION ALL SELECT 'pg_class'::regclass, indexrelid FROM pg_index, t WHERE indrelid = t.oid
+    UNION ALL SELECT 'pg_attrdef'::regclass, d.oid FROM pg_attrdef d, t WHERE adrelid = t.oid
+    UNION ALL SELECT 'pg_constraint'::regclass, c.oid FROM pg_constraint c, t WHERE conrelid = t.oid)
+  SELECT DISTINCT coalesce('the extension ' || e.extname, 'the function ' || d.refobjid::regproc) || ', which it needs' AS remark
+  FROM part JOIN pg_depend d USING (classid, objid)
+  LEFT JOIN pg_depend m ON m.classid = d.refclassid AND m.objid = d.refobjid AND m.deptype = 'e'
+  LEFT JOIN pg_extension e ON e.oid = m.refobjid
+  WHERE e.oid IS NOT NULL OR d.refclassid = 'pg_proc'::regclass AND d.refobjid >= 16384 ORDER BY 1`;
+
 /** The default path starts with the user's own schema. That one may be made at any time, and hides nothing. */
 export const LENDING_SCHEMA = `
   SELECT n.nspname::text AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace

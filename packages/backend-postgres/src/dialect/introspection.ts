@@ -15,8 +15,7 @@ import {
   CONSTRAINTS,
   DEPENDENTS,
   INDEXES,
-  LENDING_SCHEMA,
-  REMARKS,
+  LENDING_SCHEMA, PREREQUISITES, REMARKS,
   SEQUENCES,
   TABLES,
   TYPE_LAYERS,
@@ -218,7 +217,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   }
 
   override async getTableRemarks(table: string): Promise<string[]> {
-    const rows = await this.about<{ remark: string }>(table, REMARKS);
+    const rows = [...(await this.about<{ remark: string }>(table, REMARKS)), ...(await this.about<{ remark: string }>(table, PREREQUISITES))];
     return [...rows.map(({ remark }) => remark), ...(await super.getTableRemarks(table))];
   }
 

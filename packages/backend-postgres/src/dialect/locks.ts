@@ -1,4 +1,4 @@
-import type { ColumnDefinition, TableChange, TableObject, Versions } from '@plectrum/core/backend';
+import { membersOf, type ColumnDefinition, type TableChange, type TableObject, type Versions } from '@plectrum/core/backend';
 
 // Which changes hold up other work: https://www.postgresql.org/docs/current/sql-altertable.html#SQL-ALTERTABLE-NOTES
 
@@ -18,13 +18,21 @@ function keepsBytes({ before, after }: Versions<ColumnDefinition>): boolean {
   return old.name !== undefined && old.name === next.name && old.size <= next.size && keepsScale;
 }
 
+/** Whether an enum's old values are no longer all there, in their order. */
+function losesMembers({ before, after }: Versions<ColumnDefinition>): boolean {
+const old = (membersOf(before.field) ?? []).map((member) => after.renamedValues?.get(member) ?? member);
+const kept = (membersOf(after.field) ?? old).filter((member) => old.includes(member));
+return JSON.stringify(old) !== JSON.stringify(kept);
+}
+
 function ofKeptColumn(column: Versions<ColumnDefinition>): (string | false)[] {
   const { before, after } = column;
   return [
     before.type !== after.type &&
       !keepsBytes(column) &&
       `Changing the type of ${after.name} ${REWRITES}. Safer: ${IN_STEPS}.`,
-    before.collation !== after.collation &&
+    before.type === after.type && losesMembers(column) && `Removing or moving a value of ${after.type} rewrites every table that has the type, and blocks reads and writes meanwhile. Safer: leave the value in place, and stop writing it.`,
+before.collation !== after.collation &&
       `Changing the collation of ${after.name} builds its indexes again, and blocks reads and writes meanwhile. Safer: ${IN_STEPS}.`,
     before.null &&
       !after.null &&

@@ -51,6 +51,11 @@ const DIRECT_CASTS = [
 
 const withoutLength = (type: string): string => type.replace(/\s*\([\d, ]+\)/, '');
 
+/** The SQL in which columns and objects may spell out a value. */
+function sqlOf(columns: readonly ColumnDefinition[], objects: readonly TableObject[]): string {
+return [...columns.flatMap((column) => [column.default, column.generated?.expression]), ...objects.map(({ body }) => body)].join();
+}
+
 /** Changes a PostgreSQL schema. */
 export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   override readonly supports = new base.SchemaFeatures({
@@ -119,7 +124,9 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return lockAdvice(change, this.concurrent);
   }
 
-  override async settleConstraints(): Promise<void> {
+  override prepareForCode(): Promise<void> { return this.#types.settle(); }
+
+override async settleConstraints(): Promise<void> {
     if (!this.collecting && !this.db.inTransaction()) return;
     await this.execute(['SET CONSTRAINTS ALL IMMEDIATE', 'SET CONSTRAINTS ALL DEFERRED']);
   }
@@ -170,7 +177,8 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const target = withoutLength(after.type).replace(/^char(acter)?\b(?! varying)/, 'text');
     if (standard !== undefined) return `(${standard})::${target}`;
     // Every type has a cast to and from text, also where there is no direct one.
-    const isDirect = DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
+    // A single-precision 0.15 stays that only by way of its text.
+const isDirect = !(before.field.options.dbType && from === 'real') && DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
     return `${this.quote(after.name)}${isDirect ? '' : '::text'}::${target}`;
   }
 
@@ -179,7 +187,10 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     let item = after.field.valueField;
     while (item.options.baseField instanceof base.Field) item = item.options.baseField;
     const plain = item.traits.enum ? 'text' : item.options.dbDomain?.type;
-    if (plain === undefined) return super.trialSql({ before, after });
+    const converted = super.trialSql({ before, after });
+// An assignment rounds to the column's precision without a word.
+const rounds = this.db.operations.exactType(item) !== undefined && /^(time|interval|numeric|decimal).*\(/i.test(after.type);
+if (plain === undefined) return rounds ? `(${converted ?? this.quote(after.name)})::${after.type}` : converted;
     return this.convertedSql({
       before,
       after: { ...after, type: after.type.endsWith('[]') ? `${plain}[]` : plain },
@@ -241,6 +252,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   protected override async createTable(table: TableDefinition): Promise<void> {
     await this.#types.provide(table.columns);
+await this.#types.settle(sqlOf(table.columns, table.objects));
     await super.createTable(table);
   }
 
@@ -251,19 +263,19 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
 
   /** The columns have their new names only afterwards, and by then their types must be ready. */
   protected override async alterColumns(change: TableChange): Promise<void> {
-    const needs = [
-      ...change.fills.values(),
-      ...change.after.columns.map((column) => column.default),
-      ...change.addedObjects.map(({ body }) => body),
-    ].join();
+    
     const keptColumns: Versions<ColumnDefinition>[] = [];
     const arriving = [...change.addedColumns];
     for (const { before, after } of change.keptColumns) {
-      const staysInType = await this.#types.change({ before, after }, needs);
+      const staysInType = await this.#types.change({ before, after });
       if (!staysInType && before.type !== after.type) arriving.push(after);
       keptColumns.push({ before, after: staysInType ? { ...after, renamedValues: undefined } : after });
     }
     await this.#types.provide(arriving);
+const written = [...change.addedColumns, ...keptColumns.filter(base.isAltered).map(({ after }) => after)];
+// A column that takes the type may hold any of its values.
+const isConverted = arriving.length > change.addedColumns.length;
+await this.#types.settle(isConverted ? undefined : [...change.fills.values(), sqlOf(written, change.addedObjects)].join());
     await super.alterColumns({ ...change, keptColumns });
     await this.#types.release(change.before.columns, change.after.columns);
   }

@@ -42,7 +42,8 @@ export class TableObjects {
       if (info.kind === 'check') this.#check(info);
       else if (info.kind === 'index' || info.kind === 'unique') this.#index(info);
       else if (info.kind === 'primaryKey') this.#primaryKey(info);
-      else if (info.kind === 'other' || info.columns.length > 1) this.lacking.push(describe(info));
+      else if (info.kind === 'other') this.#other(info);
+else if (info.columns.length > 1) this.lacking.push(describe(info));
     }
   }
 
@@ -58,7 +59,22 @@ export class TableObjects {
     this.constraints.push(this.shop.source.call('CheckConstraint', [], options));
   }
 
-  #index(info: ConstraintInfo): void {
+  #other(info: ConstraintInfo): void {
+const { source, types } = this.shop;
+const kind = types.ofIndex(info);
+if (!kind?.operators || !info.keys) return void this.lacking.push(describe(info));
+const options = {
+name: this.#name(info, 'excl'),
+expressions: info.keys.map((key, at) => [this.#key(key), kind.operators![at]]),
+include: info.include?.map((column) => this.#fieldName(column)),
+condition: info.condition && this.expressions.condition(info.condition),
+deferrable: info.deferrable,
+...kind.options,
+};
+this.constraints.push(source.call(kind.index, [], options, kind.module));
+}
+
+#index(info: ConstraintInfo): void {
     if (this.#isSaidPlainly(info)) return;
     const { source, types } = this.shop;
     const keys: IndexKeyInfo[] = info.keys ?? info.columns.map((column, at) => ({ column, descending: info.orders?.[at] === 'desc' }));

@@ -167,7 +167,7 @@ export async function inspectTables(
   const tables: InspectedTable[] = [];
   for (const info of await chooseTables(db, wanted)) {
     const name = className(info.name, app);
-    const isImported = (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) || /^(Gin|Gist|Brin|FullText)Index$|^(Array|\w+Range|SearchVector)Field$/.test(name);
+    const isImported = (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) || /^(Gin|Gist|Brin|FullText)Index$|^ExclusionConstraint$|^(Array|\w+Range|SearchVector)Field$/.test(name);
     const table = await readTable(db, info, classNames.take(isImported ? `${name}Model` : name));
     if (table.columns.length > 0) tables.push(table);
   }

@@ -47,7 +47,7 @@ export interface Plugin {
   check?(models: readonly ModelMeta[]): string[];
   /** For `inspectdb`: the field for a column whose type this plugin claims. */
   inspectColumn?(column: ColumnInfo, context: InspectContext): FieldGuess | undefined;
-  /** For `inspectdb`: the kind of index for a `method` that this plugin claims. */
+  /** For `inspectdb`: the factory for an index's `method`, or for a constraint of the kind `'other'`. */
   inspectIndex?(index: ConstraintInfo, context: InspectContext): IndexGuess | undefined;
 }
 

@@ -93,7 +93,7 @@ type MakesOptional =
   | { blank: true }
   | { default: unknown }
   | { dbDefault: unknown }
-  | { identity: string }
+  | { identity: unknown }
   | { autoNow: true }
   | { autoNowAdd: true }
   | { parentLink: true };

@@ -10,11 +10,9 @@ function skippedRules(key: ForeignKeyField): string[] {
   const parents = [...model.parents].filter(([, link]) => link !== key);
   const skipped = model.incoming.flatMap(({ field }) => {
     if (!(field instanceof ForeignKeyField) || !(field.onDelete instanceof OnDelete)) return [];
-    if (field.onDelete.isLeftToDatabase) return [];
-    const links = field.model.autoCreatedBy;
-    return links
-      ? `${start}, and would leave their links in ${links}. Use CASCADE, or give that a through model whose keys have DB_CASCADE.`
-      : `${start}, and would skip the ${field.onDelete.action} of ${field}. Use CASCADE, or give that key a DB_ rule too.`;
+    // An automatic link table gets the database's rule by itself.
+if (field.onDelete.isLeftToDatabase || field.model.autoCreatedBy) return [];
+return `${start}, and would skip the ${field.onDelete.action} of ${field}. Use CASCADE, or give that key a DB_ rule too.`;
   });
   return [
     ...parents.map(([parent]) => `${start}, and would leave their rows in ${parent}. Use CASCADE.`),

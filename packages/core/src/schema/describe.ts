@@ -1,5 +1,5 @@
 import { Expression } from '../expressions/index.js';
-import { ForeignKeyField, JSON_NULL, membersOf, type Field } from '../fields/index.js';
+import { DB_CASCADE, ForeignKeyField, JSON_NULL, membersOf, type Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
 import { DdlWriter } from './ddl.js';
@@ -145,9 +145,11 @@ export abstract class TableDescriber extends DdlWriter {
       if (given?.databaseRule === undefined || known.includes(given.databaseRule)) return given?.databaseRule;
       throw this.db.operations.notSupported(`${option}: ${given.action}, which ${key} has`);
     };
-    const waits = deferrable !== false && this.db.features.canDeferConstraintChecks;
+    // Rows that the database deletes by itself must take their links along.
+const followsCascade = key.model.autoCreatedBy && key.target.concrete.localFields.some(({ options }) => options.onDelete === DB_CASCADE);
+const waits = deferrable !== false && this.db.features.canDeferConstraintChecks;
     return {
-      onDelete: ruleFor('onDelete', this.supports.deleteRules),
+      onDelete: followsCascade ? 'CASCADE' : ruleFor('onDelete', this.supports.deleteRules),
       onUpdate: ruleFor('onUpdate', this.supports.updateRules),
       timing: waits ? `DEFERRABLE INITIALLY ${deferrable.toUpperCase()}` : undefined,
     };

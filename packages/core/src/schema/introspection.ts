@@ -122,12 +122,14 @@ export interface FieldGuess {
   note?: string;
 }
 
-/** The kind of index that has a method: the name of its factory, and the options besides its name and keys. */
+/** A kind of index or constraint: the name of its factory, and the options besides its name, keys and condition. */
 export interface IndexGuess {
-  index: string;
-  /** The package that exports the factory. */
-  module: string;
-  options?: Record<string, unknown>;
+index: string;
+/** The package that exports the factory. */
+module: string;
+options?: Record<string, unknown>;
+/** For a constraint whose `expressions` are pairs: the operator that goes with each key. */
+operators?: string[];
 }
 
 const STANDARD_TYPES: readonly [RegExp, string][] = [

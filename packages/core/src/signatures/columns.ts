@@ -125,7 +125,7 @@ export type BigJson =
   string | number | bigint | boolean | null | readonly BigJson[] | { readonly [key: string]: BigJson };
 
 /** The lookups of a JSON document, and of each value in it. */
-export interface JsonLookups extends OrderedLookups<string | number>, PatternLookups {
+export interface JsonLookups extends OrderedLookups<string | number | bigint>, PatternLookups {
   contains: Json;
   containedBy: Json;
   hasKey: string;

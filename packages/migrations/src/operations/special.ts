@@ -57,7 +57,8 @@ function running(statements: Statements): Operation['forwards'] {
       throw new MigrationError(
         `RunSQL has nothing for '${vendor}'. Add '${vendor}' or 'default', if only as [].`,
       );
-    await editor.execute(chosen);
+    if (!editor.collecting) await editor.prepareForCode();
+await editor.execute(chosen);
     if (!editor.collecting) await editor.settleConstraints();
   };
 }
@@ -81,6 +82,7 @@ function calling(fn: (context: CodeContext) => unknown): Operation['forwards'] {
     const { db } = editor;
     if (!allowMigrate(db.alias, app)) return;
     if (editor.collecting) return editor.execute('-- This step runs code, which cannot be shown as SQL.');
+await editor.prepareForCode();
     const models = historicalModels(from, db.alias);
     const run = async (): Promise<unknown> =>
       await fn({ db, getModel: (label) => models(qualify(label, app)) });
