@@ -32,7 +32,7 @@ test('the models of an odd schema compile, pass the checks and read every row', 
   app.write('old/models.ts', stdout);
   expect(stdout).toContain('The type point has no field of its own');
   expect(stderr).toContain('warning: busy: This view has no primary key');
-expect(stdout).toContain('This view has no primary key');
+  expect(stdout).toContain('This view has no primary key');
   await app.ok('check');
   if (backend === 'sqlite') expect(typeErrors(app.root)).toBe('');
   expect(
@@ -49,14 +49,18 @@ expect(stdout).toContain('This view has no primary key');
 });
 
 const REAL_COLUMNS = {
-sqlite: 'at datetime, big json',
-postgres: 'at timestamp(3), big json, turn int generated always as identity, mood mood',
-mysql: "at timestamp(3) null on update now(3), big json, turn int unsigned, mood enum('calm'), zero date default '0000-00-00'",
+  sqlite: 'at datetime, big json',
+  postgres: 'at timestamp(3), big json, turn int generated always as identity, mood mood',
+  mysql:
+    "at timestamp(3) null on update now(3), big json, turn int unsigned, mood enum('calm'), zero date default '0000-00-00'",
 }[backend];
 
 test('managed models compile, and their rows go through a fixture unchanged', async () => {
-const at = backend === 'sqlite' ? '1709287200123' : "'2024-03-01 10:00:00.123'";
-const app = await appOnBackend('old', '', `${backend === 'postgres' ? "CREATE TYPE mood AS ENUM ('calm');" : ''}
+  const at = backend === 'sqlite' ? '1709287200123' : "'2024-03-01 10:00:00.123'";
+  const app = await appOnBackend(
+    'old',
+    '',
+    `${backend === 'postgres' ? "CREATE TYPE mood AS ENUM ('calm');" : ''}
     CREATE TABLE pen (id int PRIMARY KEY, rate float4 DEFAULT 0.5 CHECK (rate <> 2), ${REAL_COLUMNS});
     CREATE TABLE hen (id int PRIMARY KEY, eggs int CHECK (eggs < 9), twice int GENERATED ALWAYS AS (eggs * 2) STORED);
     CREATE INDEX by_eggs ON hen (eggs DESC);
@@ -64,17 +68,18 @@ const app = await appOnBackend('old', '', `${backend === 'postgres' ? "CREATE TY
       FOREIGN KEY (pen_id) REFERENCES pen (id) ON DELETE CASCADE, FOREIGN KEY (hen_id) REFERENCES hen (id));
     INSERT INTO pen (id, rate, at, big) VALUES (1, 0.15, ${at}, '[9007199254740993]');
     INSERT INTO hen (id, eggs) VALUES (1, 2);
-    INSERT INTO pen_hens VALUES (1, 1);`);
-const { stdout } = await app.ok('inspectdb --app old --managed');
-app.write('old/models.ts', stdout.replace('JSONField({', 'JSONField({ bigint: true,'));
-if (backend === 'sqlite') expect(typeErrors(app.root)).toBe('');
-const stored = () => app.evaluate("connection().query('SELECT * FROM pen, hen, pen_hens')");
-const before = await stored();
-const dump = (await app.ok('dumpdata')).stdout;
-app.write('rows.json', dump);
-for (const command of ['flush --yes', 'loaddata rows.json']) await app.ok(command);
-expect([await stored(), (await app.ok('dumpdata')).stdout]).toEqual([before, dump]);
-expect(dump).toContain('9007199254740993');
+    INSERT INTO pen_hens VALUES (1, 1);`,
+  );
+  const { stdout } = await app.ok('inspectdb --app old --managed');
+  app.write('old/models.ts', stdout.replace('JSONField({', 'JSONField({ bigint: true,'));
+  if (backend === 'sqlite') expect(typeErrors(app.root)).toBe('');
+  const stored = () => app.evaluate("connection().query('SELECT * FROM pen, hen, pen_hens')");
+  const before = await stored();
+  const dump = (await app.ok('dumpdata')).stdout;
+  app.write('rows.json', dump);
+  for (const command of ['flush --yes', 'loaddata rows.json']) await app.ok(command);
+  expect([await stored(), (await app.ok('dumpdata')).stdout]).toEqual([before, dump]);
+  expect(dump).toContain('9007199254740993');
 });
 
 test("Django's tables are adopted, and then migrated", async () => {

@@ -33,18 +33,34 @@ function settingOf(text: string): boolean | number | undefined {
   return text === 'auto' ? undefined : /^(on|true|yes)$/i.test(text);
 }
 
-function exclusion({ method, parameters, keys = [], definition = '' }: ConstraintInfo): IndexGuess | undefined {
-const isPlain = keys.every((key) => !(key.opclass ?? key.descending ?? key.nulls));
-if (!isPlain || parameters || (method !== 'gist' && method !== 'spgist')) return undefined;
-const operators = SqlText.read(definition).contents().items().map((item) => String(item.slice(item.indexOf('WITH') + 1)));
-return { index: 'ExclusionConstraint', module: MODULE, operators, options: { indexType: method === 'gist' ? undefined : method } };
+function exclusion({
+  method,
+  parameters,
+  keys = [],
+  definition = '',
+}: ConstraintInfo): IndexGuess | undefined {
+  const isPlain = keys.every((key) => !(key.opclass ?? key.descending ?? key.nulls));
+  if (!isPlain || parameters || (method !== 'gist' && method !== 'spgist')) return undefined;
+  const operators = SqlText.read(definition)
+    .contents()
+    .items()
+    .map((item) => String(item.slice(item.indexOf('WITH') + 1)));
+  return {
+    index: 'ExclusionConstraint',
+    module: MODULE,
+    operators,
+    options: { indexType: method === 'gist' ? undefined : method },
+  };
 }
 
 export const inspectIndex: Plugin['inspectIndex'] = (info, { vendor }) => {
-if (vendor !== 'postgresql') return undefined;
-if (info.kind === 'other') return exclusion(info);
-const { method = '', parameters = {} } = info;
-const index = INDEXES.get(method);
-  const options = Object.entries(parameters).map(([name, text]) => [name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()), settingOf(text)]);
+  if (vendor !== 'postgresql') return undefined;
+  if (info.kind === 'other') return exclusion(info);
+  const { method = '', parameters = {} } = info;
+  const index = INDEXES.get(method);
+  const options = Object.entries(parameters).map(([name, text]) => [
+    name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()),
+    settingOf(text),
+  ]);
   return index === undefined ? undefined : { index, module: MODULE, options: Object.fromEntries(options) };
 };

@@ -46,5 +46,7 @@ const unaccent = defineTransform({
  */
 export const postgresPlugin: Plugin = {
   name: 'postgres',
-  lookups: [searchLookup, unaccent, ...trigramLookups, ...inRangeLookups], inspectColumn, inspectIndex,
+  lookups: [searchLookup, unaccent, ...trigramLookups, ...inRangeLookups],
+  inspectColumn,
+  inspectIndex,
 };

@@ -13,7 +13,6 @@ const SEED = Number(process.env.PLECTRUM_TEST_SEED ?? 20_240_301);
 
 const id = p.IntegerField({ primaryKey: true });
 
-
 async function adopt(statements: string[], models) {
   const project = await newProject();
   await run(...statements);
@@ -33,79 +32,110 @@ const EDITS: Record<string, (column: ColumnSketch) => [options: object, parts: s
   add: () => [{}, []],
 };
 
-type Adopter = (statements: string[], columns: ColumnSketch[]) => Promise<{
-project: Awaited<ReturnType<typeof newProject>>;
-/** The models after an edit of one column. */
-edit(column: ColumnSketch, kind: string, options: any): Record<string, any>;
+type Adopter = (
+  statements: string[],
+  columns: ColumnSketch[],
+) => Promise<{
+  project: Awaited<ReturnType<typeof newProject>>;
+  /** The models after an edit of one column. */
+  edit(column: ColumnSketch, kind: string, options: any): Record<string, any>;
 }>;
 
 const ADDED = p.IntegerField({ default: 1 });
 
 const byHand: Adopter = async (statements, columns) => {
-const fields = Object.fromEntries(columns.map((each) => [each.name, each.field(each.options)]));
-const models = (own) => ({ 'app.Pen': { dbTable: 'pen', fields: { id } }, 'app.Hen': { dbTable: 'hen', fields: { id, ...own } } });
-return {
-project: await adopt(statements, models(fields)),
-edit(column, kind, options) {
-const edited = { ...fields, [column.name]: column.field({ ...column.options, ...options }) };
-if (kind === 'remove') delete edited[column.name];
-return models(kind === 'add' ? { ...edited, added: ADDED } : edited);
-},
-};
+  const fields = Object.fromEntries(columns.map((each) => [each.name, each.field(each.options)]));
+  const models = (own) => ({
+    'app.Pen': { dbTable: 'pen', fields: { id } },
+    'app.Hen': { dbTable: 'hen', fields: { id, ...own } },
+  });
+  return {
+    project: await adopt(statements, models(fields)),
+    edit(column, kind, options) {
+      const edited = { ...fields, [column.name]: column.field({ ...column.options, ...options }) };
+      if (kind === 'remove') delete edited[column.name];
+      return models(kind === 'add' ? { ...edited, added: ADDED } : edited);
+    },
+  };
 };
 
 const byInspection: Adopter = async (statements) => {
-const { project, declarations } = await adoptInspected(statements);
-expect(await drift()).toEqual([]);
-return {
-project,
-edit({ name }, kind, { big, ...options }) {
-const { fields, constraints = [], ...settings } = declarations['app.Hen'];
-const { type, given: { to, ...given } } = fields[name];
-const changed = { ...given, ...options };
-const field = big ? p.BigIntegerField({ ...changed, dbType: undefined }) : to ? p[type.name](to, changed) : p[type.name](changed);
-const edited = { ...fields, [name]: field, ...(kind === 'add' && { added: ADDED }) };
-if (kind === 'remove') delete edited[name];
-const kept = constraints.filter(({ options: { condition } }) => kind !== 'remove' || !JSON.stringify(condition?.node ?? '').includes(name));
-return { ...declarations, 'app.Hen': { ...settings, fields: edited, constraints: kind === 'remove' ? kept : constraints } };
-},
-};
-};
-
-test.each([['by hand', byHand], ['by inspectdb', byInspection]])('one edit of a random table that was adopted %s changes that alone', { timeout: 600_000 }, async (_, adopter) => {
-  const edits = fc.constantFrom(...Object.keys(EDITS));
-  const property = fc.asyncProperty(
-    randomTable,
-    edits,
-    fc.nat(),
-    async ({ statements, columns }, edit, choice) => {
-      const candidates = columns.filter((each) => EDITS[edit](each));
-      fc.pre(candidates.length > 0);
-      const column = candidates[choice % candidates.length];
-      const [options, parts] = EDITS[edit](column)!;
-      const adopted = await adopter(statements, columns);
-const [before, driftBefore] = [await catalogueOf('hen'), await drift()];
-await adopted.project.evolve(adopted.edit(column, edit, options));
-
-      const after = await catalogueOf('hen');
-      const stored = column.column;
-      if (edit === 'rename')
-        Object.assign(after, JSON.parse(JSON.stringify(after).replaceAll(`${column.name}_renamed`, stored)));
-      for (const snapshot of [before, after]) {
-        for (const part of parts) delete snapshot.columns[stored][part];
-        for (const gone of edit === 'remove' ? [stored, 'added'] : ['added']) {
-          delete snapshot.columns[gone];
-          for (const row of snapshot.rows) delete row[gone];
-          snapshot.constraints = snapshot.constraints.filter((each) => !JSON.stringify(each).includes(gone));
-        }
-      }
-      expect(after).toEqual(before);
-      expect((await drift()).length).toBeLessThanOrEqual(driftBefore.length);
-      await p.teardown();
+  const { project, declarations } = await adoptInspected(statements);
+  expect(await drift()).toEqual([]);
+  return {
+    project,
+    edit({ name }, kind, { big, ...options }) {
+      const { fields, constraints = [], ...settings } = declarations['app.Hen'];
+      const {
+        type,
+        given: { to, ...given },
+      } = fields[name];
+      const changed = { ...given, ...options };
+      const field = big
+        ? p.BigIntegerField({ ...changed, dbType: undefined })
+        : to
+          ? p[type.name](to, changed)
+          : p[type.name](changed);
+      const edited = { ...fields, [name]: field, ...(kind === 'add' && { added: ADDED }) };
+      if (kind === 'remove') delete edited[name];
+      const kept = constraints.filter(
+        ({ options: { condition } }) =>
+          kind !== 'remove' || !JSON.stringify(condition?.node ?? '').includes(name),
+      );
+      return {
+        ...declarations,
+        'app.Hen': { ...settings, fields: edited, constraints: kind === 'remove' ? kept : constraints },
+      };
     },
-  );
-  await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
-});
+  };
+};
+
+test.each([
+  ['by hand', byHand],
+  ['by inspectdb', byInspection],
+])(
+  'one edit of a random table that was adopted %s changes that alone',
+  { timeout: 600_000 },
+  async (_, adopter) => {
+    const edits = fc.constantFrom(...Object.keys(EDITS));
+    const property = fc.asyncProperty(
+      randomTable,
+      edits,
+      fc.nat(),
+      async ({ statements, columns }, edit, choice) => {
+        const candidates = columns.filter((each) => EDITS[edit](each));
+        fc.pre(candidates.length > 0);
+        const column = candidates[choice % candidates.length];
+        const [options, parts] = EDITS[edit](column)!;
+        const adopted = await adopter(statements, columns);
+        const [before, driftBefore] = [await catalogueOf('hen'), await drift()];
+        await adopted.project.evolve(adopted.edit(column, edit, options));
+
+        const after = await catalogueOf('hen');
+        const stored = column.column;
+        if (edit === 'rename')
+          Object.assign(
+            after,
+            JSON.parse(JSON.stringify(after).replaceAll(`${column.name}_renamed`, stored)),
+          );
+        for (const snapshot of [before, after]) {
+          for (const part of parts) delete snapshot.columns[stored][part];
+          for (const gone of edit === 'remove' ? [stored, 'added'] : ['added']) {
+            delete snapshot.columns[gone];
+            for (const row of snapshot.rows) delete row[gone];
+            snapshot.constraints = snapshot.constraints.filter(
+              (each) => !JSON.stringify(each).includes(gone),
+            );
+          }
+        }
+        expect(after).toEqual(before);
+        expect((await drift()).length).toBeLessThanOrEqual(driftBefore.length);
+        await p.teardown();
+      },
+    );
+    await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
+  },
+);
 
 const hen = (fields, options = {}) => ({
   'app.Hen': { dbTable: 'hen', fields: { id, ...fields }, ...options },

@@ -6,7 +6,10 @@ import { backend, scratchDatabase } from '../../../test-support/database.js';
 import { accepts, adoptInspected, rows, run } from './inspecting.js';
 import { newProject } from './support.js';
 
-const by = <T>(choices: Partial<Record<string, T[]>>): T[] => [...(choices.all ?? []), ...(choices[backend] ?? [])];
+const by = <T>(choices: Partial<Record<string, T[]>>): T[] => [
+  ...(choices.all ?? []),
+  ...(choices[backend] ?? []),
+];
 
 /** A column's definition, and a value for it. */
 const COLUMNS = by<[string, string]>({
@@ -21,7 +24,7 @@ const COLUMNS = by<[string, string]>({
     ['boolean default true', 'false'],
     ['date default (current_date)', "'2024-03-01'"],
     ["time default '09:30:00'", "'10:00:00'"],
-    ["json default ('{\"a\": 1}')", "'{\"b\":  1, \"a\": 2}'"],
+    ['json default (\'{"a": 1}\')', '\'{"b":  1, "a": 2}\''],
   ],
   sqlite: [
     ['datetime', "'2024-03-01T10:00:00.000Z'"],
@@ -92,7 +95,10 @@ const TYPES = by({
 
 /** Builds another database from the migrations, and points the models at it. */
 async function rebuild({ project, declarations, config }) {
-  const models = project.use(declarations, { ...config, databases: { default: (await scratchDatabase()).wrapper() } });
+  const models = project.use(declarations, {
+    ...config,
+    databases: { default: (await scratchDatabase()).wrapper() },
+  });
   await migrate();
   expect(await drift()).toEqual([]);
   return models;
@@ -105,7 +111,11 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
     `insert into hen values (1, ${COLUMNS.map(([, value]) => value).join(', ')})`,
   ]);
   expect([await drift(), await makeMigrations()]).toEqual([[], []]);
-  const stored = () => p.connection().execute('select * from hen where id = 1').then((result) => result.rows);
+  const stored = () =>
+    p
+      .connection()
+      .execute('select * from hen where id = 1')
+      .then((result) => result.rows);
   const before = await stored();
   const hen = await adopted.models.Hen.objects.get();
   await hen.save();
@@ -121,15 +131,21 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
       const label = COLUMNS[Number(name.slice(1))][0];
       await Hen.objects.filter({ id: 4 }).update({ [name]: p.F(name) });
       const ids = (filter) => Hen.objects.filter({ id__gt: 1 }, filter).distinct().orderBy(name, 'id');
-      expect((await ids({ [name]: value })).map((row) => row[name]), label).toEqual([value, value, value]);
+      expect(
+        (await ids({ [name]: value })).map((row) => row[name]),
+        label,
+      ).toEqual([value, value, value]);
       expect(await ids({ [`${name}__in`]: [value] }).count(), label).toBe(3);
     }
     const fresh = await Hen.objects.create({ id: 5 });
     expect({ ...fresh }).toEqual({ ...(await Hen.objects.get({ id: 5 })) });
     await run('insert into hen (id) values (6)');
-    const nulls = async (id) => (await rows(`select * from hen where id = ${id}`))[0].map((value) => value === null);
+    const nulls = async (id) =>
+      (await rows(`select * from hen where id = ${id}`))[0].map((value) => value === null);
     expect(await nulls(5)).toEqual(await nulls(6));
-    return Object.entries(fresh).filter(([, value]) => !(value instanceof Date) && !/^\w{8}-/.test(String(value)));
+    return Object.entries(fresh).filter(
+      ([, value]) => !(value instanceof Date) && !/^\w{8}-/.test(String(value)),
+    );
   };
   const defaults = await check(adopted.models);
   expect(await check(await rebuild(adopted))).toEqual(defaults);
@@ -147,7 +163,10 @@ const OBJECTS = by({
 }).concat(
   backend === 'mysql'
     ? []
-    : ['create unique index one_name on hen (lower(name)) where eggs > 0', "create index odd on hen ((eggs % 2) desc) where name <> 'eggs'"],
+    : [
+        'create unique index one_name on hen (lower(name)) where eggs > 0',
+        "create index odd on hen ((eggs % 2) desc) where name <> 'eggs'",
+      ],
 );
 
 test('rules, checks, indexes and generated columns are those of the original, also after a column is renamed', async () => {
@@ -166,7 +185,13 @@ test('rules, checks, indexes and generated columns are those of the original, al
     await Object.assign(hen, { eggs: 3 }).save();
     const refusals = [{ eggs: 500 }, { name: 'hens' }, { ring: 1, eggs: 1 }, { name: 'ADA', eggs: 1 }];
     const refused: boolean[] = [];
-    for (const [at, values] of refusals.entries()) refused.push(await Hen.objects.create({ id: at + 2, penId: 1, ...values }).then(() => false, () => true));
+    for (const [at, values] of refusals.entries())
+      refused.push(
+        await Hen.objects.create({ id: at + 2, penId: 1, ...values }).then(
+          () => false,
+          () => true,
+        ),
+      );
     await expect(new Hen({ id: 9, name: 'hens' }).validateConstraints()).rejects.toThrow(p.ValidationError);
     await Pen.objects.filter({ id: 2 }).delete();
     await run('update pen set id = 7');
@@ -188,7 +213,10 @@ test('a plain link table gives a many-to-many relation, with or without a key of
   const serial = { sqlite: 'integer', postgres: 'serial', mysql: 'int auto_increment' }[backend];
   const keys = (a: string, to: string) => `post_id int not null, ${a} int not null,
     foreign key (post_id) references post (id), foreign key (${a}) references ${to} (id)`;
-  const { models: { Post, Tag, Topic }, source } = await adoptInspected([
+  const {
+    models: { Post, Tag, Topic },
+    source,
+  } = await adoptInspected([
     ...['post', 'tag', 'topic'].map((name) => `create table ${name} (id ${serial} primary key)`),
     `create table post_tag (${keys('tag_id', 'tag')}, primary key (post_id, tag_id))`,
     `create table filings (${keys('topic_id', 'topic')})`,
@@ -196,16 +224,29 @@ test('a plain link table gives a many-to-many relation, with or without a key of
     `create table post_votes (stars int, ${keys('tag_id', 'tag')}, primary key (post_id, tag_id))`,
   ]);
   expect(source.match(/\w+(?=: ManyToManyField)/g)).toEqual(['topics', 'replies', 'tags']);
-  const [post, reply, tag] = [await Post.objects.create({}), await Post.objects.create({}), await Tag.objects.create({})];
+  const [post, reply, tag] = [
+    await Post.objects.create({}),
+    await Post.objects.create({}),
+    await Tag.objects.create({}),
+  ];
   await post.tags.add(tag);
   await post.replies.add(reply);
   await post.topics.set([await Topic.objects.create({}), await Topic.objects.create({})]);
   await post.topics.remove(1);
-  expect([await tag.postSet.count(), await post.topics.count(), await post.replies.count(), await reply.replies.count()]).toEqual([1, 1, 1, 0]);
+  expect([
+    await tag.postSet.count(),
+    await post.topics.count(),
+    await post.replies.count(),
+    await reply.replies.count(),
+  ]).toEqual([1, 1, 1, 0]);
 });
 
 test('a plugin claims a type, and what no model can say is a warning', async () => {
-  const plugin = { name: 'mail', inspectColumn: ({ name }) => (name === 'mail' ? { field: 'EmailField', options: { maxLength: 40 } } : undefined) };
+  const plugin = {
+    name: 'mail',
+    inspectColumn: ({ name }) =>
+      name === 'mail' ? { field: 'EmailField', options: { maxLength: 40 } } : undefined,
+  };
   const { source, warnings } = await adoptInspected(
     [
       'create table pen (a int, b int, primary key (a, b))',
@@ -229,23 +270,41 @@ test.runIf(backend === 'postgres')('keys and numbers that the server makes', asy
     const badge = await Badge.objects.create({});
     await Object.assign(badge, { n: 9 }).save();
     await Badge.objects.bulkCreate([new Badge(), new Badge()]);
-    expect(await Badge.objects.orderBy('turn').valuesList('turn', 'n')).toEqual([[1, 9], [2, 2], [3, 3]]);
-    expect([(await Sale.objects.create({ day: '2024-03-01' })).id, (await Seat.objects.create({})).id]).toEqual([1, 1]);
+    expect(await Badge.objects.orderBy('turn').valuesList('turn', 'n')).toEqual([
+      [1, 9],
+      [2, 2],
+      [3, 3],
+    ]);
+    expect([
+      (await Sale.objects.create({ day: '2024-03-01' })).id,
+      (await Seat.objects.create({})).id,
+    ]).toEqual([1, 1]);
     expect(await accepts('insert into seat values (5)')).toBe(false);
   };
   await check(adopted.models);
   await check(await rebuild(adopted));
 });
 
-test.runIf(backend === 'postgres')('an exclusion constraint is kept, and a function that a table needs is named', async () => {
-const adopted = await adoptInspected([
-'create table stay (id int primary key, during int4range, exclude using gist (during with &&) where (id > 0))',
-]);
-await rebuild(adopted);
-expect([await accepts("insert into stay values (1, '[1,5)')"), await accepts("insert into stay values (2, '[4,6)')")]).toEqual([true, false]);
-await run('create function seven() returns int return 7', 'alter table stay alter id set default seven()');
-expect(await p.connection().introspection.getTableRemarks('stay')).toEqual(['the function seven, which it needs']);
-});
+test.runIf(backend === 'postgres')(
+  'an exclusion constraint is kept, and a function that a table needs is named',
+  async () => {
+    const adopted = await adoptInspected([
+      'create table stay (id int primary key, during int4range, exclude using gist (during with &&) where (id > 0))',
+    ]);
+    await rebuild(adopted);
+    expect([
+      await accepts("insert into stay values (1, '[1,5)')"),
+      await accepts("insert into stay values (2, '[4,6)')"),
+    ]).toEqual([true, false]);
+    await run(
+      'create function seven() returns int return 7',
+      'alter table stay alter id set default seven()',
+    );
+    expect(await p.connection().introspection.getTableRemarks('stay')).toEqual([
+      'the function seven, which it needs',
+    ]);
+  },
+);
 
 describe.runIf(backend === 'mysql')('on MySQL', () => {
   test('a save lets ON UPDATE work, unless it sets the time itself', async () => {
@@ -268,10 +327,14 @@ describe.runIf(backend === 'mysql')('on MySQL', () => {
   });
 
   test('zero dates are null, and stay as they are', async ({ skip }) => {
-await newProject();
-skip(/NO_ZERO_DATE/.test(String(await rows('select @@sql_mode'))), 'This server refuses to store a zero date.');
-    const { models: { Hen } } = await adoptInspected([
-      
+    await newProject();
+    skip(
+      /NO_ZERO_DATE/.test(String(await rows('select @@sql_mode'))),
+      'This server refuses to store a zero date.',
+    );
+    const {
+      models: { Hen },
+    } = await adoptInspected([
       "create table hen (id int primary key, born date, seen datetime not null default '0000-00-00 00:00:00')",
       "insert into hen values (1, '0000-00-00', 0), (2, '2024-03-01', '2024-03-01 10:00:00')",
     ]);
@@ -284,7 +347,9 @@ skip(/NO_ZERO_DATE/.test(String(await rows('select @@sql_mode'))), 'This server 
       [1, '0000-00-00', '0000-00-00 00:00:00'],
       [3, null, '0000-00-00 00:00:00'],
     ]);
-    expect(await Hen.objects.filter({ born__lt: '2030-01-01' }).valuesList('id', 'seen__year')).toEqual([[2, 2024]]);
+    expect(await Hen.objects.filter({ born__lt: '2030-01-01' }).valuesList('id', 'seen__year')).toEqual([
+      [2, 2024],
+    ]);
     expect(await Hen.objects.aggregate({ first: p.Min('born') })).toEqual({ first: '2024-03-01' });
   });
 
@@ -293,9 +358,15 @@ skip(/NO_ZERO_DATE/.test(String(await rows('select @@sql_mode'))), 'This server 
       'create table box (id binary(16) primary key, label varbinary(40) not null unique)',
       'create table pen (id int unsigned auto_increment primary key)',
     ]);
-    Object.assign(declarations['app.Box'].fields, { pen: p.ForeignKey('app.Pen', { onDelete: p.DB_CASCADE, null: true }) });
+    Object.assign(declarations['app.Box'].fields, {
+      pen: p.ForeignKey('app.Pen', { onDelete: p.DB_CASCADE, null: true }),
+    });
     const { Box, Pen } = await project.evolve(declarations);
-    await Box.objects.create({ id: new Uint8Array(16).fill(200), label: Uint8Array.of(1), pen: await Pen.objects.create({ id: 4e9 }) });
+    await Box.objects.create({
+      id: new Uint8Array(16).fill(200),
+      label: Uint8Array.of(1),
+      pen: await Pen.objects.create({ id: 4e9 }),
+    });
     expect(await Pen.objects.filter({ box__label: Uint8Array.of(1) }).valuesList('id')).toEqual([[4e9]]);
   });
 });
@@ -310,7 +381,11 @@ describe.runIf(backend === 'sqlite')('instants in the forms of other tools', () 
     ['seconds', (date) => date.getTime() / 1000],
   ])('%s', async (_, form) => {
     const literal = (date: Date) => JSON.stringify(form(date)).replaceAll('"', "'");
-    const { models: { Visit }, project, declarations } = await adoptInspected([
+    const {
+      models: { Visit },
+      project,
+      declarations,
+    } = await adoptInspected([
       'create table visit (id integer primary key, at datetime not null)',
       `insert into visit values (1, ${literal(at(10))}), (2, '2024-03-01 12:00:00')`,
     ]);
@@ -319,7 +394,16 @@ describe.runIf(backend === 'sqlite')('instants in the forms of other tools', () 
     const stored = await p.connection().execute('select at from visit where id <> 2 order by id');
     expect(stored.rows.flat()).toEqual([form(at(9)), form(at(11))]);
     const check = async (Model) => {
-      expect(await Model.objects.filter({ at__gte: at(9) }).orderBy('at').valuesList('id', 'at__hour')).toEqual([[1, 9], [3, 11], [2, 12]]);
+      expect(
+        await Model.objects
+          .filter({ at__gte: at(9) })
+          .orderBy('at')
+          .valuesList('id', 'at__hour'),
+      ).toEqual([
+        [1, 9],
+        [3, 11],
+        [2, 12],
+      ]);
       expect(await Model.objects.aggregate({ last: p.Max('at') })).toEqual({ last: at(12) });
     };
     await check(Visit);

@@ -12,7 +12,11 @@ export async function run(...statements: string[]) {
   for (const sql of statements) await core.connection().execute(sql);
 }
 
-export const accepts = (sql: string) => run(sql).then(() => true, () => false);
+export const accepts = (sql: string) =>
+  run(sql).then(
+    () => true,
+    () => false,
+  );
 export const rows = async (sql: string) => (await core.connection().query(sql)).map(Object.values);
 
 /** The options of `model()` by label, from the source of a models file. */
@@ -27,9 +31,9 @@ function declarationsIn(source: string): Record<string, any> {
 
 /** A file outside the repository cannot import its packages, whose sources are what the tests run. */
 function useRunningPackages(path: string) {
-Object.assign(globalThis, { runningPackages: { ...mysql, ...contrib } });
-const imports = /import (\{[^}]*\}) from '@plectrum\/(backend-mysql|contrib-postgres)'/g;
-writeFileSync(path, readFileSync(path, 'utf8').replace(imports, 'const $1 = globalThis.runningPackages'));
+  Object.assign(globalThis, { runningPackages: { ...mysql, ...contrib } });
+  const imports = /import (\{[^}]*\}) from '@plectrum\/(backend-mysql|contrib-postgres)'/g;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(imports, 'const $1 = globalThis.runningPackages'));
 }
 
 /** Makes tables, and a project whose models and first migration `inspectdb` has given. */

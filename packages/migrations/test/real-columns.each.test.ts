@@ -15,7 +15,9 @@ describe('EnumField', () => {
 
   test('holds only its values, which sort as they are listed and are text to functions', async () => {
     const project = await newProject();
-    const { Hen } = await project.evolve(hen({ mood: mood(['low', "it's", 'high'], { null: true }), note: p.TextField({ default: 'low' }) }));
+    const { Hen } = await project.evolve(
+      hen({ mood: mood(['low', "it's", 'high'], { null: true }), note: p.TextField({ default: 'low' }) }),
+    );
     await expectSettled();
     const hens = await Hen.objects.bulkCreate(['high', 'low', "it's"].map((each) => new Hen({ mood: each })));
     await expect(Hen.objects.create({ mood: 'sly' })).rejects.toThrow('"sly" is not one of');
@@ -29,8 +31,17 @@ describe('EnumField', () => {
     expect(await found({ mood__icontains: 'OW' })).toEqual(['low']);
     expect(await found({ mood: p.F('note') })).toEqual(['low']);
     expect(await found({ mood__in: Hen.objects.filter({ id: 1 }).values('mood') })).toEqual(['high']);
-    expect(await Hen.objects.aggregate({ a: p.Min('mood'), b: p.Max('mood') })).toEqual({ a: 'low', b: 'high' });
-    expect(await Hen.objects.values('mood').annotate({ n: p.Count('*') }).orderBy('-mood').first()).toEqual({ mood: 'high', n: 1 });
+    expect(await Hen.objects.aggregate({ a: p.Min('mood'), b: p.Max('mood') })).toEqual({
+      a: 'low',
+      b: 'high',
+    });
+    expect(
+      await Hen.objects
+        .values('mood')
+        .annotate({ n: p.Count('*') })
+        .orderBy('-mood')
+        .first(),
+    ).toEqual({ mood: 'high', n: 1 });
     await Hen.objects.filter({ id: 1 }).update({ mood: p.F('note') });
     await Hen.objects.bulkUpdate([Object.assign(hens[1], { mood: null })], ['mood']);
     const shown = Hen.objects.annotate({ shown: p.Coalesce('mood', p.Value('none')) });
@@ -57,9 +68,15 @@ describe('EnumField', () => {
     };
     expect(await step(['shy', 'calm', 'loud', 'still'], 'calm')).toEqual(['calm', 'loud', 'loud']);
     expect(await step(['shy', 'calm', 'loud', 'still', 'new'], 'new')).toEqual(['calm', 'loud', 'loud']);
-    await expect(project.make(models(['shy', 'calm', 'Loud', 'still', 'new'], 'new'))).rejects.toThrow(/--rename app\.\w+\.mood\.loud=Loud/);
+    await expect(project.make(models(['shy', 'calm', 'Loud', 'still', 'new'], 'new'))).rejects.toThrow(
+      /--rename app\.\w+\.mood\.loud=Loud/,
+    );
     const renames = { 'app.Cock.mood.loud': 'Loud' };
-    expect(await step(['shy', 'calm', 'Loud', 'still', 'new'], 'new', renames)).toEqual(['calm', 'Loud', 'Loud']);
+    expect(await step(['shy', 'calm', 'Loud', 'still', 'new'], 'new', renames)).toEqual([
+      'calm',
+      'Loud',
+      'Loud',
+    ]);
     expect(await step(['still', 'Loud', 'calm'], 'calm')).toEqual(['calm', 'Loud', 'Loud']);
     expect(await accepts("insert into cock (mood) values ('shy')")).toBe(false);
     await project.back('app', start);
@@ -76,7 +93,9 @@ describe('EnumField', () => {
     await project.evolve(hen({ mood: mood(['calm', 'loud'], { name: 'temper' }) }));
     await expectSettled();
     const files = await project.make(hen({ mood: mood(['calm'], { name: 'temper' }) }));
-    expect(warnings(files)).toEqual(["app.Hen.mood loses 'loud', so the migration fails if a row holds that."]);
+    expect(warnings(files)).toEqual([
+      "app.Hen.mood loses 'loud', so the migration fails if a row holds that.",
+    ]);
     await expect(project.evolve(hen({ mood: p.TextField() }))).rejects.toThrow(/loud/);
     await run("delete from hen where mood = 'loud'");
     expect(await moods((await project.evolve(hen({ mood: p.TextField() }))).Hen)).toEqual(['calm']);
@@ -84,18 +103,21 @@ describe('EnumField', () => {
   });
 
   test('one migration can give values and use them, in a check and in a new table of the same type', async () => {
-const project = await newProject();
-await project.evolve(hen({ mood: mood(['calm']) }));
-await run("insert into hen (mood) values ('calm')");
-const quiet = p.CheckConstraint({ name: 'quiet', condition: p.Q({ mood: 'loud' }).not() });
-await project.evolve(hen({ mood: mood(['calm', 'loud']) }, { constraints: [quiet] }));
-const renamed = { mood: mood(['still', 'loud'], { dbDefault: 'still' }) };
-const { Hen } = await project.evolve({ ...hen(renamed, { constraints: [quiet] }), 'app.Cock': { fields: renamed } }, { renames: { 'app.Hen.mood.calm': 'still' } });
-await expectSettled();
-expect([await moods(Hen), await accepts("update hen set mood = 'loud'")]).toEqual([['still'], false]);
-});
+    const project = await newProject();
+    await project.evolve(hen({ mood: mood(['calm']) }));
+    await run("insert into hen (mood) values ('calm')");
+    const quiet = p.CheckConstraint({ name: 'quiet', condition: p.Q({ mood: 'loud' }).not() });
+    await project.evolve(hen({ mood: mood(['calm', 'loud']) }, { constraints: [quiet] }));
+    const renamed = { mood: mood(['still', 'loud'], { dbDefault: 'still' }) };
+    const { Hen } = await project.evolve(
+      { ...hen(renamed, { constraints: [quiet] }), 'app.Cock': { fields: renamed } },
+      { renames: { 'app.Hen.mood.calm': 'still' } },
+    );
+    await expectSettled();
+    expect([await moods(Hen), await accepts("update hen set mood = 'loud'")]).toEqual([['still'], false]);
+  });
 
-test('two of one name must agree', async () => {
+  test('two of one name must agree', async () => {
     const project = await newProject();
     expect(() => project.use(hen({ a: mood(['x']), b: mood(['y']) }))).toThrow("both the enum 'mood'");
   });
@@ -105,7 +127,11 @@ test('unsigned integers take the upper half of their range, and keys to them fol
   const project = await newProject();
   const options = { unsigned: true, default: 0 };
   const { Hen, Egg } = await project.evolve({
-    ...hen({ id: p.AutoField({ primaryKey: true, unsigned: true }), small: p.SmallIntegerField(options), big: p.BigIntegerField(options) }),
+    ...hen({
+      id: p.AutoField({ primaryKey: true, unsigned: true }),
+      small: p.SmallIntegerField(options),
+      big: p.BigIntegerField(options),
+    }),
     'app.Egg': { fields: { hen: p.ForeignKey('app.Hen', { onDelete: p.CASCADE }) } },
   });
   await expectSettled();
@@ -130,7 +156,12 @@ describe("the database's own rules", () => {
     const afterDeleting = async (key: object) => {
       await project.evolve(models(key));
       await expectSettled();
-      await run('delete from hen', 'delete from pen', 'insert into pen values (1), (2)', 'insert into hen (id, pen_id) values (1, 1)');
+      await run(
+        'delete from hen',
+        'delete from pen',
+        'insert into pen values (1), (2)',
+        'insert into hen (id, pen_id) values (1, 1)',
+      );
       return (await accepts('delete from pen where id = 1')) && rows('select pen_id from hen');
     };
     expect(await afterDeleting({ onDelete: p.DB_CASCADE })).toEqual([]);
@@ -138,25 +169,30 @@ describe("the database's own rules", () => {
     expect(await afterDeleting({ onDelete: p.CASCADE, onUpdate: p.DB_CASCADE })).toBe(false);
     await run('update pen set id = 5 where id = 1');
     const withDefault = afterDeleting({ onDelete: p.DB_SET_DEFAULT, dbDefault: 2 });
-    if (backend === 'mysql') await expect(withDefault).rejects.toThrow('does not support onDelete: DB_SET_DEFAULT');
+    if (backend === 'mysql')
+      await expect(withDefault).rejects.toThrow('does not support onDelete: DB_SET_DEFAULT');
     else expect(await withDefault).toEqual([[2]]);
   });
 
   test('take along the links of the rows that they delete', async () => {
-const project = await newProject();
-const flock = { 'app.Flock': { fields: { hens: p.ManyToManyField('app.Hen') } } };
-await project.evolve(models({ onDelete: p.CASCADE }, flock));
-const { Pen, Hen, Flock } = await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
-await expectSettled();
-const pen = await Pen.objects.create({});
-await (await Flock.objects.create({})).hens.add(await Hen.objects.create({ pen }));
-await pen.delete();
-expect([await rows('select * from hen'), await rows('select * from app_flock_hens')]).toEqual([[], []]);
-});
+    const project = await newProject();
+    const flock = { 'app.Flock': { fields: { hens: p.ManyToManyField('app.Hen') } } };
+    await project.evolve(models({ onDelete: p.CASCADE }, flock));
+    const { Pen, Hen, Flock } = await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
+    await expectSettled();
+    const pen = await Pen.objects.create({});
+    await (await Flock.objects.create({})).hens.add(await Hen.objects.create({ pen }));
+    await pen.delete();
+    expect([await rows('select * from hen'), await rows('select * from app_flock_hens')]).toEqual([[], []]);
+  });
 
-test.each([
-    [{ onDelete: p.DB_CASCADE }, { hen: p.ForeignKey('app.Hen', { onDelete: p.PROTECT }) }, 'would skip the PROTECT of app.Egg.hen'],
-    
+  test.each([
+    [
+      { onDelete: p.DB_CASCADE },
+      { hen: p.ForeignKey('app.Hen', { onDelete: p.PROTECT }) },
+      'would skip the PROTECT of app.Egg.hen',
+    ],
+
     [{ onDelete: p.DB_CASCADE, dbConstraint: false }, {}, 'needs its constraint'],
     [{ onDelete: p.DB_SET_NULL, null: false }, {}, 'needs null: true'],
     [{ onDelete: p.DB_SET_DEFAULT, default: 1 }, {}, 'needs a dbDefault'],
@@ -188,11 +224,14 @@ test('JSON reads, finds and keeps whole numbers past 2^53 as bigints', async () 
 test('text and decimals go without limits where the database has such columns', async () => {
   const project = await newProject();
   const made = project.evolve(hen({ name: p.CharField(), weight: p.DecimalField() }));
-  if (backend === 'mysql') return expect(made).rejects.toThrow('does not support a CharField without maxLength');
+  if (backend === 'mysql')
+    return expect(made).rejects.toThrow('does not support a CharField without maxLength');
   const { Hen } = await made;
   await expectSettled();
   await Hen.objects.create({ name: 'x'.repeat(70_000), weight: '12345.678901' });
-  expect(await Hen.objects.filter({ weight__gt: '12345.6789' }).valuesList('weight')).toEqual([['12345.678901']]);
+  expect(await Hen.objects.filter({ weight__gt: '12345.6789' }).valuesList('weight')).toEqual([
+    ['12345.678901'],
+  ]);
   const long = Hen.objects.create({ name: '', weight: `1${'0'.repeat(30)}1` });
   if (backend === 'sqlite') await expect(long).rejects.toThrow(p.ValidationError);
   else expect((await long).weight).toHaveLength(32);
@@ -200,17 +239,23 @@ test('text and decimals go without limits where the database has such columns', 
 
 test('a dbType is made and changed by migrations, which refuse one that would change a value', async () => {
   const project = await newProject();
-  const rate = (dbType?: object) => hen({ rate: p.FloatField({ dbType } as never), code: p.CharField({ maxLength: 4, dbType: 'char' }) });
+  const rate = (dbType?: object) =>
+    hen({ rate: p.FloatField({ dbType } as never), code: p.CharField({ maxLength: 4, dbType: 'char' }) });
   const single = { postgresql: 'real', mysql: 'float' };
   const { Hen } = await project.evolve(rate(single));
   await expectSettled();
   await Hen.objects.create({ rate: 0.15, code: 'ab' });
-  const found = Hen.objects.filter({ rate: 0.15, rate__lte: 0.15, code__endswith: 'b' }).annotate({ cast: p.Cast('rate', p.FloatField({ dbType: single })) });
-  expect(await Hen.objects.restore(JSON.stringify(found)).valuesList('rate', 'code', 'cast')).toEqual([[0.15, 'ab', 0.15]]);
-  
+  const found = Hen.objects
+    .filter({ rate: 0.15, rate__lte: 0.15, code__endswith: 'b' })
+    .annotate({ cast: p.Cast('rate', p.FloatField({ dbType: single })) });
+  expect(await Hen.objects.restore(JSON.stringify(found)).valuesList('rate', 'code', 'cast')).toEqual([
+    [0.15, 'ab', 0.15],
+  ]);
 
   if (backend === 'mysql') await run('update hen set rate = 0.5');
-  expect((await (await project.evolve(rate())).Hen.objects.get()).rate).toBe(backend === 'mysql' ? 0.5 : 0.15);
+  expect((await (await project.evolve(rate())).Hen.objects.get()).rate).toBe(
+    backend === 'mysql' ? 0.5 : 0.15,
+  );
   await run('update hen set rate = 0.1234567890123');
   if (backend !== 'sqlite') await expect(project.evolve(rate(single))).rejects.toThrow('0.1234567890123');
   expect(await rows('select rate from hen')).toEqual([[0.1234567890123]]);

@@ -241,37 +241,55 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     if (/^(tinyint|bit)\(1\)$/.test(column.type)) return { field: 'BooleanField' };
     if (/^year/.test(column.type)) return { field: 'SmallIntegerField' };
     if (/^(enum|set)\(/.test(column.type)) return { field: 'TextField' };
-const bits = /^bit\((\d+)\)$/.exec(column.type)?.[1];
-if (bits) return { field: Number(bits) > 32 ? 'BigIntegerField' : 'IntegerField', options: { unsigned: true } };
-const guess = super.getFieldType({ ...column, type: column.type.replace(/ (unsigned|zerofill)/g, '') });
-const isUnsigned = column.type.includes(' unsigned') && guess?.field.endsWith('IntegerField');
-return isUnsigned ? { ...guess!, options: { unsigned: true } } : guess;
-}
+    const bits = /^bit\((\d+)\)$/.exec(column.type)?.[1];
+    if (bits)
+      return { field: Number(bits) > 32 ? 'BigIntegerField' : 'IntegerField', options: { unsigned: true } };
+    const guess = super.getFieldType({ ...column, type: column.type.replace(/ (unsigned|zerofill)/g, '') });
+    const isUnsigned = column.type.includes(' unsigned') && guess?.field.endsWith('IntegerField');
+    return isUnsigned ? { ...guess!, options: { unsigned: true } } : guess;
+  }
 
-override async refineFieldType(table: string, column: ColumnInfo, guess: FieldGuess | undefined): Promise<FieldGuess | undefined> {
-if (!guess) return undefined;
-const { operations } = this.db;
-const name = operations.quoteName(column.name);
-const holds = async (condition: string): Promise<boolean> => (await this.rows(`SELECT 1 FROM ${operations.quoteTable(table)} WHERE ${condition} LIMIT 1`, [])).length > 0;
-const options = { ...guess.options };
-if (column.type === 'tinyint(1)' && (await holds(`${name} NOT IN (0, 1)`))) return { field: 'SmallIntegerField' };
-if (/^Date(Time)?Field$/.test(guess.field) && (column.default?.startsWith("'0000-00-00") || (await holds(`${name} = 0`)))) {
-if (!(await this.getPrimaryKeyColumns(table)).includes(column.name)) options.zeroDate = column.null ? 'read' : 'readWrite';
-}
-// A new table would get the database's collation, which need not be this table's.
-if (column.usualCollation && /^(Char|Text|Enum)Field$/.test(guess.field)) {
-const [[usual]] = await this.rows('SELECT @@collation_database', []);
-if (usual !== column.usualCollation) options.dbCollation = column.usualCollation;
-}
-// Without an exact type, the checks would refuse an index that this server has made.
-const isLong = /^long|^json$/.test(column.type) || Number(options.maxLength) > LONGEST_UNIQUE;
-if (isLong && (await this.getConstraints(table)).some(({ unique, columns }) => unique && columns.includes(column.name))) options.dbType = { mysql: column.type.replace(/\(\d+\)$/, '') };
-return { ...guess, options };
-}
+  override async refineFieldType(
+    table: string,
+    column: ColumnInfo,
+    guess: FieldGuess | undefined,
+  ): Promise<FieldGuess | undefined> {
+    if (!guess) return undefined;
+    const { operations } = this.db;
+    const name = operations.quoteName(column.name);
+    const holds = async (condition: string): Promise<boolean> =>
+      (await this.rows(`SELECT 1 FROM ${operations.quoteTable(table)} WHERE ${condition} LIMIT 1`, []))
+        .length > 0;
+    const options = { ...guess.options };
+    if (column.type === 'tinyint(1)' && (await holds(`${name} NOT IN (0, 1)`)))
+      return { field: 'SmallIntegerField' };
+    if (
+      /^Date(Time)?Field$/.test(guess.field) &&
+      (column.default?.startsWith("'0000-00-00") || (await holds(`${name} = 0`)))
+    ) {
+      if (!(await this.getPrimaryKeyColumns(table)).includes(column.name))
+        options.zeroDate = column.null ? 'read' : 'readWrite';
+    }
+    // A new table would get the database's collation, which need not be this table's.
+    if (column.usualCollation && /^(Char|Text|Enum)Field$/.test(guess.field)) {
+      const [[usual]] = await this.rows('SELECT @@collation_database', []);
+      if (usual !== column.usualCollation) options.dbCollation = column.usualCollation;
+    }
+    // Without an exact type, the checks would refuse an index that this server has made.
+    const isLong = /^long|^json$/.test(column.type) || Number(options.maxLength) > LONGEST_UNIQUE;
+    if (
+      isLong &&
+      (await this.getConstraints(table)).some(
+        ({ unique, columns }) => unique && columns.includes(column.name),
+      )
+    )
+      options.dbType = { mysql: column.type.replace(/\(\d+\)$/, '') };
+    return { ...guess, options };
+  }
 
-override getIndexType({ method }: ConstraintInfo): base.IndexGuess | undefined {
-return method === 'fulltext' ? { index: 'FullTextIndex', module: '@plectrum/backend-mysql' } : undefined;
-}
+  override getIndexType({ method }: ConstraintInfo): base.IndexGuess | undefined {
+    return method === 'fulltext' ? { index: 'FullTextIndex', module: '@plectrum/backend-mysql' } : undefined;
+  }
 
   /** MySQL puts a number in quotes. */
   private defaultSql(value: string, type: string): string {

@@ -249,19 +249,21 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   }
 
   /** A column of an exact type rounds or pads without a word what does not fit it. */
-protected override trialSql(column: Versions<ColumnDefinition>): string | undefined {
-const { field, name, type } = column.after;
-const converted = super.trialSql(column);
-if (this.db.operations.exactType(field) === undefined) return converted;
-const value = converted ?? this.quote(name);
-const [, word, size = ''] = /^(\w+)(\([\d,]+\))?/.exec(this.canonicalType(type))!;
-if (word === 'char') return `RTRIM(${value})`;
-const target = word === 'timestamp' ? 'datetime' : word;
-if (target === 'float') return `CAST(${value} AS FLOAT)`;
-return ['datetime', 'time', 'decimal', 'binary'].includes(target) ? `CAST(${value} AS ${target}${size})` : converted;
-}
+  protected override trialSql(column: Versions<ColumnDefinition>): string | undefined {
+    const { field, name, type } = column.after;
+    const converted = super.trialSql(column);
+    if (this.db.operations.exactType(field) === undefined) return converted;
+    const value = converted ?? this.quote(name);
+    const [, word, size = ''] = /^(\w+)(\([\d,]+\))?/.exec(this.canonicalType(type))!;
+    if (word === 'char') return `RTRIM(${value})`;
+    const target = word === 'timestamp' ? 'datetime' : word;
+    if (target === 'float') return `CAST(${value} AS FLOAT)`;
+    return ['datetime', 'time', 'decimal', 'binary'].includes(target)
+      ? `CAST(${value} AS ${target}${size})`
+      : converted;
+  }
 
-protected override dropExpressionSql(table: string, column: ColumnDefinition): string[] | undefined {
+  protected override dropExpressionSql(table: string, column: ColumnDefinition): string[] | undefined {
     return column.generated?.stored
       ? [this.modifySql(table, { ...column, generated: undefined, null: true })]
       : undefined;

@@ -15,7 +15,9 @@ import {
   CONSTRAINTS,
   DEPENDENTS,
   INDEXES,
-  LENDING_SCHEMA, PREREQUISITES, REMARKS,
+  LENDING_SCHEMA,
+  PREREQUISITES,
+  REMARKS,
   SEQUENCES,
   TABLES,
   TYPE_LAYERS,
@@ -217,7 +219,10 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   }
 
   override async getTableRemarks(table: string): Promise<string[]> {
-    const rows = [...(await this.about<{ remark: string }>(table, REMARKS)), ...(await this.about<{ remark: string }>(table, PREREQUISITES))];
+    const rows = [
+      ...(await this.about<{ remark: string }>(table, REMARKS)),
+      ...(await this.about<{ remark: string }>(table, PREREQUISITES)),
+    ];
     return [...rows.map(({ remark }) => remark), ...(await super.getTableRemarks(table))];
   }
 
@@ -232,8 +237,8 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
     if (column.type.endsWith('[]')) return undefined;
-if (/^interval [a-z ]+(\(\d\))?$/.test(column.type)) return { field: 'DurationField' };
-return Object.hasOwn(OWN_TYPES, column.type)
+    if (/^interval [a-z ]+(\(\d\))?$/.test(column.type)) return { field: 'DurationField' };
+    return Object.hasOwn(OWN_TYPES, column.type)
       ? { field: OWN_TYPES[column.type] }
       : super.getFieldType(column);
   }

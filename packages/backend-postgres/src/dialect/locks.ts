@@ -1,4 +1,10 @@
-import { membersOf, type ColumnDefinition, type TableChange, type TableObject, type Versions } from '@plectrum/core/backend';
+import {
+  membersOf,
+  type ColumnDefinition,
+  type TableChange,
+  type TableObject,
+  type Versions,
+} from '@plectrum/core/backend';
 
 // Which changes hold up other work: https://www.postgresql.org/docs/current/sql-altertable.html#SQL-ALTERTABLE-NOTES
 
@@ -20,9 +26,9 @@ function keepsBytes({ before, after }: Versions<ColumnDefinition>): boolean {
 
 /** Whether an enum's old values are no longer all there, in their order. */
 function losesMembers({ before, after }: Versions<ColumnDefinition>): boolean {
-const old = (membersOf(before.field) ?? []).map((member) => after.renamedValues?.get(member) ?? member);
-const kept = (membersOf(after.field) ?? old).filter((member) => old.includes(member));
-return JSON.stringify(old) !== JSON.stringify(kept);
+  const old = (membersOf(before.field) ?? []).map((member) => after.renamedValues?.get(member) ?? member);
+  const kept = (membersOf(after.field) ?? old).filter((member) => old.includes(member));
+  return JSON.stringify(old) !== JSON.stringify(kept);
 }
 
 function ofKeptColumn(column: Versions<ColumnDefinition>): (string | false)[] {
@@ -31,8 +37,10 @@ function ofKeptColumn(column: Versions<ColumnDefinition>): (string | false)[] {
     before.type !== after.type &&
       !keepsBytes(column) &&
       `Changing the type of ${after.name} ${REWRITES}. Safer: ${IN_STEPS}.`,
-    before.type === after.type && losesMembers(column) && `Removing or moving a value of ${after.type} rewrites every table that has the type, and blocks reads and writes meanwhile. Safer: leave the value in place, and stop writing it.`,
-before.collation !== after.collation &&
+    before.type === after.type &&
+      losesMembers(column) &&
+      `Removing or moving a value of ${after.type} rewrites every table that has the type, and blocks reads and writes meanwhile. Safer: leave the value in place, and stop writing it.`,
+    before.collation !== after.collation &&
       `Changing the collation of ${after.name} builds its indexes again, and blocks reads and writes meanwhile. Safer: ${IN_STEPS}.`,
     before.null &&
       !after.null &&

@@ -78,9 +78,9 @@ const isSameList = (a: readonly string[], b: readonly string[]): boolean =>
 /** Makes, changes and drops the named types of columns. */
 export class NamedTypes {
   /** The values that this editor has added, by their types. The server refuses them until the commit. */
-readonly #pending = new Map<string, { type: NamedType; added: readonly string[] }>();
+  readonly #pending = new Map<string, { type: NamedType; added: readonly string[] }>();
 
-constructor(private readonly editor: DatabaseSchemaEditor) {}
+  constructor(private readonly editor: DatabaseSchemaEditor) {}
 
   get #db(): DatabaseWrapper {
     return this.editor.db;
@@ -108,14 +108,17 @@ constructor(private readonly editor: DatabaseSchemaEditor) {}
   }
 
   /** Makes added values usable before the commit, which takes a new type: all of them, or those that `sql` has. */
-async settle(sql?: string): Promise<void> {
-for (const { type, added } of this.editor.collecting || !this.#db.inTransaction() ? [] : [...this.#pending.values()]) {
-if (sql === undefined || added.some((member) => sql.includes(this.#literal(member)))) await this.#remake(type, await this.#labels(type));
-}
-}
+  async settle(sql?: string): Promise<void> {
+    for (const { type, added } of this.editor.collecting || !this.#db.inTransaction()
+      ? []
+      : [...this.#pending.values()]) {
+      if (sql === undefined || added.some((member) => sql.includes(this.#literal(member))))
+        await this.#remake(type, await this.#labels(type));
+    }
+  }
 
-/** Takes a column's enum from its old values to its new ones, if it stays the same type. Says whether it does. */
-async change({ before, after }: Versions<ColumnDefinition>): Promise<boolean> {
+  /** Takes a column's enum from its old values to its new ones, if it stays the same type. Says whether it does. */
+  async change({ before, after }: Versions<ColumnDefinition>): Promise<boolean> {
     const [old, next] = [before, after].map(({ field }) => typesOf(field, this.#db));
     const domain = next.find(({ kind }) => kind === 'DOMAIN');
     if (
@@ -142,8 +145,9 @@ async change({ before, after }: Versions<ColumnDefinition>): Promise<boolean> {
       known,
     );
     // Collected statements get no second chance to make a new value usable.
-const isNeeded = this.editor.collecting && added.some((member) => after.default?.includes(this.#literal(member)));
-if (onlyGrows && !isNeeded) await this.#add(type, added);
+    const isNeeded =
+      this.editor.collecting && added.some((member) => after.default?.includes(this.#literal(member)));
+    if (onlyGrows && !isNeeded) await this.#add(type, added);
     else await this.#remake(type, [...type.members!, ...strangers], after);
     return true;
   }
@@ -166,10 +170,10 @@ if (onlyGrows && !isNeeded) await this.#add(type, added);
     renames: ReadonlyMap<string, string> = new Map(),
   ): Promise<string[]> {
     const present = [...renames].filter(([from]) => labels.includes(from));
-// A new column of this type has brought the new name already, so there the rows move to it.
-const merged = present.filter(([, to]) => labels.includes(to) && !renames.has(to));
-for (const [from, to] of merged) await this.#moveRows(name, this.#literal(from), this.#literal(to));
-const due = present.filter((pair) => !merged.includes(pair));
+    // A new column of this type has brought the new name already, so there the rows move to it.
+    const merged = present.filter(([, to]) => labels.includes(to) && !renames.has(to));
+    for (const [from, to] of merged) await this.#moveRows(name, this.#literal(from), this.#literal(to));
+    const due = present.filter((pair) => !merged.includes(pair));
     const rename = (from: string, to: string): string =>
       `ALTER TYPE ${name} RENAME VALUE ${this.#literal(from)} TO ${this.#literal(to)}`;
     // A name that another value is to have is given up first.
@@ -180,20 +184,24 @@ const due = present.filter((pair) => !merged.includes(pair));
       ...due.flatMap(([from], at) => (parked[at] === from ? [] : rename(from, parked[at]))),
       ...due.map(([, to], at) => rename(parked[at], to)),
     ]);
-    return labels.map((label) => new Map(due).get(label) ?? label); }
+    return labels.map((label) => new Map(due).get(label) ?? label);
+  }
 
-async #moveRows(type: string, from: string, to: string): Promise<void> {
-for (const { table, column, isArray } of await this.#db.query<Use>(USES, [type])) {
-const change = isArray ? `array_replace(${column}, ${from}, ${to}) WHERE ${from} = ANY(${column})` : `${to} WHERE ${column} = ${from}`;
-await this.editor.execute(`UPDATE ${table} SET ${column} = ${change}`);
-}
-await this.editor.settleConstraints();
-}
+  async #moveRows(type: string, from: string, to: string): Promise<void> {
+    for (const { table, column, isArray } of await this.#db.query<Use>(USES, [type])) {
+      const change = isArray
+        ? `array_replace(${column}, ${from}, ${to}) WHERE ${from} = ANY(${column})`
+        : `${to} WHERE ${column} = ${from}`;
+      await this.editor.execute(`UPDATE ${table} SET ${column} = ${change}`);
+    }
+    await this.editor.settleConstraints();
+  }
 
   /** From the last to the first, so that the one that each goes before is there. */
   async #add(type: NamedType, added: readonly string[]): Promise<void> {
-const { name, members } = type;
-if (added.length > 0) this.#pending.set(name, { type, added: [...added, ...(this.#pending.get(name)?.added ?? [])] });
+    const { name, members } = type;
+    if (added.length > 0)
+      this.#pending.set(name, { type, added: [...added, ...(this.#pending.get(name)?.added ?? [])] });
     for (const member of added.toReversed()) {
       const following = members![members!.indexOf(member) + 1];
       const place = following === undefined ? '' : ` BEFORE ${this.#literal(following)}`;
@@ -208,7 +216,7 @@ if (added.length > 0) this.#pending.set(name, { type, added: [...added, ...(this
     const { operations } = this.#db;
     const { name } = type;
     this.#pending.delete(name);
-const { schema, name: bare } = parseTableName(name);
+    const { schema, name: bare } = parseTableName(name);
     const spare = operations.quoteName(`old_${bare}`.slice(0, 60));
     const uses = this.editor.collecting ? [this.#useBy(own!)] : await this.#db.query<Use>(USES, [name]);
     const relying = this.editor.collecting

@@ -53,7 +53,10 @@ const withoutLength = (type: string): string => type.replace(/\s*\([\d, ]+\)/, '
 
 /** The SQL in which columns and objects may spell out a value. */
 function sqlOf(columns: readonly ColumnDefinition[], objects: readonly TableObject[]): string {
-return [...columns.flatMap((column) => [column.default, column.generated?.expression]), ...objects.map(({ body }) => body)].join();
+  return [
+    ...columns.flatMap((column) => [column.default, column.generated?.expression]),
+    ...objects.map(({ body }) => body),
+  ].join();
 }
 
 /** Changes a PostgreSQL schema. */
@@ -124,9 +127,11 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return lockAdvice(change, this.concurrent);
   }
 
-  override prepareForCode(): Promise<void> { return this.#types.settle(); }
+  override prepareForCode(): Promise<void> {
+    return this.#types.settle();
+  }
 
-override async settleConstraints(): Promise<void> {
+  override async settleConstraints(): Promise<void> {
     if (!this.collecting && !this.db.inTransaction()) return;
     await this.execute(['SET CONSTRAINTS ALL IMMEDIATE', 'SET CONSTRAINTS ALL DEFERRED']);
   }
@@ -178,7 +183,9 @@ override async settleConstraints(): Promise<void> {
     if (standard !== undefined) return `(${standard})::${target}`;
     // Every type has a cast to and from text, also where there is no direct one.
     // A single-precision 0.15 stays that only by way of its text.
-const isDirect = !(before.field.options.dbType && from === 'real') && DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
+    const isDirect =
+      !(before.field.options.dbType && from === 'real') &&
+      DIRECT_CASTS.some((family) => family.test(from) && family.test(to));
     return `${this.quote(after.name)}${isDirect ? '' : '::text'}::${target}`;
   }
 
@@ -188,9 +195,12 @@ const isDirect = !(before.field.options.dbType && from === 'real') && DIRECT_CAS
     while (item.options.baseField instanceof base.Field) item = item.options.baseField;
     const plain = item.traits.enum ? 'text' : item.options.dbDomain?.type;
     const converted = super.trialSql({ before, after });
-// An assignment rounds to the column's precision without a word.
-const rounds = this.db.operations.exactType(item) !== undefined && /^(time|interval|numeric|decimal).*\(/i.test(after.type);
-if (plain === undefined) return rounds ? `(${converted ?? this.quote(after.name)})::${after.type}` : converted;
+    // An assignment rounds to the column's precision without a word.
+    const rounds =
+      this.db.operations.exactType(item) !== undefined &&
+      /^(time|interval|numeric|decimal).*\(/i.test(after.type);
+    if (plain === undefined)
+      return rounds ? `(${converted ?? this.quote(after.name)})::${after.type}` : converted;
     return this.convertedSql({
       before,
       after: { ...after, type: after.type.endsWith('[]') ? `${plain}[]` : plain },
@@ -252,7 +262,7 @@ if (plain === undefined) return rounds ? `(${converted ?? this.quote(after.name)
 
   protected override async createTable(table: TableDefinition): Promise<void> {
     await this.#types.provide(table.columns);
-await this.#types.settle(sqlOf(table.columns, table.objects));
+    await this.#types.settle(sqlOf(table.columns, table.objects));
     await super.createTable(table);
   }
 
@@ -263,7 +273,6 @@ await this.#types.settle(sqlOf(table.columns, table.objects));
 
   /** The columns have their new names only afterwards, and by then their types must be ready. */
   protected override async alterColumns(change: TableChange): Promise<void> {
-    
     const keptColumns: Versions<ColumnDefinition>[] = [];
     const arriving = [...change.addedColumns];
     for (const { before, after } of change.keptColumns) {
@@ -272,10 +281,12 @@ await this.#types.settle(sqlOf(table.columns, table.objects));
       keptColumns.push({ before, after: staysInType ? { ...after, renamedValues: undefined } : after });
     }
     await this.#types.provide(arriving);
-const written = [...change.addedColumns, ...keptColumns.filter(base.isAltered).map(({ after }) => after)];
-// A column that takes the type may hold any of its values.
-const isConverted = arriving.length > change.addedColumns.length;
-await this.#types.settle(isConverted ? undefined : [...change.fills.values(), sqlOf(written, change.addedObjects)].join());
+    const written = [...change.addedColumns, ...keptColumns.filter(base.isAltered).map(({ after }) => after)];
+    // A column that takes the type may hold any of its values.
+    const isConverted = arriving.length > change.addedColumns.length;
+    await this.#types.settle(
+      isConverted ? undefined : [...change.fills.values(), sqlOf(written, change.addedObjects)].join(),
+    );
     await super.alterColumns({ ...change, keptColumns });
     await this.#types.release(change.before.columns, change.after.columns);
   }

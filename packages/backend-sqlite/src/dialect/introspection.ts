@@ -32,8 +32,10 @@ interface ForeignKeyRow {
 
 /** As a default, a name stands for its own text. It would not in brackets, or anywhere else. */
 function defaultSql(written: string): string {
-const isName = /^("([^"]|"")*"|`[^`]*`|\[.*\]|[a-z_]\w*)$/is.test(written) && !/^(null|true|false|current_(date|time|timestamp))$/i.test(written);
-return isName ? `'${readSql(written).name(0).replaceAll("'", "''")}'` : written;
+  const isName =
+    /^("([^"]|"")*"|`[^`]*`|\[.*\]|[a-z_]\w*)$/is.test(written) &&
+    !/^(null|true|false|current_(date|time|timestamp))$/i.test(written);
+  return isName ? `'${readSql(written).name(0).replaceAll("'", "''")}'` : written;
 }
 
 const asTable = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -138,11 +140,15 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     return /char|clob|text/.test(column.type) ? { field: 'TextField' } : undefined;
   }
 
-  override refineFieldType(table: string, column: ColumnInfo, guess: FieldGuess | undefined): Promise<FieldGuess | undefined> {
-return new StoredValues(this.db, table, column).fieldFor(guess);
-}
+  override refineFieldType(
+    table: string,
+    column: ColumnInfo,
+    guess: FieldGuess | undefined,
+  ): Promise<FieldGuess | undefined> {
+    return new StoredValues(this.db, table, column).fieldFor(guess);
+  }
 
-private columnRows(table: string): Promise<ColumnRow[]> {
+  private columnRows(table: string): Promise<ColumnRow[]> {
     const query = 'SELECT * FROM pragma_table_xinfo(%s) WHERE hidden <> 1 ORDER BY cid';
     return this.db.query<ColumnRow>(query, [base.parseTableName(table).name]);
   }

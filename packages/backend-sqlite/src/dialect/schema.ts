@@ -9,7 +9,8 @@ import { readSql, sameName } from './table-sql.js';
 
 /** Names that other tools give to our types. */
 const TYPE_NAMES: readonly [RegExp, string][] = [
-  [/^$/, 'blob'], [/^boolean$/, 'bool'],
+  [/^$/, 'blob'],
+  [/^boolean$/, 'bool'],
   [/^int(\(\d+\))?(?= |$)/, 'integer'],
   [/^(float|double( precision)?)$/, 'real'],
   [/^(numeric|decimal)\b.*/, 'decimal'],
@@ -88,13 +89,24 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
   }
 
   /** Constants are the same if their values are, as `true` and `1`. */
-protected override async isSameExpression(table: string, expressions: readonly [string, string], type?: string): Promise<boolean> {
-const values = expressions.map((sql) => Number(base.essenceOf(sql).replace(/^true$/, '1').replace(/^false$/, '0')));
-const isText = type === undefined || /char|clob|text/i.test(type);
-return (!isText && values[0] === values[1]) || super.isSameExpression(table, expressions, type);
-}
+  protected override async isSameExpression(
+    table: string,
+    expressions: readonly [string, string],
+    type?: string,
+  ): Promise<boolean> {
+    const values = expressions.map((sql) =>
+      Number(
+        base
+          .essenceOf(sql)
+          .replace(/^true$/, '1')
+          .replace(/^false$/, '0'),
+      ),
+    );
+    const isText = type === undefined || /char|clob|text/i.test(type);
+    return (!isText && values[0] === values[1]) || super.isSameExpression(table, expressions, type);
+  }
 
-protected override identitySql(): string {
+  protected override identitySql(): string {
     return 'AUTOINCREMENT';
   }
 

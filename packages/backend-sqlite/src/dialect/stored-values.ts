@@ -16,11 +16,18 @@ const USUAL_FORMS: Readonly<Record<string, string>> = {
   DecimalField: "typeof($) IN ('integer', 'real')",
   JSONField: "typeof($) <> 'blob' AND json_valid($)",
 };
-const FIELD_BY_CLASS: Readonly<Record<string, string>> = { integer: 'IntegerField', real: 'FloatField', text: 'TextField', blob: 'BinaryField' };
+const FIELD_BY_CLASS: Readonly<Record<string, string>> = {
+  integer: 'IntegerField',
+  real: 'FloatField',
+  text: 'TextField',
+  blob: 'BinaryField',
+};
 
 /** The `storedAs` of a value. A number's unit is the one that puts it nearest to our own time. */
 function formOf(sample: unknown): string | undefined {
-  const text = /^\d{4}-\d\d-\d\d(?:([T ])\d\d:\d\d(?::\d\d(\.\d+)?)?(Z| ?[+-]\d\d:?\d\d)?)?$/.exec(String(sample));
+  const text = /^\d{4}-\d\d-\d\d(?:([T ])\d\d:\d\d(?::\d\d(\.\d+)?)?(Z| ?[+-]\d\d:?\d\d)?)?$/.exec(
+    String(sample),
+  );
   if (text) {
     const [, separator = ' ', fraction = '', zone = ''] = text;
     const digits = fraction === '' ? '' : fraction.length > 4 ? '.SSSSSS' : '.SSS';
@@ -48,10 +55,20 @@ export class StoredValues {
     if (field === 'TextField' || field === 'CharField') return this.#text(guess);
     if (!Object.hasOwn(USUAL_FORMS, field)) return guess;
     const odd = await this.#first(`NOT (${USUAL_FORMS[field]})`);
-    const instant = field === 'DateTimeField' || (field === 'DateField' && odd !== undefined) ? await this.#instant(odd) : undefined;
+    const instant =
+      field === 'DateTimeField' || (field === 'DateField' && odd !== undefined)
+        ? await this.#instant(odd)
+        : undefined;
     if (instant || odd === undefined) return instant ?? guess;
     const plain = await this.#byClass();
-    return plain && { ...plain, note: plain.note ?? `It holds values such as ${String(odd)}, which ${field} would not find, so they are read as they are.` };
+    return (
+      plain && {
+        ...plain,
+        note:
+          plain.note ??
+          `It holds values such as ${String(odd)}, which ${field} would not find, so they are read as they are.`,
+      }
+    );
   }
 
   async #instant(odd: unknown): Promise<FieldGuess | undefined> {
@@ -66,15 +83,18 @@ export class StoredValues {
 
   async #defaultValue(): Promise<unknown> {
     const sql = this.column.default;
-    if (sql === null || !/^(strftime|unixepoch|julianday|cast|round)\b/i.test(sql.replace(/^\(+/, '')) ) return undefined;
+    if (sql === null || !/^(strftime|unixepoch|julianday|cast|round)\b/i.test(sql.replace(/^\(+/, '')))
+      return undefined;
     return (await this.db.execute(`SELECT (${sql})`)).rows[0][0] ?? undefined;
   }
 
   /** Every integer column holds 64 bits. */
   async #integer(guess: FieldGuess): Promise<FieldGuess | undefined> {
     if ((await this.#first("typeof($) <> 'integer'")) !== undefined) return this.#byClass();
-    const exceeds = async (bits: number): Promise<boolean> => (await this.#first(`$ NOT BETWEEN -(1 << ${bits}) AND (1 << ${bits}) - 1`)) !== undefined;
-    if (this.column.autoIncrement) return (await exceeds(53)) ? { ...guess, options: { bigint: true } } : guess;
+    const exceeds = async (bits: number): Promise<boolean> =>
+      (await this.#first(`$ NOT BETWEEN -(1 << ${bits}) AND (1 << ${bits}) - 1`)) !== undefined;
+    if (this.column.autoIncrement)
+      return (await exceeds(53)) ? { ...guess, options: { bigint: true } } : guess;
     const isNegative = guess.field.startsWith('Positive') && (await this.#first('$ < 0')) !== undefined;
     const field = isNegative ? guess.field.replace('Positive', '') : guess.field;
     if (await exceeds(31)) return { field: field.replace(/(Small|Big)?Integer/, 'BigInteger') };
@@ -83,18 +103,30 @@ export class StoredValues {
 
   async #text(guess: FieldGuess): Promise<FieldGuess> {
     const { name } = this.column;
-    const checks = (await this.db.introspection.getConstraints(this.table)).map(({ kind, condition = '' }) => kind === 'check' && essenceOf(condition));
+    const checks = (await this.db.introspection.getConstraints(this.table)).map(
+      ({ kind, condition = '' }) => kind === 'check' && essenceOf(condition),
+    );
     if (checks.includes(essenceOf(`JSON_VALID(${name}) OR ${name} IS NULL`))) return { field: 'JSONField' };
     const { maxLength } = guess.options ?? {};
-    if (maxLength === undefined || (await this.#first(`length($) > ${Number(maxLength)}`)) === undefined) return guess;
-    return { field: 'CharField', note: `It holds text longer than its ${Number(maxLength)} characters, so it has no maxLength.` };
+    if (maxLength === undefined || (await this.#first(`length($) > ${Number(maxLength)}`)) === undefined)
+      return guess;
+    return {
+      field: 'CharField',
+      note: `It holds text longer than its ${Number(maxLength)} characters, so it has no maxLength.`,
+    };
   }
 
   /** The field for what the values are, whatever the column's type says. */
   async #byClass(): Promise<FieldGuess | undefined> {
-    const classes = (await this.#rows("SELECT DISTINCT typeof($) FROM # WHERE $ IS NOT NULL ORDER BY 1")).map(String);
+    const classes = (await this.#rows('SELECT DISTINCT typeof($) FROM # WHERE $ IS NOT NULL ORDER BY 1')).map(
+      String,
+    );
     if (classes.join() === 'integer,real') return { field: 'FloatField' };
-    if (classes.length > 1) return { field: 'TextField', note: `It holds a mix of ${classes.join(' and ')} values, each of which is read as it is.` };
+    if (classes.length > 1)
+      return {
+        field: 'TextField',
+        note: `It holds a mix of ${classes.join(' and ')} values, each of which is read as it is.`,
+      };
     if (classes[0] === 'integer') return this.#integer({ field: 'IntegerField' });
     return classes.length === 0 ? undefined : { field: FIELD_BY_CLASS[classes[0]] };
   }
@@ -102,13 +134,19 @@ export class StoredValues {
   /** A value that meets a condition. The cast keeps all the digits of an integer. */
   async #first(condition: string, order?: string): Promise<unknown> {
     const sorted = order === undefined ? '' : ` ORDER BY ${order}`;
-    return (await this.#rows(`SELECT iif(typeof($) = 'integer', CAST($ AS TEXT), $) FROM # WHERE $ IS NOT NULL AND ${condition}${sorted} LIMIT 1`))[0];
+    return (
+      await this.#rows(
+        `SELECT iif(typeof($) = 'integer', CAST($ AS TEXT), $) FROM # WHERE $ IS NOT NULL AND ${condition}${sorted} LIMIT 1`,
+      )
+    )[0];
   }
 
   /** In `query`, `$` is the column and `#` the table. */
   async #rows(query: string): Promise<unknown[]> {
     const { operations } = this.db;
-    const sql = query.replace(/[$#]/g, (mark) => (mark === '$' ? operations.quoteName(this.column.name) : operations.quoteTable(this.table)));
+    const sql = query.replace(/[$#]/g, (mark) =>
+      mark === '$' ? operations.quoteName(this.column.name) : operations.quoteTable(this.table),
+    );
     return (await this.db.execute(sql)).rows.map(([value]) => value);
   }
 }

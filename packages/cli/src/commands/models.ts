@@ -35,8 +35,8 @@ async function inspect(
     typed,
   };
   const { source, warnings } = await inspectDatabase(connection(flags.database), tables, options);
-await print(source);
-for (const warning of warnings) say(`${paint('yellow', 'warning:')} ${warning}`);
+  await print(source);
+  for (const warning of warnings) say(`${paint('yellow', 'warning:')} ${warning}`);
 }
 
 const entity = ({ label }: ModelMeta): string => `"${label}"`;

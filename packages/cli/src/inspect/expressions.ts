@@ -60,14 +60,18 @@ export class Expressions {
   ) {
     const hasEscapes = db.operations.literal('\\') === "'\\\\'";
     const string = hasEscapes ? /'(?:[^'\\]|''|\\.)*'/ : /'(?:[^']|'')*'/;
-    this.#token = new RegExp(String.raw`--[^\n]*|/\*.*?\*/|${string.source}|${CAST}|(?<![\w.]|\b(?:AS|COLLATE) )(${NAME})|${NAME}|%`, 'gis');
+    this.#token = new RegExp(
+      String.raw`--[^\n]*|/\*.*?\*/|${string.source}|${CAST}|(?<![\w.]|\b(?:AS|COLLATE) )(${NAME})|${NAME}|%`,
+      'gis',
+    );
   }
 
   /** SQL in which each column is an `F`, so that it follows the field and validation can give it a value. */
   raw(sql: string): Code {
     const fields: Code[] = [];
     const text = sql.replace(this.#token, (token, name: string | undefined, at: number) => {
-      const isPlain = name !== undefined && !KEYWORDS.test(name) && !/^\s*[(.]/.test(sql.slice(at + token.length));
+      const isPlain =
+        name !== undefined && !KEYWORDS.test(name) && !/^\s*[(.]/.test(sql.slice(at + token.length));
       const column = isPlain ? this.#column(name) : undefined;
       if (!column) return token.replaceAll('%', '%%');
       fields.push(this.source.call('F', [column.fieldName]));
@@ -78,11 +82,13 @@ export class Expressions {
 
   /** A condition, as `Q` where it is a plain test of one column. */
   condition(sql: string): Code {
-    const [, name, test] = new RegExp(`^(${NAME}) (IS NULL|IS NOT NULL|[<>]=? -?\\d{1,9})$`, 'i').exec(sql) ?? [];
+    const [, name, test] =
+      new RegExp(`^(${NAME}) (IS NULL|IS NOT NULL|[<>]=? -?\\d{1,9})$`, 'i').exec(sql) ?? [];
     const column = name === undefined ? undefined : this.#column(name);
     const field = column && !column.target ? fieldOf(column.guess) : undefined;
     if (!column || !field || field.kind === 'json' || field.options.zeroDate) return this.raw(sql);
-    if (/^IS/i.test(test)) return this.source.call('Q', [{ [`${column.fieldName}__isnull`]: !/NOT/i.test(test) }]);
+    if (/^IS/i.test(test))
+      return this.source.call('Q', [{ [`${column.fieldName}__isnull`]: !/NOT/i.test(test) }]);
     const [operator, limit] = test.split(' ');
     if (field.kind !== 'integer' || limit.startsWith('-')) return this.raw(sql);
     return this.source.call('Q', [{ [`${column.fieldName}__${COMPARISONS[operator]}`]: Number(limit) }]);
@@ -104,6 +110,9 @@ export class Expressions {
   #column(token: string): InspectedColumn | undefined {
     const name = SqlText.read(token).name(0);
     const { columns } = this.table;
-    return columns.find((column) => column.name === name) ?? columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
+    return (
+      columns.find((column) => column.name === name) ??
+      columns.find((column) => column.name.toLowerCase() === name.toLowerCase())
+    );
   }
 }

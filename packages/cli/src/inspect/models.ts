@@ -1,5 +1,11 @@
 // Writes the source of models for a database's tables.
-import { snakeCase, type DatabaseSchemaEditor, type DatabaseWrapper, type FieldGuess, type KeyRule } from '@plectrum/core/backend';
+import {
+  snakeCase,
+  type DatabaseSchemaEditor,
+  type DatabaseWrapper,
+  type FieldGuess,
+  type KeyRule,
+} from '@plectrum/core/backend';
 import { appsDeclaration } from '../commands/init.js';
 import type { PackageName } from '../project.js';
 import { CommandError } from '../terminal.js';
@@ -75,7 +81,11 @@ class ModelWriter {
     const standIn = key.map(({ name }) => name).join(' and ');
     const unmanaged = this.options.managed ? ' Migrations leave it alone.' : '';
     return [
-      ...(keyIsGuessed ? [`This ${type} has no primary key, so ${standIn} stands in. Rows that share it count as one when saved or deleted.${unmanaged}`] : []),
+      ...(keyIsGuessed
+        ? [
+            `This ${type} has no primary key, so ${standIn} stands in. Rows that share it count as one when saved or deleted.${unmanaged}`,
+          ]
+        : []),
       ...(lacking.length > 0 ? [`Not described here: ${lacking.join('; ')}.`] : []),
     ];
   }
@@ -99,12 +109,16 @@ class ModelWriter {
       dbComment: column.comment ?? undefined,
     };
     const call = target ? this.#key(column, common, notes) : this.#plain(column, common, notes);
-    return [...this.#comments('    ', `${table.name}.${column.name}`, notes), `    ${fieldName}: ${call.text},`];
+    return [
+      ...this.#comments('    ', `${table.name}.${column.name}`, notes),
+      `    ${fieldName}: ${call.text},`,
+    ];
   }
 
   #columnNotes({ name, guess, target, refersTo, extras = [], default: initial }: InspectedColumn): string[] {
     const others = extras.filter((words) => !words.startsWith('CHECK'));
-    const borrowsCounter = initial?.includes('nextval(') && !(this.table.counted.includes(name) && initial.startsWith('nextval('));
+    const borrowsCounter =
+      initial?.includes('nextval(') && !(this.table.counted.includes(name) && initial.startsWith('nextval('));
     const notes = [
       !target && guess.note,
       !target && refersTo && `Refers to the table ${refersTo}.`,
@@ -124,25 +138,44 @@ class ModelWriter {
     };
     if (generation && !this.table.key.includes(column)) {
       const expression = this.#expressions.raw(generation.expression);
-      return this.shop.source.call('GeneratedField', [], { expression, outputField: this.#call(guess), dbPersist: generation.stored, ...options });
+      return this.shop.source.call('GeneratedField', [], {
+        expression,
+        outputField: this.#call(guess),
+        dbPersist: generation.stored,
+        ...options,
+      });
     }
-    if (column.generated) notes.push('The database computes this column, so a row cannot be written through this field.');
+    if (column.generated)
+      notes.push('The database computes this column, so a row cannot be written through this field.');
     const dbDefault = field?.numbered ? undefined : this.#expressions.defaultOf(column, field);
     return this.#call(guess, { ...options, dbDefault, dbAutoNow: onlyIf(column.onUpdate, true) });
   }
 
   #call({ field, module, args = [], options }: FieldGuess, more: Options = {}): Code {
-    return this.shop.source.call(field, args.map((arg) => this.#call(arg)), { ...options, ...more }, module);
+    return this.shop.source.call(
+      field,
+      args.map((arg) => this.#call(arg)),
+      { ...options, ...more },
+      module,
+    );
   }
 
   #key(column: InspectedColumn, common: Options, notes: string[]): Code {
     const { db, source, types, editor } = this.shop;
     const { table, column: referred, key, relatedName } = column.target!;
     const isUnique = common.primaryKey === true || this.#objects.unique.has(column);
-    const dbDefault = column.autoIncrement ? undefined : this.#expressions.defaultOf(column, fieldOf(referred.guess));
-    const ruleFor = (event: string, rule: KeyRule | undefined, known: readonly string[]): Code | undefined => {
+    const dbDefault = column.autoIncrement
+      ? undefined
+      : this.#expressions.defaultOf(column, fieldOf(referred.guess));
+    const ruleFor = (
+      event: string,
+      rule: KeyRule | undefined,
+      known: readonly string[],
+    ): Code | undefined => {
       if (rule === undefined || rule === 'RESTRICT') return undefined;
-      const canWork = { CASCADE: true, 'SET NULL': common.null, 'SET DEFAULT': dbDefault !== undefined }[rule];
+      const canWork = { CASCADE: true, 'SET NULL': common.null, 'SET DEFAULT': dbDefault !== undefined }[
+        rule
+      ];
       if (canWork && known.includes(rule)) return source.use(`DB_${rule.replace(' ', '_')}`);
       notes.push(`Not described here: ON ${event} ${rule}.`);
       return undefined;
@@ -167,7 +200,10 @@ class ModelWriter {
     const isToSelf = table === this.table;
     return this.shop.source.call('ManyToManyField', [this.#label(table)], {
       through: this.#label(through),
-      throughFields: onlyIf(isToSelf, keys.map(({ fieldName }) => fieldName)),
+      throughFields: onlyIf(
+        isToSelf,
+        keys.map(({ fieldName }) => fieldName),
+      ),
       symmetrical: onlyIf(isToSelf, false),
       relatedName,
     });
@@ -179,15 +215,30 @@ class ModelWriter {
 }
 
 /** A `models` file for some tables and views, or for all of them. */
-export async function inspectDatabase(db: DatabaseWrapper, wanted: readonly string[], options: InspectOptions): Promise<Inspection> {
+export async function inspectDatabase(
+  db: DatabaseWrapper,
+  wanted: readonly string[],
+  options: InspectOptions,
+): Promise<Inspection> {
   const tables = await inspectTables(db, wanted, options.app);
-  if (tables.length === 0) throw new CommandError(`The database '${db.settings.name ?? db.alias}' has no tables.`);
+  if (tables.length === 0)
+    throw new CommandError(`The database '${db.settings.name ?? db.alias}' has no tables.`);
   const editor = await db.schemaEditor((each) => each, { collectSql: true });
-  const shop = { db, editor, source: new Source(options.packageName), types: new ColumnTypes(db, editor), objectNames: new NamePool() };
+  const shop = {
+    db,
+    editor,
+    source: new Source(options.packageName),
+    types: new ColumnTypes(db, editor),
+    objectNames: new NamePool(),
+  };
   shop.source.use('model');
-  for (const table of tables) for (const column of table.columns) column.guess = await shop.types.of(table, column);
+  for (const table of tables)
+    for (const column of table.columns) column.guess = await shop.types.of(table, column);
   const writers = tables.map((table) => new ModelWriter(shop, options, table));
   const models = writers.map((writer) => writer.write());
   const declaration = options.typed ? [appsDeclaration(options.packageName, options.app)] : [];
-  return { source: [shop.source.imports, ...declaration, ...models].join('\n'), warnings: writers.flatMap(({ warnings }) => warnings) };
+  return {
+    source: [shop.source.imports, ...declaration, ...models].join('\n'),
+    warnings: writers.flatMap(({ warnings }) => warnings),
+  };
 }

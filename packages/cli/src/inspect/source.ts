@@ -20,7 +20,9 @@ function keyOf(name: string): string {
 
 /** The entries of an object as `name: value`. */
 export function entriesOf(options: object): string[] {
-  return Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : `${keyOf(name)}: ${written(value)}`));
+  return Object.entries(options).flatMap(([name, value]) =>
+    value === undefined ? [] : `${keyOf(name)}: ${written(value)}`,
+  );
 }
 
 /** A plain value as source text. */

@@ -5,7 +5,8 @@ import {
   type ColumnInfo,
   type ConstraintInfo,
   type DatabaseWrapper,
-  type FieldGuess, type TableInfo,
+  type FieldGuess,
+  type TableInfo,
 } from '@plectrum/core/backend';
 import { CommandError } from '../terminal.js';
 import { addLink, linkingKeys, type Link } from './links.js';
@@ -20,19 +21,19 @@ export interface InspectedTable extends TableInfo {
   keyIsGuessed: boolean;
   /** The names of its fields, and of the relations that lead to it. */
   names: NamePool;
-/** What else sets it apart, which no model can say. */
-remarks: string[];
-/** The columns that have a counter of their own. */
-counted: string[];
-/** Its many-to-many relations. */
-links: Link[];
+  /** What else sets it apart, which no model can say. */
+  remarks: string[];
+  /** The columns that have a counter of their own. */
+  counted: string[];
+  /** Its many-to-many relations. */
+  links: Link[];
 }
 
 export interface InspectedColumn extends ColumnInfo {
   fieldName: string;
   unique: boolean;
-/** The field that reads it. It is chosen once the keys are known. */
-guess: FieldGuess;
+  /** The field that reads it. It is chosen once the keys are known. */
+  guess: FieldGuess;
   /** Set if the column becomes a key to another model. */
   target?: { table: InspectedTable; column: InspectedColumn; key: ConstraintInfo; relatedName?: string };
   /** The table that it refers to, whether or not it becomes a key. */
@@ -43,12 +44,30 @@ guess: FieldGuess;
 const BOOKKEEPING = /^(plectrum|django)_migrations$/i;
 
 /** Whether an index or a constraint is on whole columns, and says nothing more. */
-export function isPlain({ special, keys = [], include, deferrable, nullsDistinct, parameters, kind }: ConstraintInfo): boolean {
-const hasOptions = special || include || deferrable || parameters || nullsDistinct === false;
-return kind !== 'check' && !hasOptions && keys.every((key) => key.column !== undefined && !(key.descending || key.nulls || key.opclass || key.collation || key.length));
+export function isPlain({
+  special,
+  keys = [],
+  include,
+  deferrable,
+  nullsDistinct,
+  parameters,
+  kind,
+}: ConstraintInfo): boolean {
+  const hasOptions = special || include || deferrable || parameters || nullsDistinct === false;
+  return (
+    kind !== 'check' &&
+    !hasOptions &&
+    keys.every(
+      (key) =>
+        key.column !== undefined &&
+        !(key.descending || key.nulls || key.opclass || key.collation || key.length),
+    )
+  );
 }
 
-export function isPlainUnique(info: ConstraintInfo): boolean { return info.unique && info.kind !== 'primaryKey' && isPlain(info); }
+export function isPlainUnique(info: ConstraintInfo): boolean {
+  return info.unique && info.kind !== 'primaryKey' && isPlain(info);
+}
 
 async function chooseTables(db: DatabaseWrapper, wanted: readonly string[]): Promise<TableInfo[]> {
   const all = await db.introspection.getTableList();
@@ -116,13 +135,16 @@ async function readTable(db: DatabaseWrapper, info: TableInfo, name: string): Pr
     columns,
     key,
     keyIsGuessed: !primary,
-    names: new NamePool(), remarks: await db.introspection.getTableRemarks(asDbTable(info.name)),
-counted: (await db.introspection.getSequences(asDbTable(info.name))).map(({ column }) => column), links: [],
+    names: new NamePool(),
+    remarks: await db.introspection.getTableRemarks(asDbTable(info.name)),
+    counted: (await db.introspection.getSequences(asDbTable(info.name))).map(({ column }) => column),
+    links: [],
   };
 }
 
 function linkColumns(table: InspectedTable, tables: readonly InspectedTable[]): void {
-  for (const key of table.constraints) { const { columns, references } = key;
+  for (const key of table.constraints) {
+    const { columns, references } = key;
     if (!references || columns.length !== 1) continue;
     const column = table.columns.find(({ name }) => name === columns[0])!;
     const other = tables.find(({ name }) => name === references.table);
@@ -130,9 +152,10 @@ function linkColumns(table: InspectedTable, tables: readonly InspectedTable[]): 
     column.refersTo = references.table;
     if (!other || !referred || referred === column || column.generated) continue;
     if (referred.unique || (other.key.length === 1 && other.key[0] === referred))
-      column.target = { table: other, column: referred, key }; }
-// Only both keys together tell the rows of a link table apart.
-if (table.keyIsGuessed) table.key = linkingKeys(table) ?? table.key;
+      column.target = { table: other, column: referred, key };
+  }
+  // Only both keys together tell the rows of a link table apart.
+  if (table.keyIsGuessed) table.key = linkingKeys(table) ?? table.key;
 }
 
 function nameFields({ columns, names }: InspectedTable): void {
@@ -167,12 +190,15 @@ export async function inspectTables(
   const tables: InspectedTable[] = [];
   for (const info of await chooseTables(db, wanted)) {
     const name = className(info.name, app);
-    const isImported = (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) || /^(Gin|Gist|Brin|FullText)Index$|^ExclusionConstraint$|^(Array|\w+Range|SearchVector)Field$/.test(name);
+    const isImported =
+      (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) ||
+      /^(Gin|Gist|Brin|FullText)Index$|^ExclusionConstraint$|^(Array|\w+Range|SearchVector)Field$/.test(name);
     const table = await readTable(db, info, classNames.take(isImported ? `${name}Model` : name));
     if (table.columns.length > 0) tables.push(table);
   }
   for (const table of tables) linkColumns(table, tables);
   tables.forEach(nameFields);
-  tables.forEach(nameReverseRelations); tables.forEach(addLink);
+  tables.forEach(nameReverseRelations);
+  tables.forEach(addLink);
   return tables;
 }

@@ -1,13 +1,27 @@
 // Chooses the type of field for a column.
 import * as core from '@plectrum/core';
-import { currentConfig, type ColumnInfo, type ConstraintInfo, type DatabaseSchemaEditor, type DatabaseWrapper, type Field, type FieldGuess, type FieldMaker, type IndexGuess, type InspectContext } from '@plectrum/core/backend';
+import {
+  currentConfig,
+  type ColumnInfo,
+  type ConstraintInfo,
+  type DatabaseSchemaEditor,
+  type DatabaseWrapper,
+  type Field,
+  type FieldGuess,
+  type FieldMaker,
+  type IndexGuess,
+  type InspectContext,
+} from '@plectrum/core/backend';
 import { NamePool } from './names.js';
 import type { Options } from './source.js';
 import { asDbTable, type InspectedColumn, type InspectedTable } from './tables.js';
 
 const INTEGER = /^(?:Positive)?(Small|Big|)IntegerField$/;
 
-const withOptions = (guess: FieldGuess, options: Options): FieldGuess => ({ ...guess, options: { ...guess.options, ...options } });
+const withOptions = (guess: FieldGuess, options: Options): FieldGuess => ({
+  ...guess,
+  options: { ...guess.options, ...options },
+});
 
 /** The field that a guess stands for, if it is one of core's. */
 export function fieldOf({ field, module, options }: FieldGuess): Field | undefined {
@@ -32,7 +46,9 @@ export class ColumnTypes {
     const { domain } = column;
     const plain = { ...column, type: domain?.type ?? column.type, domain: undefined };
     const first = this.#guess(plain, `${table.name}_${column.name}`);
-    const refined = first?.module ? first : await this.db.introspection.refineFieldType(asDbTable(table.name), plain, first);
+    const refined = first?.module
+      ? first
+      : await this.db.introspection.refineFieldType(asDbTable(table.name), plain, first);
     const guess = refined && column.autoIncrement ? this.#numbered(table, column, refined) : refined;
     if (!domain) return this.#exactly(column, guess);
     const dbDomain = {
@@ -47,7 +63,8 @@ export class ColumnTypes {
   /** The `dbType` of a key whose column has another type than the one that it would get from its target. */
   ofKey(column: InspectedColumn, target: InspectedColumn): Options | undefined {
     let end = target;
-    for (const seen = new Set([end]); end.target && !seen.has(end.target.column); seen.add(end)) end = end.target.column;
+    for (const seen = new Set([end]); end.target && !seen.has(end.target.column); seen.add(end))
+      end = end.target.column;
     // A key to an automatic key is a plain integer.
     const field = fieldOf({ ...end.guess, field: end.guess.field.replace(/AutoField$/, 'IntegerField') });
     const isSame = field ? this.editor.hasType(field, column.type) : end.type === column.type;
@@ -68,7 +85,8 @@ export class ColumnTypes {
       const claimed = plugin.inspectColumn?.(column, this.#context);
       if (claimed) return claimed;
     }
-    if (!column.enum?.values.length || column.type.endsWith('[]')) return this.db.introspection.getFieldType(column);
+    if (!column.enum?.values.length || column.type.endsWith('[]'))
+      return this.db.introspection.getFieldType(column);
     const name = column.enum.name ?? this.#enumNames.take(spareName);
     return { field: 'EnumField', options: { name, choices: column.enum.values } };
   }
@@ -89,11 +107,15 @@ export class ColumnTypes {
     let guess = known ?? { field: 'TextField', note };
     const field = fieldOf(guess);
     if (!field) return guess;
-    if (collation && field.type.options.includes('dbCollation')) guess = withOptions(guess, { dbCollation: collation });
+    if (collation && field.type.options.includes('dbCollation'))
+      guess = withOptions(guess, { dbCollation: collation });
     if (this.editor.hasType(field, type)) return guess;
     // Where the length can come from maxLength, an edit of that reaches the column.
-    const candidates = [type.replace(/\(\d+\)$/, ''), type || 'blob'].map((each) => withOptions(guess, { dbType: { [this.db.vendor]: each } }));
-    const takesLength = field.options.maxLength !== undefined && this.editor.hasType(fieldOf(candidates[0])!, type);
+    const candidates = [type.replace(/\(\d+\)$/, ''), type || 'blob'].map((each) =>
+      withOptions(guess, { dbType: { [this.db.vendor]: each } }),
+    );
+    const takesLength =
+      field.options.maxLength !== undefined && this.editor.hasType(fieldOf(candidates[0])!, type);
     return candidates[takesLength ? 0 : 1];
   }
 }

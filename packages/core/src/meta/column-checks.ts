@@ -11,8 +11,8 @@ function skippedRules(key: ForeignKeyField): string[] {
   const skipped = model.incoming.flatMap(({ field }) => {
     if (!(field instanceof ForeignKeyField) || !(field.onDelete instanceof OnDelete)) return [];
     // An automatic link table gets the database's rule by itself.
-if (field.onDelete.isLeftToDatabase || field.model.autoCreatedBy) return [];
-return `${start}, and would skip the ${field.onDelete.action} of ${field}. Use CASCADE, or give that key a DB_ rule too.`;
+    if (field.onDelete.isLeftToDatabase || field.model.autoCreatedBy) return [];
+    return `${start}, and would skip the ${field.onDelete.action} of ${field}. Use CASCADE, or give that key a DB_ rule too.`;
   });
   return [
     ...parents.map(([parent]) => `${start}, and would leave their rows in ${parent}. Use CASCADE.`),

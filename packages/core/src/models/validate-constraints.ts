@@ -4,7 +4,9 @@ import {
   Expression,
   made,
   node,
-  sourceNode, typedNode, withoutOrder,
+  sourceNode,
+  typedNode,
+  withoutOrder,
   type AnyNode,
   type Node,
   type Step,
@@ -93,7 +95,13 @@ class TableCheck {
 
   /** Whether a condition is false for the instance. As in SQL, NULL passes. */
   async fails(condition: Expression): Promise<boolean> {
-    return (await this.#ask([node('evaluate', { args: [typedNode(this.ofInstance(condition).node, COMPUTED.boolean)] })]))[0] === false;
+    return (
+      (
+        await this.#ask([
+          node('evaluate', { args: [typedNode(this.ofInstance(condition).node, COMPUTED.boolean)] }),
+        ])
+      )[0] === false
+    );
   }
 
   /** Whether another row meets `conflicts`, where both it and the instance meet `condition`. */

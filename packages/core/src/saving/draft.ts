@@ -84,13 +84,15 @@ export class Draft {
     for (const original of originals ?? []) {
       if (isJsonDocument(original.field)) this.#rewriteDocument(db, original);
       else if (!unchanged!.includes(original)) this.#replaced.push([original, null]);
-      else this.#keep(original); } }
+      else this.#keep(original);
+    }
+  }
 
-#keep({ field, loss, cell }: Original): void {
-if (loss.staysInPlace) this.untouched.push(field);
-// An insert has no column to leave alone, and `null` would not give a zero date back.
-if (!loss.staysInPlace || field.options.zeroDate) this.values[field.attname] = new StoredCell(cell);
-}
+  #keep({ field, loss, cell }: Original): void {
+    if (loss.staysInPlace) this.untouched.push(field);
+    // An insert has no column to leave alone, and `null` would not give a zero date back.
+    if (!loss.staysInPlace || field.options.zeroDate) this.values[field.attname] = new StoredCell(cell);
+  }
 
   /** Sets a value that the write itself has settled, in the instance too. */
   set({ attname }: Field, value: unknown): void {

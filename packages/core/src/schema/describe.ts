@@ -146,8 +146,10 @@ export abstract class TableDescriber extends DdlWriter {
       throw this.db.operations.notSupported(`${option}: ${given.action}, which ${key} has`);
     };
     // Rows that the database deletes by itself must take their links along.
-const followsCascade = key.model.autoCreatedBy && key.target.concrete.localFields.some(({ options }) => options.onDelete === DB_CASCADE);
-const waits = deferrable !== false && this.db.features.canDeferConstraintChecks;
+    const followsCascade =
+      key.model.autoCreatedBy &&
+      key.target.concrete.localFields.some(({ options }) => options.onDelete === DB_CASCADE);
+    const waits = deferrable !== false && this.db.features.canDeferConstraintChecks;
     return {
       onDelete: followsCascade ? 'CASCADE' : ruleFor('onDelete', this.supports.deleteRules),
       onUpdate: ruleFor('onUpdate', this.supports.updateRules),

@@ -221,8 +221,8 @@ export class TableComparison {
     for (const [position, { column, expression, collation, descending = false }] of info.keys.entries()) {
       const key = keys[position];
       const { operations } = this.rules.db;
-const plain = expression ?? operations.quoteName(column!);
-const actual = collation ? `(${plain}) COLLATE ${operations.quoteName(collation)}` : plain;
+      const plain = expression ?? operations.quoteName(column!);
+      const actual = collation ? `(${plain}) COLLATE ${operations.quoteName(collation)}` : plain;
       if (object.declared && descending !== key.indexOf('DESC') > 0) return false;
       const isColumn = key.word(0) !== '(' && column !== undefined;
       if (

@@ -124,12 +124,12 @@ export interface FieldGuess {
 
 /** A kind of index or constraint: the name of its factory, and the options besides its name, keys and condition. */
 export interface IndexGuess {
-index: string;
-/** The package that exports the factory. */
-module: string;
-options?: Record<string, unknown>;
-/** For a constraint whose `expressions` are pairs: the operator that goes with each key. */
-operators?: string[];
+  index: string;
+  /** The package that exports the factory. */
+  module: string;
+  options?: Record<string, unknown>;
+  /** For a constraint whose `expressions` are pairs: the operator that goes with each key. */
+  operators?: string[];
 }
 
 const STANDARD_TYPES: readonly [RegExp, string][] = [

@@ -95,9 +95,9 @@ export abstract class TableEditor extends TableDescriber {
   }
 
   /** Makes all that has changed so far usable by statements that the editor does not write. */
-async prepareForCode(): Promise<void> {}
+  async prepareForCode(): Promise<void> {}
 
-/** Checks deferred constraints now, on a database that will not alter a table while checks are pending. */
+  /** Checks deferred constraints now, on a database that will not alter a table while checks are pending. */
   async settleConstraints(): Promise<void> {}
 
   protected async createTable(table: TableDefinition): Promise<void> {

@@ -116,10 +116,14 @@ function hasMoved(container: Container, { byKey }: NumberSpellings): boolean {
   return Array.isArray(container) && [...byKey].some(([at, spelling]) => container[+at] !== Number(spelling));
 }
 
-const asNumbers = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? Number(value) : value);
+const asNumbers = (_key: string, value: unknown): unknown =>
+  typeof value === 'bigint' ? Number(value) : value;
 
 function onlyGrew(list: unknown[], earlier: unknown): boolean {
-  return Array.isArray(earlier) && JSON.stringify(list.slice(0, earlier.length), asNumbers) === JSON.stringify(earlier);
+  return (
+    Array.isArray(earlier) &&
+    JSON.stringify(list.slice(0, earlier.length), asNumbers) === JSON.stringify(earlier)
+  );
 }
 
 function writeNumber(number: number, atKey: string | undefined, moved: boolean, place: Place): string {

@@ -194,7 +194,10 @@ export class Writer {
 
   /** Raw SQL in a table's definition is written for the column as it is, and so is a value that stands for one. */
   #inRawSql(term: Term): Sql {
-if (term.kind === 'parameter' && (hasOwnColumnType(term.field) || term.field.options.storedAs)) return this.#spell({ kind: 'call', name: 'store', args: [], options: {}, field: term.field }, [this.value(term)]);
+    if (term.kind === 'parameter' && (hasOwnColumnType(term.field) || term.field.options.storedAs))
+      return this.#spell({ kind: 'call', name: 'store', args: [], options: {}, field: term.field }, [
+        this.value(term),
+      ]);
     return term.kind === 'column' && !this.qualifies ? this.bareColumn(term) : this.value(term);
   }
 

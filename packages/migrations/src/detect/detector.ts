@@ -301,10 +301,18 @@ class Detector {
     if (!before.traits.enum || !after.traits.enum) return undefined;
     const [old, next] = [membersOf(before)!, membersOf(after)!];
     const change = JSON.stringify([before.options.name, old, next]);
-    const sharing = this.registry.models.flatMap(({ localFields }) => localFields).filter(({ traits, options }) => traits.enum && options.name === after.options.name);
-const answered = sharing.map(String).find((each) => this.questioner.hasRename(old.map((value) => `${each}.${value}`)));
-const hasOwnAnswer = this.questioner.hasRename(old.map((value) => `${path}.${value}`));
-if (hasOwnAnswer || !this.#valueRenames.has(change)) this.#valueRenames.set(change, await this.questioner.renamedValues(hasOwnAnswer ? path : (answered ?? path), old, next));
+    const sharing = this.registry.models
+      .flatMap(({ localFields }) => localFields)
+      .filter(({ traits, options }) => traits.enum && options.name === after.options.name);
+    const answered = sharing
+      .map(String)
+      .find((each) => this.questioner.hasRename(old.map((value) => `${each}.${value}`)));
+    const hasOwnAnswer = this.questioner.hasRename(old.map((value) => `${path}.${value}`));
+    if (hasOwnAnswer || !this.#valueRenames.has(change))
+      this.#valueRenames.set(
+        change,
+        await this.questioner.renamedValues(hasOwnAnswer ? path : (answered ?? path), old, next),
+      );
     const renames = this.#valueRenames.get(change)!;
     return Object.keys(renames).length > 0 ? renames : undefined;
   }

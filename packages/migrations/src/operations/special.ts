@@ -58,7 +58,7 @@ function running(statements: Statements): Operation['forwards'] {
         `RunSQL has nothing for '${vendor}'. Add '${vendor}' or 'default', if only as [].`,
       );
     if (!editor.collecting) await editor.prepareForCode();
-await editor.execute(chosen);
+    await editor.execute(chosen);
     if (!editor.collecting) await editor.settleConstraints();
   };
 }
@@ -82,7 +82,7 @@ function calling(fn: (context: CodeContext) => unknown): Operation['forwards'] {
     const { db } = editor;
     if (!allowMigrate(db.alias, app)) return;
     if (editor.collecting) return editor.execute('-- This step runs code, which cannot be shown as SQL.');
-await editor.prepareForCode();
+    await editor.prepareForCode();
     const models = historicalModels(from, db.alias);
     const run = async (): Promise<unknown> =>
       await fn({ db, getModel: (label) => models(qualify(label, app)) });

@@ -40,8 +40,8 @@ function referredNames(state: ProjectState): Set<unknown> {
 
 /** Whether other tables may hold copies of a field's values, and so share its type. */
 function isKey(name: string, field: Field, referred: ReadonlySet<unknown>): boolean {
-// The link tables of a model that the database deletes from get that rule too.
-if (field.options.onDelete === DB_CASCADE) return true;
+  // The link tables of a model that the database deletes from get that rule too.
+  if (field.options.onDelete === DB_CASCADE) return true;
   return (
     field.primaryKey || field.options.parentLink === true || referred.has(name) || referred.has(`${name}Id`)
   );

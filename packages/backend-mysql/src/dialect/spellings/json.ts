@@ -119,7 +119,8 @@ export const JSON_SPELLINGS = {
   jsonKey,
   jsonText: ({ args }) => jsonText(args[0]),
   jsonString: ({ args: [json] }) => sql`IF(JSON_TYPE(${json}) = 'STRING', ${unquoted(json)}, NULL)`,
-  jsonNumber: ({ args: [json], output }) => sql`IF(${isNumber(json)}, ${(output.kind === 'decimal' ? decimal : float)(sql`JSON_UNQUOTE(${json})`)}, NULL)`,
+  jsonNumber: ({ args: [json], output }) =>
+    sql`IF(${isNumber(json)}, ${(output.kind === 'decimal' ? decimal : float)(sql`JSON_UNQUOTE(${json})`)}, NULL)`,
   jsonOrder({ args: [json], operations }) {
     if (!isMariaDb(operations.connection)) return json;
     // Text that sorts as the values do: strings, then numbers moved above zero and padded to one width.

@@ -78,9 +78,10 @@ export const JSON_SPELLINGS = {
   jsonString: ({ args: [json] }) =>
     national(sql`CASE WHEN REGEXP_LIKE(${json}, '^\\s*"') THEN ${scalar(json)} END`),
   jsonNumber({ args, output, operations }) {
-if (output.kind === 'decimal') throw operations.notSupported('ordering lookups inside a JSONField with bigint: true');
-return number(args[0]);
-},
+    if (output.kind === 'decimal')
+      throw operations.notSupported('ordering lookups inside a JSONField with bigint: true');
+    return number(args[0]);
+  },
   // Text that sorts as the values do: strings, then numbers moved above zero and padded to one width.
   jsonOrder({ args: [json] }) {
     const padded = sql.raw(`'FM${'0'.repeat(21)}.${'0'.repeat(15)}'`);

@@ -9,7 +9,9 @@ const isObject = (value: unknown): value is JsonObject =>
 /** `'bigint'` tells whole numbers past 2^53 apart. */
 type Mode = 'bigint' | undefined;
 
-function parse(text: unknown, mode?: Mode): unknown { try { return (mode ? parseJsonWithBigints : JSON.parse)(String(text));
+function parse(text: unknown, mode?: Mode): unknown {
+  try {
+    return (mode ? parseJsonWithBigints : JSON.parse)(String(text));
   } catch (cause) {
     throw new DataError('A JSON column holds text that is not JSON.', { cause });
   }
@@ -25,7 +27,8 @@ function write(value: unknown): string {
 }
 
 /** One spelling for each JSON value, so that equal values have equal text. */
-export function canonical(text: unknown, mode?: Mode): string { return write(parse(text, mode));
+export function canonical(text: unknown, mode?: Mode): string {
+  return write(parse(text, mode));
 }
 
 function includes(whole: unknown, part: unknown): boolean {
@@ -40,7 +43,8 @@ function includes(whole: unknown, part: unknown): boolean {
 }
 
 /** Containment as PostgreSQL has it, where an array at the top also contains a bare value. */
-export function contains(wholeText: unknown, partText: unknown, mode?: Mode): bigint { const [whole, part] = [parse(wholeText, mode), parse(partText, mode)];
+export function contains(wholeText: unknown, partText: unknown, mode?: Mode): bigint {
+  const [whole, part] = [parse(wholeText, mode), parse(partText, mode)];
   return BigInt(includes(whole, part) || (Array.isArray(whole) && whole.includes(part)));
 }
 

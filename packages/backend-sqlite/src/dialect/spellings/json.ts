@@ -71,7 +71,8 @@ export const JSON_SPELLINGS = {
   jsonWithout: ({ args: [json], options }) =>
     sql`JSON_REMOVE(${json}, ${sql.join(options.paths.map(pathText))})`,
 
-  jsonExact: ({ args: [left, right] }) => sql`${own('json', left, ...modeOf(left))} = ${own('json', right, ...modeOf(left))}`,
+  jsonExact: ({ args: [left, right] }) =>
+    sql`${own('json', left, ...modeOf(left))} = ${own('json', right, ...modeOf(left))}`,
   jsonIn({ args: [left, list], operations }) {
     const encode = operations.encoder(list.field);
     const texts = list.mapValue((items: unknown[]) =>

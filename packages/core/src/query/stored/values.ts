@@ -156,10 +156,14 @@ export class StoredValues {
     const options = this.members(tagged.options);
     if (type.traits?.relation) throw damaged(`${name} is not the type of a value`);
     for (const size of SIZES) expected(options[size], optional(isInteger), `the ${size} of ${name}`);
-    
+
     for (const dbType of isPlainObject(options.dbType) ? Object.values(options.dbType) : [options.dbType])
       expected(dbType, optional(isText), `the dbType of ${name}`);
-    expected((options.dbDomain as { type?: unknown } | undefined)?.type, optional(isText), `the dbDomain of ${name}`);
+    expected(
+      (options.dbDomain as { type?: unknown } | undefined)?.type,
+      optional(isText),
+      `the dbDomain of ${name}`,
+    );
     return fieldOfType(type, options);
   }
 

@@ -1,4 +1,18 @@
-import { BigIntegerField, CharField, DateTimeField, DB_CASCADE, DecimalField, EnumField, FloatField, ForeignKey, IntegerField, JSONField, model, PositiveIntegerField, type BigJson } from '@plectrum/core';
+import {
+  BigIntegerField,
+  CharField,
+  DateTimeField,
+  DB_CASCADE,
+  DecimalField,
+  EnumField,
+  FloatField,
+  ForeignKey,
+  IntegerField,
+  JSONField,
+  model,
+  PositiveIntegerField,
+  type BigJson,
+} from '@plectrum/core';
 import { type } from '../expect.js';
 
 declare module '@plectrum/core' {
@@ -26,10 +40,18 @@ export class Hen extends model('coop.Hen', {
 
 export async function realColumns() {
   const hen = await Hen.objects.create({ mood: 'calm', name: 'Ada', data: { id: 1n } });
-  type([hen.mood, hen.size, hen.turn, hen.weight] as const).is<readonly ['calm' | 'loud', 's' | 'm' | null, number, string]>();
+  type([hen.mood, hen.size, hen.turn, hen.weight] as const).is<
+    readonly ['calm' | 'loud', 's' | 'm' | null, number, string]
+  >();
   type(hen.data).is<BigJson>();
   type(hen.ids).is<{ chat: bigint } | null>();
-  Hen.objects.filter({ mood__icontains: 'OU', mood__in: ['calm'], data__id: 1n, ids__chat: 2n, ids__chat__gt: 1n });
+  Hen.objects.filter({
+    mood__icontains: 'OU',
+    mood__in: ['calm'],
+    data__id: 1n,
+    ids__chat: 2n,
+    ids__chat__gt: 1n,
+  });
   // @ts-expect-error not one of the values
   Hen.objects.filter({ mood: 'sly' });
   // @ts-expect-error a default that is not of its type
