@@ -22,7 +22,7 @@ export {
 } from './aggregates.js';
 export { ArrayField, type ArrayLookups } from './array-field.js';
 export { ExclusionConstraint } from './exclusion.js';
-export { BrinIndex, GinIndex, GistIndex } from './indexes.js';
+export { BrinIndex, GinIndex, GistIndex, HashIndex, SpGistIndex } from './indexes.js';
 export { postgresPlugin } from './plugin.js';
 export {
   BigIntegerRangeField,

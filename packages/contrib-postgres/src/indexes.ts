@@ -50,3 +50,9 @@ export const BrinIndex = indexType<{ autosummarize?: boolean; pagesPerRange?: nu
   autosummarize: ['boolean', 'autosummarize'],
   pagesPerRange: ['number', 'pages_per_range'],
 });
+
+/** An index that serves only equality, and stays small however long the values are. */
+export const HashIndex = indexType<{ fillfactor?: number }>('HashIndex', 'hash', { fillfactor: ['number', 'fillfactor'] });
+
+/** A space-partitioned index, for ranges, addresses and prefixes of text. */
+export const SpGistIndex = indexType<{ fillfactor?: number }>('SpGistIndex', 'spgist', { fillfactor: ['number', 'fillfactor'] });

@@ -13,7 +13,7 @@ const FIELDS = new Map([
 const INDEXES = new Map([
   ['gin', 'GinIndex'],
   ['gist', 'GistIndex'],
-  ['brin', 'BrinIndex'],
+  ['brin', 'BrinIndex'], ['hash', 'HashIndex'], ['spgist', 'SpGistIndex'],
 ]);
 
 export const inspectColumn: Plugin['inspectColumn'] = (column, context) => {

@@ -3,7 +3,7 @@ import * as p from '@plectrum/core';
 import { drift, makeMigrations, migrate } from '@plectrum/migrations';
 import { describe, expect, test } from 'vitest';
 import { backend, scratchDatabase } from '../../../test-support/database.js';
-import { accepts, adoptInspected, rows, run } from './inspecting.js';
+import { accepts, adoptInspected, pagedKeys, rows, run } from './inspecting.js';
 import { newProject } from './support.js';
 
 const by = <T>(choices: Partial<Record<string, T[]>>): T[] => [
@@ -137,7 +137,10 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
       ).toEqual([value, value, value]);
       expect(await ids({ [`${name}__in`]: [value] }).count(), label).toBe(3);
     }
-    const fresh = await Hen.objects.create({ id: 5 });
+    for (const { name, kind } of Hen.meta.fields.filter(({ name }) => name in shared)) {
+if (kind !== 'json') expect(await pagedKeys(Hen.objects.filter({ id__gt: 1 }).orderBy(name)), name).toEqual([2, 3, 4]);
+}
+const fresh = await Hen.objects.create({ id: 5 });
     expect({ ...fresh }).toEqual({ ...(await Hen.objects.get({ id: 5 })) });
     await run('insert into hen (id) values (6)');
     const nulls = async (id) =>
@@ -156,7 +159,7 @@ const OBJECTS = by({
   sqlite: ['create index by_name on hen (name collate nocase)'],
   postgres: [
     'create index by_name on hen (name varchar_pattern_ops) include (eggs)',
-    'create index by_ring on hen (ring desc nulls last)',
+    'create index by_hash on hen using hash (name)', 'create index by_prefix on hen using spgist (name)', 'create index by_ring on hen (ring desc nulls last)',
     'create index by_block on hen using brin (id) with (pages_per_range = 4)',
   ],
   mysql: ['create fulltext index by_name on hen (name)'],
@@ -173,7 +176,8 @@ test('rules, checks, indexes and generated columns are those of the original, al
   const adopted = await adoptInspected([
     'create table pen (id int primary key)',
     `create table hen (id int primary key, name varchar(9) check (name not like '%s'), ring int, pen_id int, spare_id int,
-      eggs int check (eggs < 100), twice int generated always as (eggs * 2) stored, constraint ordered check (ring <> eggs),
+      eggs int check (eggs < 100), twice int generated always as (eggs * 2) stored,
+      year int check (year is null or year > 1900), constraint ordered check (ring <> eggs),
       foreign key (pen_id) references pen (id) on delete cascade on update cascade,
       foreign key (spare_id) references pen (id) on delete set null)`,
     ...OBJECTS,
@@ -350,7 +354,8 @@ describe.runIf(backend === 'mysql')('on MySQL', () => {
     expect(await Hen.objects.filter({ born__lt: '2030-01-01' }).valuesList('id', 'seen__year')).toEqual([
       [2, 2024],
     ]);
-    expect(await Hen.objects.aggregate({ first: p.Min('born') })).toEqual({ first: '2024-03-01' });
+    expect(await pagedKeys(Hen.objects.orderBy('born'))).toEqual([1, 3, 2]);
+expect(await Hen.objects.aggregate({ first: p.Min('born') })).toEqual({ first: '2024-03-01' });
   });
 
   test('binary and unsigned keys can be followed, and be given another key', async () => {
@@ -404,7 +409,8 @@ describe.runIf(backend === 'sqlite')('instants in the forms of other tools', () 
         [3, 11],
         [2, 12],
       ]);
-      expect(await Model.objects.aggregate({ last: p.Max('at') })).toEqual({ last: at(12) });
+      expect(await pagedKeys(Model.objects.orderBy('at'))).toEqual([1, 3, 2]);
+expect(await Model.objects.aggregate({ last: p.Max('at') })).toEqual({ last: at(12) });
     };
     await check(Visit);
     declarations['app.Visit'].fields.at = p.DateTimeField();

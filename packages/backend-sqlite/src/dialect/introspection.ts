@@ -133,7 +133,8 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   }
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
-    const guess = super.getFieldType(column);
+    if (column.type === 'tinyint(1)') return { field: 'BooleanField' };
+const guess = super.getFieldType(column);
     // Any other name means what SQLite's rules of affinity make of it.
     if (guess || column.type.endsWith('point')) return guess;
     if (column.type.includes('int')) return { field: 'IntegerField' };

@@ -8,10 +8,11 @@ export class Code {
 /** Options by name. Those that are `undefined` are left out. */
 export type Options = Record<string, unknown>;
 
-const quote = (text: string): string =>
-  `'${JSON.stringify(text)
-    .slice(1, -1)
-    .replace(/\\.|'/g, (match) => ({ '\\"': '"', "'": "\\'" })[match] ?? match)}'`;
+function quote(text: string): string {
+const doubled = JSON.stringify(text);
+if (text.includes("'") && !text.includes('"')) return doubled;
+return `'${doubled.slice(1, -1).replace(/\\.|'/g, (match) => ({ '\\"': '"', "'": "\\'" })[match] ?? match)}'`;
+}
 
 function keyOf(name: string): string {
   if (name === '__proto__') return `[${quote(name)}]`;

@@ -251,7 +251,8 @@ export class TableComparison {
       const target = bareName(info.references.table);
       return info.columns.length === 1 && tables.some((table) => this.#convert(bareName(table)) === target);
     }
-    // Some databases make an index for each foreign key.
+    if (info.keys?.some(({ length }) => length !== undefined)) return false;
+// Some databases make an index for each foreign key.
     const servesKey = (key: ConstraintInfo): boolean =>
       !!key.references && key.columns.join() === info.columns.join();
     return !(

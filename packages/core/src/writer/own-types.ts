@@ -3,6 +3,7 @@ import { bindValue, Operand, type DatabaseOperations } from '../dialect/index.js
 import { sql, type Sql } from '../expressions/index.js';
 import { COMPUTED, hasOwnColumnType, membersOf, type Field } from '../fields/index.js';
 import type { AggregateTerm, CallTerm, Term } from '../planner/index.js';
+import { StoredCell } from '../sql/index.js';
 import type { Writer } from './writer.js';
 
 const ORDERING = ['gt', 'gte', 'lt', 'lte', 'range', 'Min', 'Max'];
@@ -36,7 +37,8 @@ function onlyMembers(term: Term, members: readonly unknown[]): Term {
   if (term.kind !== 'parameter') return term;
   const read = (values: readonly unknown[]): unknown => {
     const given = term.read(values);
-    if (Array.isArray(given)) return given.filter((item) => members.includes(item));
+    if (given instanceof StoredCell) return given;
+if (Array.isArray(given)) return given.filter((item) => members.includes(item));
     return members.includes(given) ? given : null;
   };
   return { ...term, read };

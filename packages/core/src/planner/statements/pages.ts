@@ -101,8 +101,10 @@ function planRanges(scope: Scope, step: Step<'page'>, only?: number): PlannedPag
   const selected = selectColumns(scope, sources);
   const forward = totalOrdering(scope);
   const orderings = backward ? forward.map(reversed) : forward;
-  for (const { term } of orderings) if (!select.columns.includes(term)) select.columns.push(term);
-  const positions = orderings.map(({ term }) => select.columns.indexOf(term));
+  // A cursor holds a value as it is compared, which for these is not as it is stored.
+const keys = orderings.map(({ term }): Term => term.kind === 'column' && (term.field.options.zeroDate ?? term.field.options.storedAs ?? term.field.options.dbType) ? { kind: 'retyped', args: [term], field: term.field } : term);
+for (const term of keys) if (!select.columns.includes(term)) select.columns.push(term);
+const positions = keys.map((term) => select.columns.indexOf(term));
   const projection = { ...selected, page: { positions, ordering: describeOrdering(scope.meta, forward) } };
 
   if (reshapesRows(scope)) {
