@@ -52,7 +52,11 @@ export const BrinIndex = indexType<{ autosummarize?: boolean; pagesPerRange?: nu
 });
 
 /** An index that serves only equality, and stays small however long the values are. */
-export const HashIndex = indexType<{ fillfactor?: number }>('HashIndex', 'hash', { fillfactor: ['number', 'fillfactor'] });
+export const HashIndex = indexType<{ fillfactor?: number }>('HashIndex', 'hash', {
+  fillfactor: ['number', 'fillfactor'],
+});
 
 /** A space-partitioned index, for ranges, addresses and prefixes of text. */
-export const SpGistIndex = indexType<{ fillfactor?: number }>('SpGistIndex', 'spgist', { fillfactor: ['number', 'fillfactor'] });
+export const SpGistIndex = indexType<{ fillfactor?: number }>('SpGistIndex', 'spgist', {
+  fillfactor: ['number', 'fillfactor'],
+});

@@ -13,7 +13,9 @@ const FIELDS = new Map([
 const INDEXES = new Map([
   ['gin', 'GinIndex'],
   ['gist', 'GistIndex'],
-  ['brin', 'BrinIndex'], ['hash', 'HashIndex'], ['spgist', 'SpGistIndex'],
+  ['brin', 'BrinIndex'],
+  ['hash', 'HashIndex'],
+  ['spgist', 'SpGistIndex'],
 ]);
 
 export const inspectColumn: Plugin['inspectColumn'] = (column, context) => {

@@ -57,12 +57,12 @@ const TYPES: Record<string, [field: any, values: unknown[]]> = {
   uuid: [p.UUIDField(), [UUID]],
   json: [p.JSONField(), [{ a: ['é'] }, 'x', '12', 12, 2.5, true]],
   binary: [p.BinaryField(), [bytes('a\\b é'), Uint8Array.of(255, 0), bytes('')]],
-unsigned: [p.IntegerField({ unsigned: true }), [7, 4e9]],
-enum: [p.EnumField({ name: 'word', choices: ['12', 'true', 'abc', '1'] }), ['12', 'true', 'abc', '1']],
-single: [p.FloatField({ dbType: { postgresql: 'real', mysql: 'float' } }), [0.15, 2.5]],
-epoch: [p.DateTimeField({ storedAs: 'milliseconds' }), ['2024-03-01T23:30:00.250Z']],
-bigJson: [p.JSONField({ bigint: true }), [12, 'x']],
-...(backend !== 'mysql' && { unlimited: [p.DecimalField(), ['2.675', '12']] }),
+  unsigned: [p.IntegerField({ unsigned: true }), [7, 4e9]],
+  enum: [p.EnumField({ name: 'word', choices: ['12', 'true', 'abc', '1'] }), ['12', 'true', 'abc', '1']],
+  single: [p.FloatField({ dbType: { postgresql: 'real', mysql: 'float' } }), [0.15, 2.5]],
+  epoch: [p.DateTimeField({ storedAs: 'milliseconds' }), ['2024-03-01T23:30:00.250Z']],
+  bigJson: [p.JSONField({ bigint: true }), [12, 'x']],
+  ...(backend !== 'mysql' && { unlimited: [p.DecimalField(), ['2.675', '12']] }),
 };
 
 const unpadded = (value: unknown) => String(value).replace(/(\.\d*?)0+$/, '$1');

@@ -138,9 +138,10 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
       expect(await ids({ [`${name}__in`]: [value] }).count(), label).toBe(3);
     }
     for (const { name, kind } of Hen.meta.fields.filter(({ name }) => name in shared)) {
-if (kind !== 'json') expect(await pagedKeys(Hen.objects.filter({ id__gt: 1 }).orderBy(name)), name).toEqual([2, 3, 4]);
-}
-const fresh = await Hen.objects.create({ id: 5 });
+      if (kind !== 'json')
+        expect(await pagedKeys(Hen.objects.filter({ id__gt: 1 }).orderBy(name)), name).toEqual([2, 3, 4]);
+    }
+    const fresh = await Hen.objects.create({ id: 5 });
     expect({ ...fresh }).toEqual({ ...(await Hen.objects.get({ id: 5 })) });
     await run('insert into hen (id) values (6)');
     const nulls = async (id) =>
@@ -159,7 +160,9 @@ const OBJECTS = by({
   sqlite: ['create index by_name on hen (name collate nocase)'],
   postgres: [
     'create index by_name on hen (name varchar_pattern_ops) include (eggs)',
-    'create index by_hash on hen using hash (name)', 'create index by_prefix on hen using spgist (name)', 'create index by_ring on hen (ring desc nulls last)',
+    'create index by_hash on hen using hash (name)',
+    'create index by_prefix on hen using spgist (name)',
+    'create index by_ring on hen (ring desc nulls last)',
     'create index by_block on hen using brin (id) with (pages_per_range = 4)',
   ],
   mysql: ['create fulltext index by_name on hen (name)'],
@@ -355,7 +358,7 @@ describe.runIf(backend === 'mysql')('on MySQL', () => {
       [2, 2024],
     ]);
     expect(await pagedKeys(Hen.objects.orderBy('born'))).toEqual([1, 3, 2]);
-expect(await Hen.objects.aggregate({ first: p.Min('born') })).toEqual({ first: '2024-03-01' });
+    expect(await Hen.objects.aggregate({ first: p.Min('born') })).toEqual({ first: '2024-03-01' });
   });
 
   test('binary and unsigned keys can be followed, and be given another key', async () => {
@@ -410,7 +413,7 @@ describe.runIf(backend === 'sqlite')('instants in the forms of other tools', () 
         [2, 12],
       ]);
       expect(await pagedKeys(Model.objects.orderBy('at'))).toEqual([1, 3, 2]);
-expect(await Model.objects.aggregate({ last: p.Max('at') })).toEqual({ last: at(12) });
+      expect(await Model.objects.aggregate({ last: p.Max('at') })).toEqual({ last: at(12) });
     };
     await check(Visit);
     declarations['app.Visit'].fields.at = p.DateTimeField();

@@ -21,13 +21,13 @@ export const rows = async (sql: string) => (await core.connection().query(sql)).
 
 /** The keys of a queryset's rows, read a page of one at a time. */
 export async function pagedKeys(queryset: any) {
-const keys: unknown[] = [];
-for (let after; after !== null && keys.length < 20; ) {
-const page = await queryset.paginate({ size: 1, after });
-keys.push(page.rows[0].pk);
-after = page.next;
-}
-return keys;
+  const keys: unknown[] = [];
+  for (let after; after !== null && keys.length < 20;) {
+    const page = await queryset.paginate({ size: 1, after });
+    keys.push(page.rows[0].pk);
+    after = page.next;
+  }
+  return keys;
 }
 
 /** The options of `model()` by label, from the source of a models file. */

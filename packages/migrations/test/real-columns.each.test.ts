@@ -25,7 +25,7 @@ describe('EnumField', () => {
     const found = (filter) => Hen.objects.filter(filter).orderBy('mood').valuesList('mood', { flat: true });
     expect(await found({})).toEqual(['low', "it's", 'high']);
     expect(await pagedKeys(Hen.objects.orderBy('mood'))).toEqual([2, 3, 1]);
-expect(await found({ mood__gt: 'low' })).toEqual(["it's", 'high']);
+    expect(await found({ mood__gt: 'low' })).toEqual(["it's", 'high']);
     expect(await found({ mood__in: ['low', 'sly'] })).toEqual(['low']);
     expect([await found({ mood: 'sly' }), await found({ mood: '1' })]).toEqual([[], []]);
     expect(await found(p.Q({ mood: 'sly' }).not())).toHaveLength(3);
@@ -119,21 +119,25 @@ expect(await found({ mood__gt: 'low' })).toEqual(["it's", 'high']);
   });
 
   test('a key follows the renamed values of its target, and the SQL can be shown without a database', async () => {
-const project = await newProject();
-const models = (choices: string[]) => ({
-'app.Mood': { dbTable: 'moods', fields: { code: mood(choices, { primaryKey: true }) } },
-...hen({ mood: p.ForeignKey('app.Mood', { onDelete: p.CASCADE }) }),
-});
-await project.evolve(models(['calm', 'loud', 'shy']));
-await run("insert into moods values ('calm'), ('loud')", "insert into hen (mood_id) values ('loud')");
-const { Hen } = await project.evolve(models(['calm', 'noisy']), { renames: { 'app.Mood.code.loud': 'noisy' } });
-await expectSettled();
-expect(await Hen.objects.filter({ mood__code__startswith: 'n' }).valuesList('moodId')).toEqual([['noisy']]);
-expect(await accepts("insert into hen (mood_id) values ('shy')")).toBe(false);
-expect(String(await sqlMigrate({ app: 'app', target: '0002' }))).toContain("'noisy'");
-});
+    const project = await newProject();
+    const models = (choices: string[]) => ({
+      'app.Mood': { dbTable: 'moods', fields: { code: mood(choices, { primaryKey: true }) } },
+      ...hen({ mood: p.ForeignKey('app.Mood', { onDelete: p.CASCADE }) }),
+    });
+    await project.evolve(models(['calm', 'loud', 'shy']));
+    await run("insert into moods values ('calm'), ('loud')", "insert into hen (mood_id) values ('loud')");
+    const { Hen } = await project.evolve(models(['calm', 'noisy']), {
+      renames: { 'app.Mood.code.loud': 'noisy' },
+    });
+    await expectSettled();
+    expect(await Hen.objects.filter({ mood__code__startswith: 'n' }).valuesList('moodId')).toEqual([
+      ['noisy'],
+    ]);
+    expect(await accepts("insert into hen (mood_id) values ('shy')")).toBe(false);
+    expect(String(await sqlMigrate({ app: 'app', target: '0002' }))).toContain("'noisy'");
+  });
 
-test('two of one name must agree', async () => {
+  test('two of one name must agree', async () => {
     const project = await newProject();
     expect(() => project.use(hen({ a: mood(['x']), b: mood(['y']) }))).toThrow("both the enum 'mood'");
   });
@@ -194,9 +198,9 @@ describe("the database's own rules", () => {
     const project = await newProject();
     const flock = { 'app.Flock': { fields: { hens: p.ManyToManyField('app.Hen') } } };
     await project.evolve(models({ onDelete: p.CASCADE }, flock));
-await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
-await expectSettled();
-await project.evolve(models({ onDelete: p.DB_CASCADE }, { 'app.Flock': { fields: {} } }));
+    await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
+    await expectSettled();
+    await project.evolve(models({ onDelete: p.DB_CASCADE }, { 'app.Flock': { fields: {} } }));
     const { Pen, Hen, Flock } = await project.evolve(models({ onDelete: p.DB_CASCADE }, flock));
     await expectSettled();
     const pen = await Pen.objects.create({});

@@ -128,10 +128,10 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   override columnValue(column: Sql, field: Field): Sql {
     const type = this.exactType(field) ?? '';
-// Bits come as bytes, and a set sorts as a number but is compared as text.
-if (/^bit\b/.test(type)) return sql`(${column} + 0)`;
-if (/^(set|enum)\b/.test(type) && !field.traits.enum) return sql`CONCAT(${column})`;
-return field.options.zeroDate ? sql`IF(${column} = 0, NULL, ${column})` : column;
+    // Bits come as bytes, and a set sorts as a number but is compared as text.
+    if (/^bit\b/.test(type)) return sql`(${column} + 0)`;
+    if (/^(set|enum)\b/.test(type) && !field.traits.enum) return sql`CONCAT(${column})`;
+    return field.options.zeroDate ? sql`IF(${column} = 0, NULL, ${column})` : column;
   }
 
   override rawDecoder(column: base.ResultColumn): base.Converter | undefined {

@@ -65,10 +65,9 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     unlimitedCharColumns: false,
     unlimitedDecimalColumns: false,
     zeroDates: true,
-    identities: ['byDefault'],
+    strictIdentities: false,
     // InnoDB takes the words SET DEFAULT, and then refuses the deletion.
-    deleteRules: ['CASCADE', 'SET NULL'],
-    updateRules: ['CASCADE', 'SET NULL'],
+    keysSetDefault: false,
     comparesJsonByMeaning: !isMariaDb(this.db),
   });
   #charset: string | undefined;

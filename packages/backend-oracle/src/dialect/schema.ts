@@ -35,9 +35,9 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     nullsNotDistinct: false,
     storedGeneratedColumns: false,
     unlimitedCharColumns: false,
-    identities: ['byDefault'],
-    deleteRules: ['CASCADE', 'SET NULL'],
-    updateRules: [],
+    strictIdentities: false,
+    keyUpdateRules: false,
+    keysSetDefault: false,
     renamesInExpressions: false,
   });
 

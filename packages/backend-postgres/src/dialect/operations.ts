@@ -74,8 +74,8 @@ export class DatabaseOperations extends base.DatabaseOperations {
     if (field === undefined || field.kind === 'unknown' || role === 'stored') return mark;
     if (role === 'compared' && (field.kind === 'text' || field.kind === 'uuid')) return mark;
     // A cursor has such a value as the server wrote it, which is not that float in double precision.
-if (role === 'compared' && /^(real|float4)$/.test(this.exactType(field) ?? '')) return `${mark}::real`;
-if (role === 'raw' && (field.kind === 'text' || field.kind === 'integer')) return mark;
+    if (role === 'compared' && /^(real|float4)$/.test(this.exactType(field) ?? '')) return `${mark}::real`;
+    if (role === 'raw' && (field.kind === 'text' || field.kind === 'integer')) return mark;
     // As a fraction written into the SQL would be, so that `price * %s` stays exact.
     if (role === 'raw' && field.kind === 'float') return `${mark}::numeric`;
     return `${mark}::${parameterType(field, this)}`;

@@ -134,7 +134,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
 
   override getFieldType(column: ColumnInfo): FieldGuess | undefined {
     if (column.type === 'tinyint(1)') return { field: 'BooleanField' };
-const guess = super.getFieldType(column);
+    const guess = super.getFieldType(column);
     // Any other name means what SQLite's rules of affinity make of it.
     if (guess || column.type.endsWith('point')) return guess;
     if (column.type.includes('int')) return { field: 'IntegerField' };

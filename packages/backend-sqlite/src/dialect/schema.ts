@@ -32,7 +32,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     deferrableUnique: false,
     nullsNotDistinct: false,
     typedColumns: false,
-    identities: [],
+    identityColumns: false,
     alterConstraints: false,
   });
   override readonly transactionScript = {

@@ -58,8 +58,7 @@ export function useVersions(kit: Kit): void {
 
 /** A gate on what the schema editor supports. */
 export function supports(feature: keyof SchemaFeatures): Gate {
-  return (database) =>
-    database.schemaEditor((editor) => editor.supports[feature] === true, { collectSql: true });
+  return (database) => database.schemaEditor((editor) => editor.supports[feature], { collectSql: true });
 }
 
 export async function columnNames(table: string): Promise<string[]> {

@@ -8,9 +8,11 @@ import { fieldOf } from './types.js';
 const CAST = String.raw`::(?:character varying|double precision|time(?:stamp)?(?:\(\d\))? with(?:out)? time zone|(?:"[^"]+"|[\w.])+)(?:\([\d, ]+\))?`;
 const NAME = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|[\w$\u0080-\uffff]+/.source;
 /** Without quotes these may be SQL's own words, though a column has the name. */
-const KEYWORDS = /^(year|quarter|month|week|day|hour|minute|second|microsecond|epoch|time|zone|at|date|timestamp|interval|text|integer|real|binary|escape|like|glob|match|both|leading|trailing|e|n|x|b)$/i;
+const KEYWORDS =
+  /^(year|quarter|month|week|day|hour|minute|second|microsecond|epoch|time|zone|at|date|timestamp|interval|text|integer|real|binary|escape|like|glob|match|both|leading|trailing|e|n|x|b)$/i;
 const BEFORE_A_VALUE = /(^|[-(,=<>+*/%|]|\b(AND|OR|NOT|CASE|WHEN|THEN|ELSE|BETWEEN|FROM))\s*$/i;
-const AFTER_A_VALUE = /^\s*($|[-),=<>!+*/%|~:@&]|(AND|OR|IS|IN|NOT|LIKE|GLOB|BETWEEN|WHEN|THEN|ELSE|END|AS|AT|COLLATE)\b)/i;
+const AFTER_A_VALUE =
+  /^\s*($|[-),=<>!+*/%|~:@&]|(AND|OR|IS|IN|NOT|LIKE|GLOB|BETWEEN|WHEN|THEN|ELSE|END|AS|AT|COLLATE)\b)/i;
 const COMPARISONS: Readonly<Record<string, string>> = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' };
 
 const escaped = (sql: string): string => sql.replaceAll('%', '%%');
@@ -71,7 +73,10 @@ export class Expressions {
   raw(sql: string): Code {
     const fields: Code[] = [];
     const text = sql.replace(this.#token, (token, name: string | undefined, at: number) => {
-      const column = name === undefined ? undefined : this.#columnBetween(sql.slice(0, at), name, sql.slice(at + token.length));
+      const column =
+        name === undefined
+          ? undefined
+          : this.#columnBetween(sql.slice(0, at), name, sql.slice(at + token.length));
       if (!column) return token.replaceAll('%', '%%');
       fields.push(this.source.call('F', [column.fieldName]));
       return '%s';
@@ -107,14 +112,16 @@ export class Expressions {
   }
 
   /** The column that a name stands for, unless its place shows that it is a function, a table or a word of SQL. */
-#columnBetween(before: string, name: string, after: string): InspectedColumn | undefined {
-if (/^\s*[(.]/.test(after) || /^(end|true|false)$/i.test(name)) return undefined;
-const column = this.#column(name);
-if (!KEYWORDS.test(name)) return column;
-return column?.name === name && BEFORE_A_VALUE.test(before) && AFTER_A_VALUE.test(after) ? column : undefined;
-}
+  #columnBetween(before: string, name: string, after: string): InspectedColumn | undefined {
+    if (/^\s*[(.]/.test(after) || /^(end|true|false)$/i.test(name)) return undefined;
+    const column = this.#column(name);
+    if (!KEYWORDS.test(name)) return column;
+    return column?.name === name && BEFORE_A_VALUE.test(before) && AFTER_A_VALUE.test(after)
+      ? column
+      : undefined;
+  }
 
-#column(token: string): InspectedColumn | undefined {
+  #column(token: string): InspectedColumn | undefined {
     const name = SqlText.read(token).name(0);
     const { columns } = this.table;
     return (

@@ -4,7 +4,6 @@ import {
   type DatabaseSchemaEditor,
   type DatabaseWrapper,
   type FieldGuess,
-  type KeyRule,
 } from '@plectrum/core/backend';
 import { appsDeclaration } from '../commands/init.js';
 import type { PackageName } from '../project.js';
@@ -167,24 +166,21 @@ class ModelWriter {
     const dbDefault = column.autoIncrement
       ? undefined
       : this.#expressions.defaultOf(column, fieldOf(referred.guess));
-    const ruleFor = (
-      event: string,
-      rule: KeyRule | undefined,
-      known: readonly string[],
-    ): Code | undefined => {
+    const ruleFor = (event: 'onDelete' | 'onUpdate'): Code | undefined => {
+      const rule = key[event];
       if (rule === undefined || rule === 'RESTRICT') return undefined;
       const canWork = { CASCADE: true, 'SET NULL': common.null, 'SET DEFAULT': dbDefault !== undefined }[
         rule
       ];
-      if (canWork && known.includes(rule)) return source.use(`DB_${rule.replace(' ', '_')}`);
-      notes.push(`Not described here: ON ${event} ${rule}.`);
+      if (canWork && editor.hasKeyRule(event, rule)) return source.use(`DB_${rule.replace(' ', '_')}`);
+      notes.push(`Not described here: ON ${event.slice(2).toUpperCase()} ${rule}.`);
       return undefined;
     };
     const { managed } = this.options;
     const checksEarlier = db.features.canDeferConstraintChecks && key.deferrable !== 'deferred';
     return source.call(isUnique ? 'OneToOneField' : 'ForeignKey', [this.#label(table)], {
-      onDelete: ruleFor('DELETE', key.onDelete, editor.supports.deleteRules) ?? source.use('DO_NOTHING'),
-      onUpdate: ruleFor('UPDATE', key.onUpdate, editor.supports.updateRules),
+      onDelete: ruleFor('onDelete') ?? source.use('DO_NOTHING'),
+      onUpdate: ruleFor('onUpdate'),
       toField: onlyIf(table.key.length > 1 || table.key[0] !== referred, referred.fieldName),
       relatedName,
       ...common,

@@ -9,9 +9,9 @@ export class Code {
 export type Options = Record<string, unknown>;
 
 function quote(text: string): string {
-const doubled = JSON.stringify(text);
-if (text.includes("'") && !text.includes('"')) return doubled;
-return `'${doubled.slice(1, -1).replace(/\\.|'/g, (match) => ({ '\\"': '"', "'": "\\'" })[match] ?? match)}'`;
+  const doubled = JSON.stringify(text);
+  if (text.includes("'") && !text.includes('"')) return doubled;
+  return `'${doubled.slice(1, -1).replace(/\\.|'/g, (match) => ({ '\\"': '"', "'": "\\'" })[match] ?? match)}'`;
 }
 
 function keyOf(name: string): string {

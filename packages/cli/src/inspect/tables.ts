@@ -192,7 +192,9 @@ export async function inspectTables(
     const name = className(info.name, app);
     const isImported =
       (name in core && /(Field|Key|Constraint)$|^(Index|Now|F|Q|RawSQL)$/.test(name)) ||
-      /^(Gin|Gist|Hash|SpGist|Brin|FullText)Index$|^ExclusionConstraint$|^(Array|\w+Range|SearchVector)Field$/.test(name);
+      /^(Gin|Gist|Hash|SpGist|Brin|FullText)Index$|^ExclusionConstraint$|^(Array|\w+Range|SearchVector)Field$/.test(
+        name,
+      );
     const table = await readTable(db, info, classNames.take(isImported ? `${name}Model` : name));
     if (table.columns.length > 0) tables.push(table);
   }

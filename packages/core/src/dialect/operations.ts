@@ -118,7 +118,8 @@ export class DatabaseOperations {
     const { valueField } = field;
     const exact = this.#givenType(field) ?? this.#givenType(valueField);
     if (exact !== undefined) return withLength(exact, valueField);
-    if (valueField.options.unsigned) return this.unsignedType(field);
+    if (valueField.options.unsigned && valueField.traits.bits && !valueField.type.dbType)
+      return this.unsignedType(field);
     const { dbType } = valueField.type;
     if (dbType !== undefined) {
       const chosen = forVendor(dbType, this.connection.vendor);

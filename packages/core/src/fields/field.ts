@@ -173,7 +173,7 @@ export class Field {
 
   /** Whether the database numbers the rows in its column, as a key or as an `identity`. */
   get numbered(): boolean {
-    return this.auto || this.options.identity !== undefined;
+    return this.auto || (this.options.identity !== undefined && this.traits.bits !== undefined);
   }
 
   get unique(): boolean {

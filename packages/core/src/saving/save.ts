@@ -264,7 +264,7 @@ class Save {
     const { values, untouched } = this.#draft;
     // An identity is the database's, unless the instance has a number that may replace it.
     const isLeftAlone = (field: Field): boolean =>
-      field.options.identity !== undefined &&
+      field.numbered &&
       !table.pkFields.includes(field) &&
       (field.options.identity === 'always' || isFilledLater(field, values[field.attname]));
     const kept = [...this.#unstamped, ...table.localFields.filter(isLeftAlone)];

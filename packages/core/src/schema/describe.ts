@@ -68,6 +68,12 @@ export abstract class TableDescriber extends DdlWriter {
     };
   }
 
+  /** Whether this database's foreign keys can have a rule. */
+  hasKeyRule(event: 'onDelete' | 'onUpdate', rule: KeyRule): boolean {
+    const { keyUpdateRules, keysSetDefault } = this.supports;
+    return (event === 'onDelete' || keyUpdateRules) && (rule !== 'SET DEFAULT' || keysSetDefault);
+  }
+
   /** The words that make the database number the rows. */
   protected identitySql({ options }: Field): string {
     return `GENERATED ${options.identity === 'always' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`;
@@ -95,7 +101,7 @@ export abstract class TableDescriber extends DdlWriter {
         : membersOf(field);
     if (members)
       return `${this.quote(name)} IN (${members.map((member) => this.valueSql(field, member)).join(', ')})`;
-    const isPositive = field.traits.positive || (field.options.unsigned && !field.auto);
+    const isPositive = field.traits.positive || (field.traits.bits && field.options.unsigned && !field.auto);
     return isPositive ? `${this.quote(name)} >= 0` : undefined;
   }
 
@@ -131,18 +137,19 @@ export abstract class TableDescriber extends DdlWriter {
         valueField.is('DecimalField') &&
         maxDigits === undefined &&
         'a DecimalField without maxDigits') ||
-      (typeof identity === 'string' &&
+      (field.numbered &&
         !field.auto &&
-        !supports.identities.includes(identity) &&
-        `identity: '${identity}'`);
+        !(supports.identityColumns && (identity !== 'always' || supports.strictIdentities)) &&
+        `identity: '${String(identity)}'`);
     if (lacking) throw operations.notSupported(`${lacking}, as in ${field}`);
   }
 
   private keyRules(key: ForeignKeyField): Pick<TableObject, 'onDelete' | 'onUpdate' | 'timing'> {
     const { deferrable = 'deferred' } = key.options;
-    const ruleFor = (option: 'onDelete' | 'onUpdate', known: readonly string[]): KeyRule | undefined => {
+    const ruleFor = (option: 'onDelete' | 'onUpdate'): KeyRule | undefined => {
       const given = key.options[option];
-      if (given?.databaseRule === undefined || known.includes(given.databaseRule)) return given?.databaseRule;
+      if (given?.databaseRule === undefined || this.hasKeyRule(option, given.databaseRule))
+        return given?.databaseRule;
       throw this.db.operations.notSupported(`${option}: ${given.action}, which ${key} has`);
     };
     // Rows that the database deletes by itself must take their links along.
@@ -151,8 +158,8 @@ export abstract class TableDescriber extends DdlWriter {
       key.target.concrete.localFields.some(({ options }) => options.onDelete === DB_CASCADE);
     const waits = deferrable !== false && this.db.features.canDeferConstraintChecks;
     return {
-      onDelete: followsCascade ? 'CASCADE' : ruleFor('onDelete', this.supports.deleteRules),
-      onUpdate: ruleFor('onUpdate', this.supports.updateRules),
+      onDelete: followsCascade ? 'CASCADE' : ruleFor('onDelete'),
+      onUpdate: ruleFor('onUpdate'),
       timing: waits ? `DEFERRABLE INITIALLY ${deferrable.toUpperCase()}` : undefined,
     };
   }

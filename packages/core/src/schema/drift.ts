@@ -252,7 +252,7 @@ export class TableComparison {
       return info.columns.length === 1 && tables.some((table) => this.#convert(bareName(table)) === target);
     }
     if (info.keys?.some(({ length }) => length !== undefined)) return false;
-// Some databases make an index for each foreign key.
+    // Some databases make an index for each foreign key.
     const servesKey = (key: ConstraintInfo): boolean =>
       !!key.references && key.columns.join() === info.columns.join();
     return !(

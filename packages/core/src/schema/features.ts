@@ -23,11 +23,14 @@ export class SchemaFeatures {
   unlimitedCharColumns = true;
   /** Whether there is a column for a `DecimalField` without `maxDigits`. */
   unlimitedDecimalColumns = true;
-  /** The kinds of `identity` that a column may have, besides an automatic key. */
-  identities: readonly string[] = ['always', 'byDefault'];
-  /** The rules that a foreign key may have for when its target is deleted, and for when that changes. */
-  deleteRules: readonly string[] = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
-  updateRules: readonly string[] = ['CASCADE', 'SET NULL', 'SET DEFAULT'];
+  /** Whether a column other than an automatic key can number the rows. */
+  identityColumns = true;
+  /** Whether such a column can refuse a number that is given to it, as `identity: 'always'` asks. */
+  strictIdentities = true;
+  /** Whether a foreign key takes `ON UPDATE`. */
+  keyUpdateRules = true;
+  /** Whether a foreign key can `SET DEFAULT`. */
+  keysSetDefault = true;
   /** Whether `zeroDate: 'readWrite'` has a zero date to store. If not, the column takes NULL. */
   zeroDates = false;
   /** Whether a column refuses what its type cannot hold. */

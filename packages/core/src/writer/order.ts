@@ -24,8 +24,10 @@ export function writeOrderings(writer: Writer, orderings: readonly Ordering[], s
         isJson ? { kind: 'call', name: 'jsonOrder', args: [term], options: {}, field: term.field } : term,
       );
     // A native enum sorts by itself, but may have become text on its way through a union or a function.
-const sortsItself = features.hasNativeEnums && ((term.kind === 'column' && term.stored !== undefined) || term.kind === 'call' || select?.distinct);
-const needsRank = term.field.traits.enum && !sortsItself;
+    const sortsItself =
+      features.hasNativeEnums &&
+      ((term.kind === 'column' && term.stored !== undefined) || term.kind === 'call' || select?.distinct);
+    const needsRank = term.field.traits.enum && !sortsItself;
     const sorted = needsRank
       ? rankIn(term.field, value())
       : ((isJson ? undefined : positionOf(term, select)) ?? value());

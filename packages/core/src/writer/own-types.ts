@@ -38,7 +38,7 @@ function onlyMembers(term: Term, members: readonly unknown[]): Term {
   const read = (values: readonly unknown[]): unknown => {
     const given = term.read(values);
     if (given instanceof StoredCell) return given;
-if (Array.isArray(given)) return given.filter((item) => members.includes(item));
+    if (Array.isArray(given)) return given.filter((item) => members.includes(item));
     return members.includes(given) ? given : null;
   };
   return { ...term, read };

@@ -102,9 +102,14 @@ function planRanges(scope: Scope, step: Step<'page'>, only?: number): PlannedPag
   const forward = totalOrdering(scope);
   const orderings = backward ? forward.map(reversed) : forward;
   // A cursor holds a value as it is compared, which for these is not as it is stored.
-const keys = orderings.map(({ term }): Term => term.kind === 'column' && (term.field.options.zeroDate ?? term.field.options.storedAs ?? term.field.options.dbType) ? { kind: 'retyped', args: [term], field: term.field } : term);
-for (const term of keys) if (!select.columns.includes(term)) select.columns.push(term);
-const positions = keys.map((term) => select.columns.indexOf(term));
+  const keys = orderings.map(({ term }): Term =>
+    term.kind === 'column' &&
+    (term.field.options.zeroDate ?? term.field.options.storedAs ?? term.field.options.dbType)
+      ? { kind: 'retyped', args: [term], field: term.field }
+      : term,
+  );
+  for (const term of keys) if (!select.columns.includes(term)) select.columns.push(term);
+  const positions = keys.map((term) => select.columns.indexOf(term));
   const projection = { ...selected, page: { positions, ordering: describeOrdering(scope.meta, forward) } };
 
   if (reshapesRows(scope)) {
