@@ -100,7 +100,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
     return super.withSettings({
       readDefaultFile,
       initCommand,
-      isolationLevel,
+      isolationLevel: isolationLevel ?? null,
       ...changes,
       options: { ...options, database: changes.name },
     });

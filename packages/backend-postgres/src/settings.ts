@@ -12,6 +12,10 @@ export interface PostgresSettings extends DatabaseSettings {
   assumeRole?: string;
   /** The schema of the tables, or several with commas between them. The first is where new tables go. */
   schema?: string;
+  /** The tablespace of the tables whose models name none. */
+  defaultTablespace?: string;
+  /** The tablespace of the indexes that name none. */
+  defaultIndexTablespace?: string;
   /** Whether to use named prepared statements. By default yes, except behind a pooler. */
   preparedStatements?: boolean;
   /** Makes `iterator()` read all its rows at once. */
@@ -85,6 +89,8 @@ export const RULES = {
     passfile: 'text',
     assumeRole: 'text',
     schema: 'text',
+    defaultTablespace: 'text',
+    defaultIndexTablespace: 'text',
     preparedStatements: 'boolean',
     disableServerSideCursors: 'boolean',
     targetSessionAttrs: SESSION_KINDS,

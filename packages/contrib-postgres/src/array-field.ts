@@ -158,6 +158,12 @@ export const ArrayField: ArrayFieldFunction = defineField<ArrayFieldFunction>({
     index,
     slice,
   ],
+  operators: {
+    slice: onPostgres<Spelling>(
+      ({ args: [array], options: { start, end } }) =>
+        sql`(${array})[${position(start)}:${end === undefined ? sql`` : bindValue(end, POSITION)}]`,
+    ),
+  },
   codec,
   parse(value, field) {
     if (!Array.isArray(value)) throw new ValidationError('Expected an array.');

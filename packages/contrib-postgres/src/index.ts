@@ -22,7 +22,9 @@ export {
 } from './aggregates.js';
 export { ArrayField, type ArrayLookups } from './array-field.js';
 export { ExclusionConstraint } from './exclusion.js';
-export { BrinIndex, GinIndex, GistIndex, HashIndex, SpGistIndex } from './indexes.js';
+export { ArraySubquery, RandomUUID, TransactionNow } from './functions.js';
+export { HStoreField, type HStore, type HStoreLookups } from './hstore.js';
+export { BloomIndex, BrinIndex, BTreeIndex, GinIndex, GistIndex, HashIndex, SpGistIndex } from './indexes.js';
 export { postgresPlugin } from './plugin.js';
 export {
   BigIntegerRangeField,
@@ -34,10 +36,12 @@ export {
   type RangeLookups,
 } from './range-fields.js';
 export type { Range, RangeInput } from './range-values.js';
-export { SearchQuery, SearchRank, SearchVector, SearchVectorField } from './search.js';
+export { SearchHeadline, SearchQuery, SearchRank, SearchVector, SearchVectorField } from './search.js';
 export {
   TrigramDistance,
   TrigramSimilarity,
+  TrigramStrictWordDistance,
+  TrigramStrictWordSimilarity,
   TrigramWordDistance,
   TrigramWordSimilarity,
 } from './trigrams.js';

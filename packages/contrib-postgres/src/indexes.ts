@@ -51,12 +51,52 @@ export const BrinIndex = indexType<{ autosummarize?: boolean; pagesPerRange?: nu
   pagesPerRange: ['number', 'pages_per_range'],
 });
 
-/** An index that serves only equality, and stays small however long the values are. */
+/** The ordinary kind of index, with its storage parameters. */
+export const BTreeIndex = indexType<{ fillfactor?: number; deduplicateItems?: boolean }>(
+  'BTreeIndex',
+  'btree',
+  {
+    fillfactor: ['number', 'fillfactor'],
+    deduplicateItems: ['boolean', 'deduplicate_items'],
+  },
+);
+
+/** An index of hashes, which answers only equality. */
 export const HashIndex = indexType<{ fillfactor?: number }>('HashIndex', 'hash', {
   fillfactor: ['number', 'fillfactor'],
 });
 
-/** A space-partitioned index, for ranges, addresses and prefixes of text. */
+/** An index that splits its values into parts that do not overlap, for ranges, points and prefixes. */
 export const SpGistIndex = indexType<{ fillfactor?: number }>('SpGistIndex', 'spgist', {
   fillfactor: ['number', 'fillfactor'],
+});
+
+type BloomOptions = {
+  /** The bits of each entry, at most 4,096. */
+  length?: number;
+  /** The bits that each field sets, in order. */
+  columns?: readonly number[];
+};
+
+const isBits = (bits: unknown, most: number): boolean =>
+  Number.isInteger(bits) && (bits as number) > 0 && (bits as number) <= most;
+
+/** A small index for equality on any of many fields. It needs the extension bloom. */
+export const BloomIndex: (options: IndexOptions & BloomOptions) => TableIndex = defineIndex<BloomOptions>({
+  name: 'BloomIndex',
+  module: MODULE,
+  using: onPostgres('bloom'),
+  options: defineOptions<BloomOptions>({ length: true, columns: true }),
+  parameters: ({ length, columns = [] }) => ({
+    length,
+    ...Object.fromEntries(columns.map((bits, i) => [`col${i + 1}`, bits])),
+  }),
+  check: ({ length = 1, columns = [], fields = [] }) => [
+    ...(isBits(length, 4096) ? [] : ['length is a whole number from 1 to 4096.']),
+    ...(Array.isArray(columns) &&
+    columns.length <= fields.length &&
+    columns.every((bits) => isBits(bits, 4095))
+      ? []
+      : ['columns has a whole number from 1 to 4095 for each field, at most.']),
+  ],
 });

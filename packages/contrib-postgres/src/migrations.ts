@@ -3,6 +3,8 @@ import {
   allowMigrate,
   TableConstraint,
   truncateName,
+  unknownOptions,
+  type DatabaseOperations,
   type DatabaseSchemaEditor,
   type Origin,
   type TableIndex,
@@ -42,6 +44,66 @@ export function CreateExtension(name: string): Operation {
     resumable: true,
     forwards: running('CREATE EXTENSION IF NOT EXISTS'),
     backwards: running('DROP EXTENSION IF EXISTS'),
+  };
+}
+
+/** How a collation compares. */
+export interface CollationOptions {
+  /** Such as `'und-u-ks-level2'`, which ignores case. */
+  locale: string;
+  /** The default is `'libc'`. */
+  provider?: 'libc' | 'icu' | 'builtin';
+  /** `false` lets different texts be equal, as a collation that ignores case must. */
+  deterministic?: boolean;
+}
+
+/** The steps that create and drop a collation. */
+function collationSteps(name: string, options: CollationOptions): [create: Step, drop: Step] {
+  const problems = unknownOptions(`The collation ${name}`, options ?? {}, [
+    'locale',
+    'provider',
+    'deterministic',
+  ]);
+  if (typeof options?.locale !== 'string') problems.push(`The collation ${name} needs a locale.`);
+  if (problems.length > 0) throw new MigrationError(problems.join('\n'));
+  const { locale, provider = 'libc', deterministic = true } = options;
+  const running =
+    (write: (operations: DatabaseOperations) => string): Step =>
+    async (context) => {
+      const { editor, app } = context;
+      if (isPostgres(context) && allowMigrate(editor.db.alias, app))
+        await editor.execute(write(editor.db.operations));
+    };
+  return [
+    running((operations) => {
+      const settings = `locale = ${operations.literal(locale)}, provider = ${operations.literal(provider)}, deterministic = ${deterministic !== false}`;
+      return `CREATE COLLATION ${operations.quoteName(name)} (${settings})`;
+    }),
+    running((operations) => `DROP COLLATION ${operations.quoteName(name)}`),
+  ];
+}
+
+/** Creates a collation, for `dbCollation` and `Collate`. On another database it does nothing. */
+export function CreateCollation(name: string, options: CollationOptions): Operation {
+  const [forwards, backwards] = collationSteps(name, options);
+  return {
+    origin: originOf('CreateCollation', name, options),
+    description: `Create collation ${name}`,
+    resumable: true,
+    forwards,
+    backwards,
+  };
+}
+
+/** Drops a collation. The options are those that it was created with, so that this can be reversed. */
+export function RemoveCollation(name: string, options: CollationOptions): Operation {
+  const [backwards, forwards] = collationSteps(name, options);
+  return {
+    origin: originOf('RemoveCollation', name, options),
+    description: `Remove collation ${name}`,
+    resumable: true,
+    forwards,
+    backwards,
   };
 }
 

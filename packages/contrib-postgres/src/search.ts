@@ -157,3 +157,44 @@ export const SearchRank = defineFunction({
     },
   },
 });
+
+type HeadlineOptions = ConfigOption & {
+  /** What stands before each match. The default is `<b>`. The text itself is not escaped. */
+  startSel?: string;
+  /** What stands after each match. The default is `</b>`. */
+  stopSel?: string;
+  maxWords?: number;
+  minWords?: number;
+  shortWord?: number;
+  highlightAll?: boolean;
+  maxFragments?: number;
+  fragmentDelimiter?: string;
+};
+
+/** The part of a text that matches a search, with the matches marked. */
+export const SearchHeadline = defineFunction({
+  name: 'SearchHeadline',
+  module: MODULE,
+  parameters: ['text', { field: COMPUTED.text }],
+  options: defineOptions<HeadlineOptions>({
+    config: true,
+    startSel: true,
+    stopSel: true,
+    maxWords: true,
+    minWords: true,
+    shortWord: true,
+    highlightAll: true,
+    maxFragments: true,
+    fragmentDelimiter: true,
+  }),
+  output: COMPUTED.text,
+  sql: {
+    postgresql({ args: [text, query], options }) {
+      const { config = query.field.options.config, ...settings } = options;
+      const written = Object.entries(settings).map(
+        ([name, value]) => `${name}="${String(value).replaceAll('"', '""')}"`,
+      );
+      return sql`TS_HEADLINE(${configArgument({ config })}${text}, ${toQuery(query, { config })}, CAST(${bindValue(written.join(', '))} AS text))`;
+    },
+  },
+});

@@ -35,6 +35,20 @@ export const TrigramWordDistance = defineFunction({
   sql: onPostgres(sqlOperator('<<->')),
 });
 
+/** As `TrigramWordSimilarity`, but the closest part must be whole words. */
+export const TrigramStrictWordSimilarity = defineFunction({
+  ...WORD_FIRST,
+  name: 'TrigramStrictWordSimilarity',
+  sql: onPostgres(sqlFunction('STRICT_WORD_SIMILARITY')),
+});
+
+/** One minus `TrigramStrictWordSimilarity`. */
+export const TrigramStrictWordDistance = defineFunction({
+  ...WORD_FIRST,
+  name: 'TrigramStrictWordDistance',
+  sql: onPostgres(sqlOperator('<<<->')),
+});
+
 /** The lookups of text that the plugin adds. */
 export const trigramLookups = [
   defineLookup({ name: 'trigramSimilar', on: [CharField, TextField], sql: infix('%') }),

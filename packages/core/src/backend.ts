@@ -128,6 +128,7 @@ export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
 export { membersOf, snakeCase } from './fields/index.js';
 export { currentConfig, currentRegistry } from './application/current.js';
+export { currentApps, defineApp, type AppDefinition } from './application/apps.js';
 export { linkModels } from './application/link.js';
 export type { InspectContext, Plugin } from './database/config.js';
 export { defineOptions } from './signatures/options.js';

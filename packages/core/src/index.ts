@@ -50,6 +50,22 @@ export {
   MinLengthValidator,
   MaxLengthValidator,
   RegexValidator,
+  StepValueValidator,
+  DecimalValidator,
+  DomainNameValidator,
+  EmailValidator,
+  URLValidator,
+  ProhibitNullCharactersValidator,
+  intListValidator,
+  validateCommaSeparatedIntegerList,
+  validateDomainName,
+  validateEmail,
+  validateInteger,
+  validateIpv4Address,
+  validateIpv46Address,
+  validateIpv6Address,
+  validateSlug,
+  validateUnicodeSlug,
 } from './fields/index.js';
 export { Index, UniqueConstraint, CheckConstraint, Scope } from './meta/index.js';
 export { withoutScopes } from './database/without-scopes.js';
@@ -200,10 +216,11 @@ export {
 
 // Setting up
 export { setup, teardown, defineConfig } from './application/setup.js';
+export { postMigrate, preMigrate, type MigrateEvent, type MigrateSignal } from './application/apps.js';
 export { createTables, dropTables } from './application/tables.js';
 
 // Connections and transactions
-export { atomic, onCommit, outsideTransaction } from './database/transactions.js';
+export { atomic, getRollback, onCommit, outsideTransaction, setRollback } from './database/transactions.js';
 export { withRequest } from './session/request.js';
 export { withQueryOptions, captureQueries } from './database/query-options.js';
 export { connection } from './database/connections.js';
@@ -301,7 +318,9 @@ export type {
 export type { ConstraintOptions, IndexOptions } from './signatures/table-objects.js';
 
 // Types that only appear in inferred results. An application's emitted declarations must be able to name them.
-export type { ModelClass, WithStatics } from './api/model-class.js';
+export type { LinkDeclaration, LinkOptions } from './types/links.js';
+export type { OrderedInstance } from './types/instances.js';
+export type { ManyToManyStatic, ModelClass, WithStatics } from './api/model-class.js';
 export type { ModelMeta, RowScope, TableConstraint, TableIndex } from './meta/index.js';
 export type { OnDelete } from './fields/index.js';
 export type { Sql } from './expressions/index.js';

@@ -5,7 +5,7 @@ import { detectChanges } from './detect/detector.js';
 import { Questioner, type Answers } from './detect/questions.js';
 import { bullets, MigrationError } from './errors.js';
 import { MigrationGraph, replay } from './graph/graph.js';
-import { directoryOf, loadMigrations } from './graph/load.js';
+import { directoryOf, loadMigrations, shippingApps } from './graph/load.js';
 import { placeMigration, type Migration } from './migration.js';
 import { isModelOperation } from './operations/operation.js';
 import { lockAdvice } from './run/advice.js';
@@ -123,7 +123,14 @@ export async function makeMigrations(options: MakeOptions = {}): Promise<Migrati
   const directory = directoryOf(options);
   const graph = new MigrationGraph(await loadMigrations({ directory }));
   checkApps(options.apps ?? [], graph);
-  const files = (await draftsFor(graph, options)).map((draft) => renderFile(draft, directory, options));
+  const drafts = await draftsFor(graph, options);
+  const shipped = drafts.find(({ app }) => shippingApps().includes(app));
+  if (shipped) {
+    throw new MigrationError(
+      `The app '${shipped.app}' ships its own migrations, so ${shipped.name} cannot be written for it. Leave its models as its package has them.`,
+    );
+  }
+  const files = drafts.map((draft) => renderFile(draft, directory, options));
   if (!options.dryRun) saveFiles(files);
   return files;
 }

@@ -12,6 +12,8 @@ export interface MigrationDefinition {
   readonly replaces?: readonly string[];
   /** Whether `--fake-initial` may adopt existing tables for it. By default, if it is its app's first. */
   readonly initial?: boolean;
+  /** Has an initial migration adopt existing tables even without `--fake-initial`, as suits one that a package ships. */
+  readonly adopts?: boolean;
   /** With `false` it is not one transaction, and each operation is recorded as it completes. */
   readonly atomic?: boolean;
   readonly operations: readonly Operation[];
@@ -19,7 +21,7 @@ export interface MigrationDefinition {
 
 /** Declares a migration, as the default export of its file. */
 export function defineMigration(definition: MigrationDefinition): MigrationDefinition {
-  const known = ['dependencies', 'runBefore', 'replaces', 'initial', 'atomic', 'operations'];
+  const known = ['dependencies', 'runBefore', 'replaces', 'initial', 'adopts', 'atomic', 'operations'];
   const problems = unknownOptions('defineMigration()', definition, known);
   const { operations, dependencies = [], runBefore = [], replaces = [] } = definition;
   if (
@@ -42,7 +44,8 @@ export function defineMigration(definition: MigrationDefinition): MigrationDefin
 }
 
 /** A migration with its place in the project. */
-export interface Migration extends Required<MigrationDefinition> {
+export interface Migration
+  extends Required<Omit<MigrationDefinition, 'adopts'>>, Pick<MigrationDefinition, 'adopts'> {
   /** `shop.0001_initial`. */
   readonly key: string;
   readonly app: string;
@@ -59,5 +62,16 @@ export function placeMigration(key: string, definition: MigrationDefinition): Mi
     atomic = true,
   } = defineMigration(definition);
   const initial = definition.initial ?? !dependencies.some((other) => other.startsWith(`${app}.`));
-  return { key, app, name, operations, dependencies, runBefore, replaces, atomic, initial };
+  return {
+    key,
+    app,
+    name,
+    operations,
+    dependencies,
+    runBefore,
+    replaces,
+    atomic,
+    initial,
+    adopts: definition.adopts,
+  };
 }

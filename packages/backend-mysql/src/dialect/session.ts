@@ -83,9 +83,11 @@ export async function setUpSession(
     initCommand,
   }: Pick<DatabaseSettings, 'isolationLevel' | 'initCommand'>,
 ): Promise<ServerFacts> {
-  const level = `SET SESSION TRANSACTION ISOLATION LEVEL ${isolationLevel.toUpperCase()}`;
+  const level = isolationLevel
+    ? `; SET SESSION TRANSACTION ISOLATION LEVEL ${isolationLevel.toUpperCase()}`
+    : '';
   // Only MariaDB reads this kind of comment.
-  const defaults = `SET ${SESSION_DEFAULTS.join(', ')} /*M! , ${MARIADB_DEFAULTS.join(', ')} */; ${level}`;
+  const defaults = `SET ${SESSION_DEFAULTS.join(', ')} /*M! , ${MARIADB_DEFAULTS.join(', ')} */${level}`;
   if (initCommand) {
     await run(defaults);
     await run(initCommand);

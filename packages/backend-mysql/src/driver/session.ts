@@ -20,10 +20,10 @@ export async function prepareConnection(
   settings: Settings,
   hostCount: number,
 ): Promise<string> {
-  const { version, isMariaDb, isReadOnly } = await setUpSession(
-    (script) => connection.command(script),
-    settings,
-  );
+  const { version, isMariaDb, isReadOnly } = await setUpSession((script) => connection.command(script), {
+    initCommand: settings.initCommand,
+    isolationLevel: settings.isolationLevel ?? null,
+  });
   connection.isMariaDb = isMariaDb;
   connection.mustBeWritable = hostCount > 1;
   if (connection.mustBeWritable) await refuseUnfitHost(connection, isReadOnly);

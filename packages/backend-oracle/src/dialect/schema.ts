@@ -57,28 +57,9 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     await this.resetSequences(models);
   }
 
-  protected override describeTable(meta: base.ModelMeta, options?: { declared?: boolean }): TableDefinition {
+  protected override defaultTablespaces(): { table?: string; index?: string } {
     const { defaultTablespace, defaultIndexTablespace } = this.db.settings as Settings;
-    const table = super.describeTable(meta, options);
-    const placed = (object: TableObject): TableObject => {
-      const isIndexed = object.kind === 'index' || object.kind === 'unique' || object.kind === 'primaryKey';
-      if (
-        !defaultIndexTablespace ||
-        !isIndexed ||
-        object.statement ||
-        / TABLESPACE "[^"]+"$/.test(object.body)
-      )
-        return object;
-      return {
-        ...object,
-        body: `${object.body} ${this.tablespaceSql(defaultIndexTablespace, object.kind !== 'index')}`,
-      };
-    };
-    return {
-      ...table,
-      tablespace: table.tablespace ?? defaultTablespace,
-      objects: table.objects.map(placed),
-    };
+    return { table: defaultTablespace, index: defaultIndexTablespace };
   }
 
   /** The dictionary spells out the precisions that a definition may leave unsaid. */

@@ -256,6 +256,11 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     ];
   }
 
+  protected override defaultTablespaces(): { table?: string; index?: string } {
+    const settings = this.db.settings as { defaultTablespace?: string; defaultIndexTablespace?: string };
+    return { table: settings.defaultTablespace, index: settings.defaultIndexTablespace };
+  }
+
   protected override moveTableSql(table: TableDefinition): string[] {
     return [this.alterTableSql(table.name, `SET ${this.tablespaceSql(table.tablespace ?? 'pg_default')}`)];
   }

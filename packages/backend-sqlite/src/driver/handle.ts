@@ -1,5 +1,6 @@
 import { StatementCache, type Result, type Statement } from '@plectrum/core/backend';
 import { SQL_AGGREGATES } from '../dialect/functions/aggregates.js';
+import { SQL_RANDOM_FUNCTIONS } from '../dialect/functions/django.js';
 import { SQL_FUNCTIONS } from '../dialect/functions/index.js';
 import type { Settings } from '../settings.js';
 import type { Running } from './cursor.js';
@@ -49,6 +50,8 @@ function driverOptions({ options: { mode, ...options } }: Settings): OpenOptions
 function registerFunctions(native: NativeDatabase): void {
   const options = { deterministic: true, safeIntegers: true };
   for (const [name, body] of SQL_FUNCTIONS) native.function(name, { ...options, varargs: true }, body);
+  for (const [name, body] of SQL_RANDOM_FUNCTIONS)
+    native.function(name, { ...options, deterministic: false, varargs: true }, body);
   for (const [name, aggregate] of SQL_AGGREGATES) native.aggregate(name, { ...options, ...aggregate });
 }
 

@@ -29,6 +29,7 @@ export { schemaTables } from './schema-tables.js';
 export { dialectEdges } from './dialect-edges.js';
 export { queryEdges } from './query-edges.js';
 export { moreExpressions } from './more-expressions.js';
+export { modelOptions } from './model-options.js';
 export { subqueries } from './subqueries.js';
 export { modelEdges } from './model-edges.js';
 export { storedQueries } from './stored-queries.js';

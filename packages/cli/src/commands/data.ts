@@ -1,7 +1,7 @@
 import { createWriteStream, renameSync, rmSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { connection, withoutScopes } from '@plectrum/core';
+import { connection, postMigrate, withoutScopes } from '@plectrum/core';
 import {
   allowMigrate,
   currentRegistry,
@@ -21,6 +21,8 @@ interface DumpFlags extends WithDatabase {
   indent?: number;
   output?: string;
   exclude?: string[];
+  naturalForeign?: boolean;
+  naturalPrimary?: boolean;
 }
 
 function modelsOn(db: DatabaseWrapper, names: readonly string[]): ModelMeta[] {
@@ -49,7 +51,8 @@ async function dump(
   const models = modelsOn(db, names).filter((meta) => !excluded.includes(meta));
   const format = flags.format ?? (/\.jsonl(\.gz)?$/.test(output ?? '') ? 'jsonl' : 'json');
   const show = progress('Wrote');
-  const options = { format, indent, onRecord: output ? show : undefined };
+  const { naturalForeign, naturalPrimary } = flags;
+  const options = { format, indent, naturalForeign, naturalPrimary, onRecord: output ? show : undefined };
   if (output === undefined)
     return void (await dumpFixture(db, models, options, (text) =>
       pipeline(text, process.stdout, { end: false }),
@@ -92,6 +95,7 @@ async function flush(_: Project, { database, yes }: WithDatabase & { yes?: boole
   const managed = plural(models.filter((meta) => meta.managed).length, 'model');
   await requireConsent(`This deletes every row of ${managed} from '${db.settings.name ?? db.alias}'.`, yes);
   await db.schemaEditor((editor) => editor.flushModels(models), { atomic: false });
+  await postMigrate.send({ using: db.alias, plan: [] });
   say(`Deleted every row of ${managed}.`);
 }
 
@@ -120,6 +124,8 @@ export function addDataCommands(program: Command): void {
     .option('--indent <spaces>', 'spread each JSON record over lines', parseIndent)
     .option('-o, --output <file>', 'write to a file, compressed if its name ends in .gz')
     .option('-e, --exclude <name>', 'leave out an app or a model (repeatable)', repeated)
+    .option('--natural-foreign', 'refer to rows by their natural keys, where they have any')
+    .option('--natural-primary', 'leave out the primary keys of rows that have natural keys')
     .addOption(databaseOption())
     .action(inProject(ignoringScopes(dump)));
 

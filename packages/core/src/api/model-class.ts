@@ -2,15 +2,16 @@
 import type { MultipleObjectsReturned, ObjectDoesNotExist, ObjectNotUpdated } from '../errors/index.js';
 import type { Declared } from '../fields/relation-signatures.js';
 import type { ModelMeta } from '../meta/index.js';
-import type { Get } from '../signatures/utilities.js';
+import type { Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
 import type { CheckArgument } from '../types/checks.js';
 import type { ModelCondition } from '../types/conditions.js';
-import type { Canonical } from '../types/declarations.js';
+import type { Canonical, Entries, FullLabel } from '../types/declarations.js';
 import type { Verdict } from '../types/faults.js';
 import type { NewValues, SchemaInput, SchemaName, SchemaOutput } from '../types/inputs.js';
 import type { Attributes, Inherited, ModelInstance, Tracking } from '../types/instances.js';
+import type { LinkOptions } from '../types/links.js';
 import type { InheritedObjects, InheritedStatics } from '../types/managers.js';
-import type { IsKnown } from '../types/registry.js';
+import type { ClassOf, IsKnown } from '../types/registry.js';
 import type { ModelSchema } from '../types/schema.js';
 import type { QuerySet } from './queryset.js';
 
@@ -70,11 +71,46 @@ export interface ModelClass<in out Label, in out Options> extends Declared<Label
 
 type OwnStatic = keyof ModelClass<string, {}> | 'prototype';
 
+/** The model that holds the links of a many-to-many field: the one that it names, or else the automatic one. */
+type ThroughModel<Label, Name, Through> = [Through] extends [never]
+  ? IsKnown<Label> extends true
+    ? ModelClass<`${Label & string}.${Name & string}`, LinkOptions<`${Label & string}.${Name & string}`>>
+    : Unchecked
+  : Through extends string
+    ? IsKnown<FullLabel<Through, Label>> extends true
+      ? ClassOf<FullLabel<Through, Label>>
+      : Unchecked
+    : Through;
+
+/** A many-to-many field as its model's class has it: `Book.authors`. */
+export interface ManyToManyStatic<in out Label, in out Name, in out Through> {
+  /** The model of the table that holds the links. */
+  readonly through: ThroughModel<Label, Name, Through>;
+}
+
+type LinkStatics<Label, Fields, Names extends keyof Fields> = [Names] extends [never]
+  ? unknown
+  : {
+      readonly [Name in Names]: ManyToManyStatic<Label, Name, Get<Get<Fields[Name], '~options'>, 'through'>>;
+    };
+
+/** A model class with a static for each many-to-many field that has a table for it. */
+type OwnStatics<
+  Label,
+  Options,
+  Fields = Options extends { abstract: true } ? {} : Entries<Declared<Label, Options>>,
+> = ModelClass<Label, Options> &
+  LinkStatics<
+    Label,
+    Fields,
+    Exclude<KeysWhere<Fields, { '~relation': 'manyToMany' }>, OwnStatic | 'name' | 'length'> & keyof Fields
+  >;
+
 /** A model class with the further managers and statics of its parents, if they have any. */
 export type WithStatics<Label, Options> = Options extends { extends: infer Parents }
   ? [ExtraStatics<Get<Parents, number>>] extends [never]
-    ? ModelClass<Label, Options>
-    : ModelClass<Label, Options> & InheritedStatics<Parents, OwnStatic, QuerySet<Label>>
-  : ModelClass<Label, Options>;
+    ? OwnStatics<Label, Options>
+    : OwnStatics<Label, Options> & InheritedStatics<Parents, OwnStatic, QuerySet<Label>>
+  : OwnStatics<Label, Options>;
 
 type ExtraStatics<Parent> = Parent extends unknown ? Exclude<keyof Parent, OwnStatic> : never;

@@ -59,7 +59,11 @@ export function checkExpressions(meta: ModelMeta, db: Dialect, isSound: boolean,
       }
     }
   };
-  const orderings = { ordering: meta.ordering, getLatestBy: [meta.getLatestBy ?? []].flat() };
+  const orderings = {
+    ordering: meta.ordering,
+    getLatestBy: [meta.getLatestBy ?? []].flat(),
+    naturalKey: meta.options.naturalKey,
+  };
   for (const [option, ordering] of Object.entries(orderings)) {
     for (const item of Array.isArray(ordering) ? ordering : []) {
       attempt(`The ${option} of ${meta}`, () =>

@@ -1,5 +1,6 @@
 import { describe, TransactionManagementError, unknownOptions } from '../errors/index.js';
 import { inScope } from '../session/scope.js';
+import type { Block } from '../session/session.js';
 import {
   currentTransaction,
   runCommitCallbacks,
@@ -47,6 +48,31 @@ export function onCommit(
   if (block === undefined) return runCommitCallbacks([callback]);
   block.assertOpen();
   (block.commitCallbacks ??= []).push(callback);
+}
+
+function ownBlock(where: string, options: { using?: string }): Block {
+  const problems = unknownOptions(where, options, ['using']);
+  if (problems.length > 0) throw new TransactionManagementError(problems.join('\n'));
+  const block = currentTransaction(connection(options.using));
+  if (!block || block.wrapsTest) throw new TransactionManagementError(`${where} works only inside atomic().`);
+  block.assertOpen();
+  return block;
+}
+
+/** With `true`, the innermost `atomic` block rolls back when it ends, and still gives its result. `false` takes that back. */
+export function setRollback(rollback: boolean, options: { using?: string } = {}): void {
+  if (typeof rollback !== 'boolean')
+    throw new TransactionManagementError(`setRollback() takes true or false, not ${describe(rollback)}.`);
+  const block = ownBlock('setRollback()', options);
+  // After a database error, not every database could commit.
+  if (!rollback) block.assertHealthy();
+  block.rollsBack = rollback;
+}
+
+/** Whether the innermost `atomic` block will roll back, because of `setRollback` or of a query that failed. */
+export function getRollback(options: { using?: string } = {}): boolean {
+  const block = ownBlock('getRollback()', options);
+  return block.rollsBack || block.failure !== undefined;
 }
 
 /** Runs `fn` apart from every enclosing transaction, so that it may outlive them and its writes commit alone. */

@@ -59,8 +59,8 @@ export interface DatabaseSettings {
   /** The port of each host that names none. */
   port?: number | string;
   pool?: PoolSettings;
-  /** The level of transactions that name none. */
-  isolationLevel?: IsolationLevel;
+  /** The level of transactions that name none. `null` leaves it to the server, also where a backend has a default. */
+  isolationLevel?: IsolationLevel | null;
   /** SQL that runs on each new connection. */
   initCommand?: string;
   /** Milliseconds after which a statement is cancelled. No limit by default. */
@@ -83,7 +83,9 @@ export interface DatabaseSettings {
 
 /** Settings after checking, with the URL taken apart and the defaults filled in. */
 export type ResolvedSettings<Settings extends DatabaseSettings = DatabaseSettings> = Readonly<
-  Omit<Settings, 'url' | 'password' | 'host' | 'port' | 'pool' | 'test' | 'options'> & {
+  Omit<Settings, 'url' | 'password' | 'host' | 'port' | 'pool' | 'test' | 'options' | 'isolationLevel'> & {
+    /** Missing where it is left to the server. */
+    isolationLevel?: IsolationLevel;
     /** Set if the password was given as text. */
     password?: string;
     /** Set if it was given as a function. Call it for each new connection. */
@@ -218,6 +220,7 @@ export function resolveSettings<Settings extends DatabaseSettings>(
     connectTimeout: 10_000,
     statementCacheSize: 256,
     ...rules.defaults,
+    ...((settings as DatabaseSettings).isolationLevel === null && { isolationLevel: undefined }),
     ...checkedBag('', merged, { ...IDENTITY, ...types }, STRUCTURED),
     addresses: resolveAddresses(merged.host, merged.port, url),
     pool: resolvePool(merged.pool, rules.pool),

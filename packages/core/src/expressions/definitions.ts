@@ -13,8 +13,10 @@ import type { Definition, Described, Options, ResultType } from '../sql/index.js
  * - `sortable`: anything, and JSON as a number.
  * - `alike`: it stands for the call's other `alike` arguments, so all get one type.
  * - `row`: anything that tells whether a row is there, a composite key too. `'*'` is no argument at all.
+ * - `rows`: a queryset of one column, as a subquery in brackets that keeps its order and may have any number of rows.
  */
-export type ArgumentKind = 'any' | 'text' | 'integer' | 'number' | 'quantity' | 'sortable' | 'alike' | 'row';
+export type ArgumentKind =
+  'any' | 'text' | 'integer' | 'number' | 'quantity' | 'sortable' | 'alike' | 'row' | 'rows';
 
 /** One parameter of a function or an aggregate. */
 export interface ParameterDefinition {

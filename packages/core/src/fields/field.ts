@@ -6,7 +6,7 @@ import { isPlainObject } from '../values/index.js';
 import { builtInType, isNamesake, typeOfFactory } from './known-types.js';
 import { snakeCase } from './names.js';
 import type { PathStep } from './path-steps.js';
-import type { Domain, Validator } from './signatures.js';
+import type { Domain, ErrorMessages, Validator } from './signatures.js';
 
 /**
  * How a value is stored and compared. A plugin's field may bring a kind of its own, with a `codec`.
@@ -50,6 +50,7 @@ export interface FieldOptions {
   readonly verboseName?: string;
   readonly helpText?: string;
   readonly validators?: readonly Validator<never>[];
+  readonly errorMessages?: ErrorMessages;
   readonly maxLength?: number;
   readonly maxDigits?: number;
   readonly decimalPlaces?: number;

@@ -36,6 +36,8 @@ interface RelationOptions {
   relatedQueryName?: string;
   /** `false` leaves out the database's foreign key constraint. */
   dbConstraint?: boolean;
+  /** The rows that may be chosen, as `filter` takes them, or a function that gives that. Validation holds a key to it. */
+  limitChoicesTo?: object;
 }
 
 /** The options of `ForeignKey`. */

@@ -146,7 +146,12 @@ export class ManyToManyRelation extends RelationField {
   }
 }
 
-const RELATION_OPTIONS = { relatedName: true, relatedQueryName: true, dbConstraint: true } as const;
+const RELATION_OPTIONS = {
+  relatedName: true,
+  relatedQueryName: true,
+  dbConstraint: true,
+  limitChoicesTo: true,
+} as const;
 const KEY_OPTIONS = {
   ...RELATION_OPTIONS,
   onDelete: true,

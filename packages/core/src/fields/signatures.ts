@@ -83,6 +83,30 @@ export interface CommonFieldOptions<Value, Input = Value> {
   helpText?: string;
   /** Checks that `fullClean` and `schema` run on a value that is not empty. */
   validators?: readonly Validator<Value>[];
+  /** What validation says in place of its usual messages. */
+  errorMessages?: ErrorMessages;
+  /** Has validation refuse a value that another row has with the same day in the field of this name. */
+  uniqueForDate?: string;
+  /** As `uniqueForDate`, for the same month of any year. */
+  uniqueForMonth?: string;
+  /** As `uniqueForDate`, for the same year. */
+  uniqueForYear?: string;
+}
+
+/** A field's own messages, by the rule that was broken. `%(value)s` stands for the value. */
+export interface ErrorMessages {
+  null?: string;
+  blank?: string;
+  /** The value is not of the field's type or form, or does not fit, or is a key that leads nowhere. */
+  invalid?: string;
+  invalidChoice?: string;
+  maxLength?: string;
+  minLength?: string;
+  maxValue?: string;
+  minValue?: string;
+  unique?: string;
+  /** Also for `uniqueForMonth` and `uniqueForYear`. */
+  uniqueForDate?: string;
 }
 
 /** `null` if the options allow it: `NullOption<{ null: true }>` is `null`, and `NullOption<{}>` is `never`. */

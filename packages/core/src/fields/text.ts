@@ -81,7 +81,12 @@ function isHost(host: string): boolean {
   if (host === 'localhost') return true;
   if (/^\[.*\]$/.test(host))
     return IPV4.test(host.slice(1, -1)) || normalizeIpv6(host.slice(1, -1)) !== undefined;
-  const labels = host.split('.');
+  return isDomainName(host);
+}
+
+/** Whether text is a name such as `example.com`. */
+export function isDomainName(name: string): boolean {
+  const labels = name.split('.');
   return labels.length > 1 && labels.every((label) => hostLabel().test(label)) && /^\D./.test(labels.at(-1)!);
 }
 

@@ -4,36 +4,43 @@ import { normalizeDecimal } from '../values/index.js';
 import type { Validator } from './signatures.js';
 
 type Ordered = number | bigint | string | Date;
-interface Wording {
+/** The option that every validator takes. */
+export interface Wording {
   /** What the error says, in place of the usual message. */
   message?: string;
 }
 
-function validator<T>(
+/** A validator that knows the call that made it. The last of `args` is its options. */
+export function validator<T>(
   name: string,
-  limit: unknown,
-  options: Wording | undefined,
+  args: readonly [...unknown[], Wording | undefined],
   message: string,
   accepts: (value: T) => boolean,
 ): Validator<T> {
+  const options = args.at(-1) as Wording | undefined;
   const check = (value: T): void => {
     if (!accepts(value)) throw new ValidationError(options?.message ?? message);
   };
   // With the call that made it, a migration file can repeat the call.
-  const origin: Origin = { name, args: options ? [limit, options] : [limit] };
+  const origin: Origin = { name, args: options ? args : args.slice(0, -1) };
   return Object.assign(check, { origin });
+}
+
+/** Decimals as whole counts of one unit. */
+function scaled(decimals: readonly string[]): bigint[] {
+  const places = Math.max(...decimals.map(({ length }) => length));
+  return decimals.map((decimal) => {
+    const [whole, fraction = ''] = decimal.split('.');
+    return BigInt(whole + fraction.padEnd(places, '0'));
+  });
 }
 
 /** Negative, zero or positive. Decimals are strings, but compare by their exact value. */
 function compare(a: Ordered, b: Ordered): number {
   const [x, y] = [a, b].map((value) => (value instanceof Date ? undefined : normalizeDecimal(value)));
   if (x === undefined || y === undefined) return a < b ? -1 : Number(a > b);
-  const places = Math.max(x.length, y.length);
-  const scale = (decimal: string): bigint => {
-    const [whole, fraction = ''] = decimal.split('.');
-    return BigInt(whole + fraction.padEnd(places, '0'));
-  };
-  return Number(scale(x) - scale(y));
+  const [first, second] = scaled([x, y]);
+  return Number(first - second);
 }
 
 const show = (limit: Ordered): string => (limit instanceof Date ? limit.toISOString() : String(limit));
@@ -43,8 +50,7 @@ const lengthOf = (value: { length: number }): number => Array.from(value).length
 export function MinValueValidator(limit: Ordered, options?: Wording): Validator<Ordered> {
   return validator(
     'MinValueValidator',
-    limit,
-    options,
+    [limit, options],
     `Must be at least ${show(limit)}.`,
     (value) => compare(value, limit) >= 0,
   );
@@ -54,8 +60,7 @@ export function MinValueValidator(limit: Ordered, options?: Wording): Validator<
 export function MaxValueValidator(limit: Ordered, options?: Wording): Validator<Ordered> {
   return validator(
     'MaxValueValidator',
-    limit,
-    options,
+    [limit, options],
     `Must be at most ${show(limit)}.`,
     (value) => compare(value, limit) <= 0,
   );
@@ -65,8 +70,7 @@ export function MaxValueValidator(limit: Ordered, options?: Wording): Validator<
 export function MinLengthValidator(limit: number, options?: Wording): Validator<{ length: number }> {
   return validator(
     'MinLengthValidator',
-    limit,
-    options,
+    [limit, options],
     `The length must be at least ${limit}.`,
     (value) => lengthOf(value) >= limit,
   );
@@ -76,8 +80,7 @@ export function MinLengthValidator(limit: number, options?: Wording): Validator<
 export function MaxLengthValidator(limit: number, options?: Wording): Validator<{ length: number }> {
   return validator(
     'MaxLengthValidator',
-    limit,
-    options,
+    [limit, options],
     `The length must be at most ${limit}.`,
     (value) => lengthOf(value) <= limit,
   );
@@ -94,9 +97,26 @@ export function RegexValidator(
   // Unlike `test`, `search` keeps no position between calls when the pattern is global.
   return validator(
     'RegexValidator',
-    pattern,
-    options,
+    [pattern, options],
     message,
     (value) => value.search(regex) >= 0 !== inverse,
   );
+}
+
+/** Refuses a number that is not `offset`, by default 0, and a whole number of steps. */
+export function StepValueValidator(
+  step: number | bigint | string,
+  options?: Wording & { offset?: number | bigint | string },
+): Validator<number | bigint | string> {
+  const { offset = 0 } = options ?? {};
+  const message = `Must be a multiple of ${step}${Number(offset) === 0 ? '' : `, counted from ${offset}`}.`;
+  return validator('StepValueValidator', [step, options], message, (value) => {
+    // Fifteen digits leave out the noise of floats, so that 0.1 + 0.2 is a multiple of 0.1.
+    const exact =
+      typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
+    const decimals = [exact, offset, step].map(normalizeDecimal);
+    if (decimals.includes(undefined)) return false;
+    const [units, start, size] = scaled(decimals as string[]);
+    return size === 0n ? units === start : (units - start) % size === 0n;
+  });
 }

@@ -1,16 +1,18 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
+import { FieldError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
-import { isLoaded } from '../instances/instance.js';
+import { isLoaded, modelOf } from '../instances/instance.js';
 import { keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
+import { loadedRelation, remember } from '../instances/related-cache.js';
 import { columnReader, type ResultReader } from '../instances/results.js';
 import { receiveCell, type RawRow } from '../instances/row-reader.js';
 import { noteStored } from '../instances/tracking.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
-import { matchStep, STEP, valuesStep } from '../query/index.js';
+import { findStep, matchStep, metaOfQuery, pathsStep, STEP, valuesStep } from '../query/index.js';
 import { prepare } from '../statements/prepare.js';
 import { configure, everyRow, extend, readDatabase, type Selection } from '../statements/selection.js';
 import { queryRows, send, whenReady } from '../statements/send.js';
-import { doesNotExist } from './fetch.js';
+import { complete, doesNotExist, prepareRows } from './fetch.js';
 
 /** The row that an instance has in `meta`'s table, whatever the managers and the scopes say. */
 export function ownRow(meta: ModelMeta, row: AnyInstance, among = everyRow(meta)): Selection {
@@ -31,6 +33,36 @@ export async function reloadFields(
   const { rows, reader } = await queryCells(db, query);
   if (rows.length === 0) throw doesNotExist(meta);
   fields.forEach((field, i) => receiveOutput(row, field, reader, rows[0], i));
+}
+
+/** As `reloadFields`, through a queryset. Gives the function that takes over the relations which that has loaded. */
+export async function reloadThrough(
+  db: DatabaseWrapper,
+  rows: Selection,
+  row: AnyInstance,
+  fields: readonly Field[],
+): Promise<() => void> {
+  const meta = modelOf(row);
+  if (metaOfQuery(rows).concrete !== meta.concrete || findStep(rows, 'values'))
+    throw new FieldError(`The fromQueryset of refreshFromDb() must be a queryset of ${meta} instances.`);
+  const steps = [matchStep('pk', primaryKeyOf(meta, row)), pathsStep('defer', [null]), STEP.unordered];
+  const selection = steps.reduce(extend, rows);
+  await db.ready();
+  const bound = prepareRows(db, selection);
+  const result = await send(bound);
+  if (result.rows.length === 0) throw doesNotExist(meta);
+  const [fresh] = (await complete(selection, bound, result)) as AnyInstance[];
+  const { projection, columns } = bound.compiled.reader!;
+  for (const { field, at } of projection.instance!.fields)
+    if (fields.includes(field)) receiveCell(row, field, columns[at]!, result.rows[0][at]);
+  return () => {
+    for (const relation of meta.accessors.values()) {
+      const loaded = loadedRelation(fresh, relation);
+      const { from } = relation.hops[0];
+      if (loaded !== undefined && isLoaded(row, from) && row[from.attname] === fresh[from.attname])
+        remember(row, relation, loaded);
+    }
+  };
 }
 
 async function queryCells(

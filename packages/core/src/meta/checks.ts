@@ -1,7 +1,7 @@
 import { describe, suggest, unknownOptions } from '../errors/index.js';
 import { Expression } from '../expressions/index.js';
 import { Field, ForeignKeyField } from '../fields/index.js';
-import type { CommonFieldOptions } from '../fields/signatures.js';
+import type { CommonFieldOptions, ErrorMessages } from '../fields/signatures.js';
 import { defineOptions } from '../signatures/options.js';
 import { isIdentifier } from '../values/index.js';
 import { checkColumnOptions, checkEnumNames } from './column-checks.js';
@@ -20,6 +20,10 @@ const FIELD_OPTIONS = defineOptions<CommonFieldOptions<never>>({
   dbDefault: true,
   choices: true,
   validators: true,
+  errorMessages: true,
+  uniqueForDate: true,
+  uniqueForMonth: true,
+  uniqueForYear: true,
   editable: true,
   hidden: true,
   dbIndex: true,
@@ -30,6 +34,19 @@ const FIELD_OPTIONS = defineOptions<CommonFieldOptions<never>>({
   dbTablespace: true,
   verboseName: true,
   helpText: true,
+});
+
+const MESSAGE_KEYS = defineOptions<ErrorMessages>({
+  null: true,
+  blank: true,
+  invalid: true,
+  invalidChoice: true,
+  maxLength: true,
+  minLength: true,
+  maxValue: true,
+  minValue: true,
+  unique: true,
+  uniqueForDate: true,
 });
 
 type IsReserved = (name: string) => boolean;
@@ -69,6 +86,13 @@ function checkField(field: Field, isReserved: IsReserved, report: Report): void 
     !(Array.isArray(options.validators) && options.validators.every((item) => typeof item === 'function'))
   ) {
     report(`The validators of ${field} must be a list of functions.`);
+  }
+  unknownOptions(`The errorMessages of ${field}`, options.errorMessages ?? {}, MESSAGE_KEYS).forEach(report);
+  for (const option of ['uniqueForDate', 'uniqueForMonth', 'uniqueForYear']) {
+    const isDate = ({ name: other, type: { kind } }: Field): boolean =>
+      other === options[option] && (kind === 'date' || kind === 'datetime');
+    if (options[option] !== undefined && !field.model.fields.some(isDate))
+      report(`The ${option} of ${field} must name a DateField or a DateTimeField of its model.`);
   }
   if (field instanceof ForeignKeyField && field.targetField && !hasUniqueRule(field.targetField)) {
     report(`${field} refers to ${field.targetField}, which is not unique. Give that field unique: true.`);
@@ -184,6 +208,13 @@ function checkTableObjects(meta: ModelMeta, taken: Map<string, ModelMeta>, repor
   }
 }
 
+function checkOrderedWithin(meta: ModelMeta, report: Report): void {
+  const { orderWithRespectTo: name, ordering } = meta.declared;
+  if (name !== undefined && ordering) report(`${meta} has both orderWithRespectTo and ordering. Keep one.`);
+  if (meta.options.orderWithRespectTo === undefined || meta.orderedWithin.length > 0) return;
+  report(`The orderWithRespectTo of ${meta} must name one of its fields, usually a ForeignKey.`);
+}
+
 /** Reports what is wrong with linked models, short of their paths and expressions, which need the planner. */
 export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved, report: Report): void {
   const tables = new Map<string, ModelMeta>();
@@ -200,6 +231,7 @@ export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved,
   for (const meta of metas) {
     checkOptionNames(meta);
     if (!Array.isArray(meta.ordering)) report(`The ordering of ${meta} must be a list, such as ['name'].`);
+    checkOrderedWithin(meta, report);
     if (meta.proxy) continue;
     const own = new Set([meta.pk, ...meta.localFields, ...meta.localManyToMany]);
     if (!meta.autoCreatedBy) for (const field of own) checkField(field, isReserved, report);

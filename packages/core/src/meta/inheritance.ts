@@ -4,6 +4,7 @@ import {
   CompositeKeyField,
   Field,
   ForeignKeyField,
+  IntegerField,
   lowerFirst,
   ManyToManyRelation,
   OneToOneField,
@@ -13,6 +14,7 @@ import {
   type FieldOptions,
 } from '../fields/index.js';
 import type { AnyModelClass, ModelMeta } from './meta.js';
+import { ORDER_FIELD } from './options.js';
 
 /** Takes note of a problem with a model. `setup()` reports them all at once. */
 export type Report = (problem: string) => void;
@@ -144,6 +146,11 @@ export function buildFields(meta: ModelMeta, autoField: FieldFactory, report: Re
   own.unshift(...links.filter((link) => link.autoCreated));
   if (needsKey && links.length === 0)
     own.unshift(added((autoField as FieldMaker)({ primaryKey: true }), meta, 'id'));
+
+  const hasOrder =
+    written.has(ORDER_FIELD) || parents.some(({ fields }) => fields.some(({ name }) => name === ORDER_FIELD));
+  if (meta.options.orderWithRespectTo !== undefined && !hasOrder)
+    own.push(added(IntegerField({ default: 0, editable: false }), meta, ORDER_FIELD));
 
   meta.parents = new Map(parents.map((parent, i) => [parent, links[i]]));
   // The two sides of a diamond share their common ancestor, and with it its fields.

@@ -128,6 +128,13 @@ export class ModelMeta {
     return this.options.ordering ?? [];
   }
 
+  /** With `orderWithRespectTo`, here or in a parent, the fields that the rows of one sequence share. */
+  get orderedWithin(): readonly Field[] {
+    const name = this.lineage.findLast(({ options }) => options.orderWithRespectTo)?.options
+      .orderWithRespectTo;
+    return name === undefined ? [] : this.fields.filter((field) => field.name === name);
+  }
+
   get getLatestBy(): string | readonly string[] | undefined {
     return this.options.getLatestBy;
   }

@@ -25,12 +25,16 @@ export interface ModelOptions {
   dbTablespace?: string;
   /** The default ordering, as `orderBy` takes it. */
   ordering?: readonly Source[];
+  /** The key within which rows keep an order of their own, in the column `_order`. It is the default ordering too. */
+  orderWithRespectTo?: string;
   /** What `latest` and `earliest` order by when they are given nothing. */
   getLatestBy?: string | readonly string[];
   /** `save` writes only the fields that have changed, and instances have `getChanges`. */
   trackChanges?: boolean;
   /** Conditions that every queryset keeps to, by name. Children inherit them. */
   scopes?: Record<string, RowScope<() => Unchecked>>;
+  /** The paths that identify a row in a fixture in place of its key, such as `['codename', 'contentType__model']`. */
+  naturalKey?: readonly string[];
   /** The model's name for people. */
   verboseName?: string;
   /** The plural of `verboseName`. */

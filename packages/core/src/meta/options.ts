@@ -11,16 +11,19 @@ export interface ModelSettings extends Readonly<Omit<ModelOptions, 'fields' | 'e
   readonly ordering?: readonly (string | Expression)[];
 }
 
+/** The field that `orderWithRespectTo` adds. */
+export const ORDER_FIELD = '_order';
+
 type OptionName = keyof ModelSettings;
 
-const FROM_CONCRETE: readonly OptionName[] = ['ordering', 'getLatestBy', 'trackChanges'];
+const FROM_CONCRETE: readonly OptionName[] = ['naturalKey', 'ordering', 'getLatestBy', 'trackChanges'];
 const TO_PROXY: readonly OptionName[] = [
   ...FROM_CONCRETE,
   ...(['managed', 'dbTable', 'dbTableComment', 'dbTablespace', 'verboseName', 'verboseNamePlural'] as const),
   ...(['uniqueTogether', 'indexes', 'constraints', 'defaultRelatedName'] as const),
 ];
 const MANAGER_NAMES: readonly OptionName[] = ['defaultManagerName', 'baseManagerName'];
-const FROM_ABSTRACT: readonly OptionName[] = [...TO_PROXY, ...MANAGER_NAMES];
+const FROM_ABSTRACT: readonly OptionName[] = [...TO_PROXY, ...MANAGER_NAMES, 'orderWithRespectTo'];
 
 /** Every option that `model()` takes. */
 export const MODEL_OPTIONS: readonly OptionName[] = [
@@ -39,6 +42,9 @@ export function inheritOptions({ declared, bases, proxy }: ModelMeta): ModelSett
     for (const name of base.abstract || proxy ? FROM_ABSTRACT : FROM_CONCRETE) {
       if (options[name] === undefined && base.options[name] !== undefined) options[name] = base.options[name];
     }
+  }
+  if (options.orderWithRespectTo !== undefined && !declared.abstract) {
+    if (!proxy || !declared.ordering) options.ordering = [ORDER_FIELD];
   }
   return options;
 }

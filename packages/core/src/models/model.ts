@@ -1,7 +1,5 @@
-import { connectionFor } from '../database/connections.js';
-import { dbForRead } from '../database/routers.js';
 import { deleteInstance } from '../deletion/delete.js';
-import { describe, ValidationError } from '../errors/index.js';
+import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Q, SNAPSHOT } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { initialize } from '../instances/construct.js';
@@ -11,8 +9,9 @@ import { snapshotKeys } from '../instances/key-snapshot.js';
 import { hasPrimaryKey, primaryKeyOf, primaryToken, setKey } from '../instances/keys.js';
 import { forget } from '../instances/related-cache.js';
 import { noteStored } from '../instances/tracking.js';
+import { databaseFor } from '../loading/fetch.js';
 import { noSuchRelation } from '../loading/prefetch.js';
-import { reloadFields } from '../loading/refresh.js';
+import { reloadFields, reloadThrough } from '../loading/refresh.js';
 import { loadToOne } from '../loading/to-one.js';
 import {
   isToMany,
@@ -26,7 +25,7 @@ import { signpostModel } from '../querysets/misuse.js';
 import { mixesIn } from '../querysets/mixins.js';
 import { saveInstance } from '../saving/save.js';
 import type { DeleteResult, SaveOptions } from '../signatures/method-options.js';
-import { allRows } from '../statements/selection.js';
+import { allRows, configure, selectionOf } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 import { modelSchema, type StandardSchema } from './schema.js';
 import { validateConstraints, validateUnique } from './validate-constraints.js';
@@ -97,8 +96,18 @@ export class Model extends InstanceState {
     return settle(() => deleteInstance(asInstance(this), options));
   }
 
-  async refreshFromDb(options?: { fields?: readonly string[]; using?: string }): Promise<void> {
-    const { fields: names, using } = checkOptions('refreshFromDb()', options, ['fields', 'using']);
+  async refreshFromDb(options?: {
+    fields?: readonly string[];
+    using?: string;
+    fromQueryset?: unknown;
+  }): Promise<void> {
+    const given = checkOptions('refreshFromDb()', options, ['fields', 'using', 'fromQueryset']);
+    const { fields: names, using, fromQueryset } = given;
+    const source = selectionOf(fromQueryset);
+    if (fromQueryset !== undefined && !source)
+      throw new FieldError(
+        `fromQueryset takes a queryset that has not been awaited, not ${describe(fromQueryset)}.`,
+      );
     const [meta, row] = [modelOf(this), asInstance(this)];
     if (!hasPrimaryKey(meta, row))
       throw new ValidationError(`This ${meta} has no primary key yet. Save it first.`);
@@ -108,14 +117,18 @@ export class Model extends InstanceState {
         (name) => meta.accessors.get(name) ?? meta.getField(name),
       );
     const fields = meta.fields.filter((field) => (named ? named.includes(field) : isLoaded(row, field)));
-    const db =
-      using === undefined
-        ? dbForRead(meta, row, InstanceState.provenance(row).db)
-        : connectionFor(meta, using);
-    if (fields.length > 0) await settle(() => reloadFields(db, meta, row, fields, row, allRows({ meta })));
+    const rows = configure(source ?? allRows({ meta }), {
+      owner: row,
+      using: using ?? source?.settings.using,
+    });
+    const db = databaseFor(rows);
+    const takeRelations = source && (await settle(() => reloadThrough(db, rows, row, fields)));
+    if (!source && fields.length > 0)
+      await settle(() => reloadFields(db, meta, row, fields, row, allRows({ meta })));
     noteStored(db.alias, row, fields);
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);
+    takeRelations?.();
     markStored(row, db.alias);
     leavePeers(row);
   }

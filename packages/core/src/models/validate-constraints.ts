@@ -12,7 +12,7 @@ import {
   type Step,
 } from '../expressions/index.js';
 import { COMPUTED, type Field } from '../fields/index.js';
-import { builtInName } from '../functions/index.js';
+import { builtInName, Extract } from '../functions/index.js';
 import { Problems } from '../instances/cleaning.js';
 import { InstanceState, modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
@@ -20,7 +20,7 @@ import type { AnyInstance, ModelMeta, TableConstraint } from '../meta/index.js';
 import { annotationStep, candidateNode, filterStep, namedNode, STEP } from '../query/index.js';
 import { everyRow, extend, instanceDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
-import { excludedFields, type CleanOptions } from './validate.js';
+import { excludedFields, ownMessage, type CleanOptions } from './validate.js';
 
 /** The fields that some expressions read. */
 function fieldsIn(table: ModelMeta, expression: AnyNode): Field[] {
@@ -134,10 +134,23 @@ class TableCheck {
   }
 }
 
-function takenError(table: ModelMeta, names: readonly string[], message?: string): ValidationError {
+/** Each option that makes a value unique within a period, with the parts of a date that must agree. */
+const PERIODS = [
+  ['uniqueForDate', 'day', ['year', 'month', 'day']],
+  ['uniqueForMonth', 'month', ['month']],
+  ['uniqueForYear', 'year', ['year']],
+] as const;
+
+function takenError(
+  table: ModelMeta,
+  row: AnyInstance,
+  names: readonly string[],
+  message?: string,
+): ValidationError {
   const fields = names.map((name) => table.getField(name) as Field);
   const text =
     message ??
+    (fields.length === 1 ? ownMessage(fields[0], 'unique', row[fields[0].attname]) : undefined) ??
     `Another ${table.verboseName} has this ${fields.map(({ verboseName }) => verboseName).join(' and ')}.`;
   return new ValidationError({ [fields.length === 1 ? fields[0].name : NON_FIELD_ERRORS]: text });
 }
@@ -155,7 +168,22 @@ export async function validateUnique(row: AnyInstance, options?: CleanOptions): 
         ? [table.pkFields.map(({ name }) => name)]
         : [];
     for (const names of [...key, ...unique, ...table.uniqueTogether]) {
-      if (await new TableCheck(table, row, excluded).isTaken(names)) problems.add(takenError(table, names));
+      if (await new TableCheck(table, row, excluded).isTaken(names))
+        problems.add(takenError(table, row, names));
+    }
+    for (const field of table.localFields) {
+      for (const [option, period, parts] of PERIODS) {
+        const date = field.options[option] as string | undefined;
+        if (date === undefined) continue;
+        const keys = [field.name, ...parts.map((part) => Extract(date, part))];
+        if (!(await new TableCheck(table, row, excluded).isTaken(keys))) continue;
+        const usual = `Another ${table.verboseName} has this ${field.verboseName} in the same ${period}.`;
+        problems.add(
+          new ValidationError({
+            [field.name]: ownMessage(field, 'uniqueForDate', row[field.attname]) ?? usual,
+          }),
+        );
+      }
     }
   }
   problems.throwIfAny(meta);
@@ -183,7 +211,7 @@ export async function validateConstraints(row: AnyInstance, options?: CleanOptio
       const message = violationErrorMessage?.replaceAll('%(name)s', name!);
       problems.add(
         fields && !condition
-          ? takenError(table, fields, message)
+          ? takenError(table, row, fields, message)
           : new ValidationError(message ?? `The constraint '${name}' does not hold.`),
       );
     }

@@ -1,12 +1,13 @@
 import { describe, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Expression } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
+import type { ErrorMessages, Validator } from '../fields/signatures.js';
 import { isFilledLater, Problems, storeCleaned } from '../instances/cleaning.js';
 import { isLoaded, modelOf } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { loadedRelation } from '../instances/related-cache.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
-import { matchStep, STEP } from '../query/index.js';
+import { filterStep, matchStep, STEP } from '../query/index.js';
 import { baseRows, configure, extend, readDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import type { Model } from './model.js';
@@ -40,11 +41,42 @@ async function checkTargetExists(
   value: unknown,
   owner: AnyInstance | undefined,
 ): Promise<void> {
-  const rows = extend(configure(baseRows(key.target), { owner }), matchStep(key.targetField.attname, value));
+  const { limitChoicesTo = {} } = key.options;
+  const limit: unknown = typeof limitChoicesTo === 'function' ? await limitChoicesTo() : limitChoicesTo;
+  const steps = [filterStep('filter', [limit], 'limitChoicesTo'), matchStep(key.targetField.attname, value)];
+  const rows = steps.reduce(extend, configure(baseRows(key.target), { owner }));
   if ((await queryRows(readDatabase(rows), extend(rows, STEP.exists))).length > 0) return;
   throw new ValidationError(
     `There is no ${key.target.verboseName} with ${key.targetField.verboseName} ${describe(value)}.`,
   );
+}
+
+type Rule = keyof ErrorMessages;
+
+const RULES_OF_VALIDATORS: Readonly<Record<string, Rule>> = {
+  MinValueValidator: 'minValue',
+  MaxValueValidator: 'maxValue',
+  MinLengthValidator: 'minLength',
+  MaxLengthValidator: 'maxLength',
+};
+
+/** The rule that one of our validators stands for. An application's own has none, and keeps its message. */
+function ruleOf(validator: Validator<never>): Rule | undefined {
+  const { origin } = validator as { origin?: { name: string } };
+  return origin && (RULES_OF_VALIDATORS[origin.name] ?? 'invalid');
+}
+
+/** The rule that a value breaks if its field refuses it. */
+function ruleFor({ options }: Field, value: unknown): Rule {
+  if (value === null || value === undefined) return 'null';
+  return typeof value === 'string' && [...value].length > (options.maxLength ?? Infinity)
+    ? 'maxLength'
+    : 'invalid';
+}
+
+/** A field's own message for a rule, if it has one. */
+export function ownMessage(field: Field, rule: Rule | undefined, value: unknown): string | undefined {
+  return rule && field.options.errorMessages?.[rule]?.replaceAll('%(value)s', () => String(value));
 }
 
 /** Checks one value by all of its field's rules, and gives it in its one form. Errors go to `problems`. */
@@ -55,32 +87,39 @@ export async function validateValue(
   owner?: AnyInstance,
 ): Promise<unknown> {
   const { blank, validators = [] } = field.options;
-  const attempt = async (check: () => unknown): Promise<boolean> => {
+  const attempt = async (rule: Rule | undefined, check: () => unknown): Promise<boolean> => {
     try {
       await check();
       return true;
     } catch (error) {
-      problems.add(field.blame(error));
+      const message = error instanceof ValidationError ? ownMessage(field, rule, value) : undefined;
+      problems.add(field.blame(message === undefined ? error : new ValidationError(message)));
       return false;
     }
   };
+
   let cleaned = value;
-  const isSound = await attempt(() => {
-    cleaned = value === '' && blank && field.traits.address ? null : field.clean(value);
+  const clean = (): unknown =>
+    (cleaned = value === '' && blank && field.traits.address ? null : field.clean(value));
+  if (!(await attempt(ruleFor(field, value), clean)) || cleaned === null) return cleaned;
+  if (isEmpty(cleaned)) {
     // `null: true` alone makes a field optional, so only empty text needs `blank`.
-    if (isEmpty(cleaned) && !blank) throw new ValidationError('This field cannot be blank.');
-    if (cleaned === null || isEmpty(cleaned)) return;
+    if (!blank)
+      await attempt('blank', () => Promise.reject(new ValidationError('This field cannot be blank.')));
+    return cleaned;
+  }
+  const isChosen = await attempt('invalidChoice', () => {
     const allowed = field.choices?.map(([choice]) => (choice === null ? null : tokenOf(field.parse(choice))));
     if (allowed && !allowed.includes(tokenOf(cleaned)))
       throw new ValidationError(`${describe(value)} is not one of the choices.`);
   });
-  if (!isSound || cleaned === null || isEmpty(cleaned)) return cleaned;
-  await attempt(() =>
+  if (!isChosen) return cleaned;
+  await attempt(ruleFor(field, value), () =>
     field instanceof ForeignKeyField
       ? checkTargetExists(field, cleaned, owner)
       : field.type.validate?.(cleaned as never, field),
   );
-  for (const validator of validators) await attempt(() => validator(cleaned as never));
+  for (const validator of validators) await attempt(ruleOf(validator), () => validator(cleaned as never));
   return cleaned;
 }
 

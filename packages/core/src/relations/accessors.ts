@@ -1,5 +1,5 @@
 import { FieldError } from '../errors/index.js';
-import { ForeignKeyField } from '../fields/index.js';
+import { ForeignKeyField, type ManyToManyRelation } from '../fields/index.js';
 import { loadedRelation } from '../instances/related-cache.js';
 import { assignKey, assignReverse, loadToOne } from '../loading/to-one.js';
 import { isToMany, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
@@ -8,6 +8,7 @@ import { settle } from '../support/maybe.js';
 import { manyMethods } from './many-manager.js';
 import { relatedManagerFactory } from './related-manager.js';
 import { reverseMethods } from './reverse-manager.js';
+import { sequenceMethods } from './sequences.js';
 
 /** Returns what a to-one relation leads to. Only a key that is NULL may lead to nothing. */
 function required(row: AnyInstance, relation: Relation, related: AnyInstance | null): AnyInstance | null {
@@ -83,13 +84,32 @@ function toManyAccessor(relation: Relation): PropertyDescriptor {
   };
 }
 
+/** Gives the class `Book.authors.through`, unless it has another use for the name. */
+function installLinkModels(Base: object, meta: ModelMeta): void {
+  for (const { name } of meta.manyToMany) {
+    if (name in Base) continue;
+    const value = Object.freeze({
+      // Looked up on use, since each `setup()` makes the automatic ones anew.
+      get through(): unknown {
+        return (meta.getField(name) as ManyToManyRelation).through.model;
+      },
+    });
+    Object.defineProperty(Base, name, { value, configurable: true, writable: true });
+  }
+}
+
 const installed = new WeakMap<ModelMeta, string[]>();
 
 /** Gives a model's instances a property for each relation, in place of those from an earlier `setup()`. */
 export function installAccessors(meta: ModelMeta): void {
-  const { prototype } = baseClasses.get(meta)!;
+  const Base = baseClasses.get(meta)!;
+  const { prototype } = Base;
   for (const name of installed.get(meta) ?? []) delete prototype[name];
-  installed.set(meta, [...meta.accessors.keys()]);
+  const methods = Object.entries(sequenceMethods(meta)).filter(([name]) => !(name in prototype));
+  installed.set(meta, [...meta.accessors.keys(), ...methods.map(([name]) => name)]);
+  for (const [name, value] of methods)
+    Object.defineProperty(prototype, name, { value, configurable: true, writable: true });
+  installLinkModels(Base, meta);
   for (const [name, relation] of meta.accessors) {
     Object.defineProperty(prototype, name, {
       ...(isToMany(relation) ? toManyAccessor(relation) : toOneAccessor(relation)),

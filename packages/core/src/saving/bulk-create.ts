@@ -19,6 +19,7 @@ import { Guard } from './guard.js';
 import { insertUnder } from './guarded-inserts.js';
 import { Insertion, type InsertStep } from './insert.js';
 import { keepsRecord } from './records.js';
+import { placeLast } from './sequence.js';
 
 /** Instances that share an insertion, and the values to bind for each. */
 interface Group {
@@ -68,11 +69,13 @@ function draftInserts(
     keepsRecord(meta) ||
     meta.fields.some(isBoundAsItIs) ||
     rows.some((row) => InstanceState.originals(row));
+  const isOrdered = meta.orderedWithin.length > 0;
   const drafts: Draft[] = [];
   for (const row of rows) {
     settleKeys(meta, row);
     if (!meta.pk.auto) restoreKeyDefaults(meta, row);
     if (stamped.length > 0) stamp(row, stamped, true, db.timeZone);
+    if (isOrdered) placeLast(db, meta, row);
     if (needsDrafts) drafts.push(new Draft(db, meta, row, meta.fields));
     else cleanForWrite(meta, row, meta.fields);
   }

@@ -26,6 +26,7 @@ import { chain, promiseOf, type MaybePromise } from '../support/maybe.js';
 import { Draft, noteDatabaseStamps } from './draft.js';
 import { Guard } from './guard.js';
 import { Insertion } from './insert.js';
+import { placeLast } from './sequence.js';
 import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
 const SAVE_OPTIONS = ['forceInsert', 'forceUpdate', 'updateFields', 'using'];
@@ -150,6 +151,7 @@ class Save {
         this.#unstamped = this.#stampedOnInsert.filter(({ attname }) => (row[attname] ?? null) === null);
       fields = fields.filter((field) => !this.#unstamped.includes(field));
     }
+    if ((isNew || this.#adding) && !this.#only && meta.orderedWithin.length > 0) placeLast(db, meta, row);
     this.#draft = new Draft(db, meta, row, fields);
     const guard = meta.isGuarded ? Guard.of(meta, liftedFor.get(row)) : undefined;
     const created = whenReady(db, () =>

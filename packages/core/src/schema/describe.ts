@@ -23,7 +23,7 @@ export abstract class TableDescriber extends DdlWriter {
     const together = meta.uniqueTogether.map((names) =>
       names.map((field) => (meta.getField(field) as Field).column),
     );
-    const tablespace = (own: string | undefined): string => this.tablespaceClause(own ?? meta.dbTablespace);
+    const tablespace = (own: string | undefined): string => this.indexTablespace(own ?? meta.dbTablespace);
     return {
       name,
       columns,
@@ -38,8 +38,15 @@ export abstract class TableDescriber extends DdlWriter {
         ...(declared ? declaredObjects(meta, this.db, this.supports, tablespace) : []),
       ],
       comment: this.supports.comments ? meta.dbTableComment : undefined,
-      tablespace: this.supports.tablespaces ? meta.dbTablespace : undefined,
+      tablespace: this.supports.tablespaces
+        ? (meta.dbTablespace ?? this.defaultTablespaces().table)
+        : undefined,
     };
+  }
+
+  /** Where the tables and the indexes go that name no tablespace. */
+  protected defaultTablespaces(): { table?: string; index?: string } {
+    return {};
   }
 
   protected describeColumn(field: Field): ColumnDefinition {
@@ -175,7 +182,7 @@ export abstract class TableDescriber extends DdlWriter {
   private impliedObjects(table: string, column: ColumnDefinition): TableObject[] {
     const { field } = column;
     const [columns, list] = [[column.name], `(${this.quote(column.name)})`];
-    const tablespace = this.tablespaceClause(field.options.dbTablespace ?? field.model.dbTablespace);
+    const tablespace = this.indexTablespace(field.options.dbTablespace ?? field.model.dbTablespace);
     const check = this.columnCheck(column);
     const objects: TableObject[] = check ? [{ kind: 'check', columns, body: `CHECK (${check})` }] : [];
     if (field.unique && !field.primaryKey) {
@@ -215,15 +222,17 @@ export abstract class TableDescriber extends DdlWriter {
 
   private uniqueTogether(table: string, columns: string[]): TableObject {
     const [name, list] = [this.impliedName(table, columns, '_uniq'), `(${this.quoteAll(columns)})`];
-    if (this.supports.alterConstraints) return { kind: 'unique', name, columns, body: `UNIQUE ${list}` };
+    const body = words('UNIQUE', list, this.indexTablespace(undefined, true));
+    if (this.supports.alterConstraints) return { kind: 'unique', name, columns, body };
     return { kind: 'index', modifier: 'UNIQUE', name, columns, body: list };
   }
 
   private keyTablespace(field: Field): string {
-    return this.tablespaceClause(field.options.dbTablespace ?? field.model.dbTablespace, true);
+    return this.indexTablespace(field.options.dbTablespace ?? field.model.dbTablespace, true);
   }
 
-  private tablespaceClause(tablespace: string | undefined, inline = false): string {
+  private indexTablespace(own: string | undefined, inline = false): string {
+    const tablespace = own ?? this.defaultTablespaces().index;
     return tablespace && this.supports.tablespaces ? this.tablespaceSql(tablespace, inline) : '';
   }
 }

@@ -82,10 +82,12 @@ export async function runBlock<T>(
     }
 
     try {
-      block.assertHealthy();
+      if (!block.rollsBack) block.assertHealthy();
       if (scope?.signals?.aborted) throw scope.signals.error();
-      const kept = block.wrapsTest ? undo(block, scope, undefined) : keep(block, scope);
-      if (kept instanceof Promise) await kept;
+      const keeps = !block.wrapsTest && !block.rollsBack;
+      const ended = keeps ? keep(block, scope) : undo(block, scope, undefined);
+      if (ended instanceof Promise) await ended;
+      block.kept = keeps;
     } catch (thrown) {
       const error = db.wrapError(thrown);
       if (block.state === 'ending') await undo(block, scope, error);
@@ -95,11 +97,11 @@ export async function runBlock<T>(
       session.endTurn();
     }
 
-    if (block.commitCallbacks && !block.wrapsTest) {
+    if (block.commitCallbacks && block.kept) {
       if (nested) parent.adoptCommitCallbacks(block.commitCallbacks);
       else plan.committed = block.commitCallbacks;
     }
-    if (block.undoLog && !block.wrapsTest) {
+    if (block.undoLog && block.kept) {
       if (nested) (parent.undoLog ??= new UndoLog()).adopt(block.undoLog);
       block.undoLog = undefined;
     }

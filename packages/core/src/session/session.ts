@@ -33,6 +33,10 @@ export class Block {
   isolationLevel: IsolationLevel | undefined;
   /** Set on the block that a test runs in, which the code under test must not notice. */
   wrapsTest = false;
+  /** Set by `setRollback`: it ends in a rollback, though its callback succeeds. */
+  rollsBack = false;
+  /** Set once its work has been committed, or handed to the block around it. */
+  kept = false;
   readonly depth: number;
 
   constructor(

@@ -54,6 +54,8 @@ export interface Call<Own = Options> {
   readonly output: Field;
   readonly options: Own;
   readonly operations: DatabaseOperations;
+  /** Whether it stands in a table's definition, which other programs that use the database must understand too. */
+  readonly inDefinition?: boolean;
   /**
    * For an aggregate or a window function: `NAME(args)` with whichever of `DISTINCT`, `ORDER BY`, `FILTER`
    * and `OVER` apply. `args` defaults to the call's own, and `suffix` goes before the closing bracket.

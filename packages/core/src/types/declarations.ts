@@ -73,6 +73,10 @@ type RealFields<Written> = 'pk' extends keyof Written ? Omit<Written, 'pk'> : Wr
 
 type AutomaticKey = { id: TypedField<number, IntegerLookups, 'primary' | 'optional'> };
 
+type OrderField<Class> = [InheritedOption<Class, 'orderWithRespectTo'>] extends [never]
+  ? unknown
+  : { _order: TypedField<number, IntegerLookups, 'optional'> };
+
 /** The labels of the parents to which a field is declared as the link. */
 type LinkedParents<Class, Written> = FullLabel<
   Get<Extract<Written[keyof Written], { '~options': { parentLink: true } }>, '~target'>,
@@ -98,7 +102,7 @@ type ImpliedFields<Class, Written> = Class extends AbstractModel | ProxyModel
     : ParentLinks<Class, Written>;
 
 /** A target as seen from `'shop.Book'`: `'self'` is `'shop.Book'`, and `'Shelf'` is `'shop.Shelf'`. */
-type FullLabel<Target, Owner> = Target extends `${string}.${string}`
+export type FullLabel<Target, Owner> = Target extends `${string}.${string}`
   ? Target
   : Target extends 'self'
     ? Owner
@@ -127,7 +131,9 @@ export type LocalFields<Class> = Class extends unknown
   : never;
 
 type WrittenFields<Class> = Class extends unknown
-  ? RealFields<NonNullableEntries<Entries<Class>>> & ImpliedFields<Class, NonNullableEntries<Entries<Class>>>
+  ? RealFields<NonNullableEntries<Entries<Class>>> &
+      ImpliedFields<Class, NonNullableEntries<Entries<Class>>> &
+      OrderField<Class>
   : never;
 
 type NonNullableEntries<Written> = null extends Written[keyof Written]

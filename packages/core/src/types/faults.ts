@@ -2,6 +2,7 @@
 // finds on the class, as an abstract member that was left unimplemented.
 import type { Get, Items } from '../signatures/utilities.js';
 import type { AbstractModel, AppOf, LabelOf, LocalFields, Option } from './declarations.js';
+import type { LinkLabel } from './links.js';
 import type { DeadEnd, Resolve } from './paths.js';
 import type { Apps, ModelLabel } from './registry.js';
 
@@ -26,7 +27,7 @@ type ReasonIfWrong<End> = End extends DeadEnd<infer Reason> ? Reason : never;
 
 type TargetsOf<Fields> = Fields extends { '~target': infer Target } ? Target : never;
 
-type FaultsOf<Class, Label = LabelOf<Class>> = Class extends AbstractModel
+type FaultsOf<Class, Label = LabelOf<Class>> = Class extends AbstractModel | { readonly '~label': LinkLabel }
   ? never
   : Label extends ModelLabel
     ? | UnknownModel<TargetsOf<LocalFields<Class>[keyof LocalFields<Class>]>>

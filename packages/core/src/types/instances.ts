@@ -1,22 +1,24 @@
 // The instance side of a model class.
 import type { Declared } from '../fields/relation-signatures.js';
 import type { NullOption } from '../fields/signatures.js';
-import type { ValueOf } from '../signatures/columns.js';
+import type { InputOf, ValueOf } from '../signatures/columns.js';
 import type { DeleteOptions, DeleteResult, SaveOptions } from '../signatures/method-options.js';
 import type { Get, KeysWhere, Merge, Unchecked } from '../signatures/utilities.js';
 import type {
   AbstractModel,
   Entries,
   FieldsOf,
+  InheritedOption,
   LabelOf,
   LocalFields,
+  NameOf,
   Option,
   Parents,
   WithTrait,
 } from './declarations.js';
-import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey } from './graph.js';
+import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey, TargetKey } from './graph.js';
 import type { FieldName, StoredColumns, ValuesOf } from './inputs.js';
-import type { Instance, InstanceRef, IsKnown } from './registry.js';
+import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
 import type { ManyToManyManager, ReverseManager } from './related.js';
 
 interface ValidationOptions<Name> {
@@ -40,7 +42,12 @@ export interface ModelInstance<in out Class> extends InstanceRef<LabelOf<Class>>
   /** Deletes the row, and follows each `onDelete` that points to it. */
   delete(options?: DeleteOptions): Promise<DeleteResult>;
   /** Reads the fields again, or only those named, which is also how a deferred field is loaded. */
-  refreshFromDb(options?: { fields?: readonly NameIn<Class>[]; using?: string }): Promise<void>;
+  refreshFromDb(options?: {
+    fields?: readonly NameIn<Class>[];
+    using?: string;
+    /** The queryset to read the row through, with its filters, its lock and the relations that it loads. */
+    fromQueryset?: { readonly '~selects': unknown; readonly '~shape': 'instance' };
+  }): Promise<void>;
   /** Whether a to-one relation has a row. It does not throw where a reverse one-to-one is missing. */
   hasRelated(name: ToOneAccessor<LabelOf<Class>>): Promise<boolean>;
   /** The label of a field's value among its `choices`. */
@@ -100,6 +107,40 @@ type ReverseAttributes<Class> = {
   [Each in EdgesTo<Class> as Each['accessor']]: ReverseAttribute<Each['source'], Each['kind'], Each['key']>;
 };
 
+/** What the instances of a model with `orderWithRespectTo` have. */
+export interface OrderedInstance<in out Label> {
+  /** The row after this one in its sequence. It rejects with `DoesNotExist` at the end. */
+  getNextInOrder(): Promise<Instance<Label>>;
+  /** The row before this one in its sequence. It rejects with `DoesNotExist` at the start. */
+  getPreviousInOrder(): Promise<Instance<Label>>;
+}
+
+/** The models that keep an order among their rows which refer to one of `Class`. */
+type OrderedSources<Each> = Each extends { source: infer Source; key: infer Key }
+  ? InheritedOption<ClassOf<Source>, 'orderWithRespectTo'> extends infer Name
+    ? Key extends Name
+      ? Source
+      : never
+    : never
+  : never;
+
+type OrderMethods<Source> = {
+  [Label in Source & string as `get${Capitalize<NameOf<Label>>}Order`]: () => Promise<
+    ValueOf<TargetKey<Label>>[]
+  >;
+} & {
+  [Label in Source & string as `set${Capitalize<NameOf<Label>>}Order`]: (
+    keys: Iterable<InputOf<TargetKey<Label>>>,
+  ) => Promise<void>;
+};
+
+type SequenceMethods<Class, Source = OrderedSources<EdgesTo<Class>>> = ([Source] extends [never]
+  ? unknown
+  : OrderMethods<Source>) &
+  ([InheritedOption<Class, 'orderWithRespectTo'>] extends [never]
+    ? unknown
+    : OrderedInstance<LabelOf<Class>>);
+
 /** Reverse relations come from the registry, so an instance of a model outside it may have any attribute. */
 type UnknownAttributes<Class> = IsKnown<LabelOf<Class>> extends true ? unknown : Record<string, Unchecked>;
 
@@ -107,6 +148,7 @@ type UnknownAttributes<Class> = IsKnown<LabelOf<Class>> extends true ? unknown :
 export type Attributes<Class, Fields = LocalFields<Class>> = FieldAttributes<Fields> &
   KeyAttributes<KeyColumns<Fields>> &
   ReverseAttributes<Class> &
+  SequenceMethods<Class> &
   UnknownAttributes<Class>;
 
 /** The fields of a parent that the child replaces or removes, which only an abstract parent allows. */

@@ -2,6 +2,7 @@
 // the registry, so it must never open one.
 import type { Declared } from '../fields/relation-signatures.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { LinkDeclaration, LinkLabel } from './links.js';
 
 /**
  * Tells the compiler where the models are. Each app adds one line, and its queries are then checked.
@@ -33,7 +34,13 @@ interface Models extends ByLabel {}
 export type ModelLabel = keyof Models;
 
 /** Whether the compiler knows a model: `true` for `'shop.Book'`, and `false` for `string` or a stray label. */
-export type IsKnown<Label> = string extends Label ? false : [Label] extends [ModelLabel] ? true : false;
+export type IsKnown<Label> = string extends Label
+  ? false
+  : [Label] extends [ModelLabel]
+    ? true
+    : [Label] extends [LinkLabel]
+      ? true
+      : false;
 
 /** The class with a label: `ClassOf<'shop.Book'>` is `typeof Book`. */
 // `infer` hides the constraint. It would be every class, and the compiler would work out each one's columns.
@@ -41,7 +48,9 @@ export type ClassOf<Label> = Label extends ModelLabel
   ? Models[Label] extends infer Class
     ? Class
     : never
-  : never;
+  : Label extends LinkLabel
+    ? LinkDeclaration<Label>
+    : never;
 
 /** An instance of the model with a label: `Instance<'shop.Book'>` is `Book`. */
 export type Instance<Label> = IsKnown<Label> extends true ? Get<ClassOf<Label>, 'prototype'> : Unchecked;

@@ -1,12 +1,12 @@
 // The managers that instances have for their to-many relations.
 import type { InputOf } from '../signatures/columns.js';
-import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
 import type { CheckArgument } from './checks.js';
 import type { Option } from './declarations.js';
 import type { TargetKey } from './graph.js';
 import type { DefaultsOf, NewValuesOf } from './inputs.js';
 import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
-import type { Gaining, With } from './state.js';
+import type { Gaining, ManagerOf, With } from './state.js';
 
 /** The queryset of a model's default manager, custom methods included. */
 type DefaultRows<Label> = Get<
@@ -20,12 +20,25 @@ type ManagerOfRelated<Label, Own, Supplied> =
     ? Omit<DefaultRows<Label>, 'delete' | keyof Own> & Own & With<{ supplied: Supplied }>
     : Unchecked;
 
+type Changing = 'add' | 'remove' | 'set' | 'clear' | 'create' | 'getOrCreate' | 'updateOrCreate' | '~state';
+
+/** A related manager that queries as `Rows` does. */
+type Through<Rows, Related> = Omit<Rows, 'delete' | Changing> &
+  Pick<Related, Changing & keyof Related> &
+  ManagerOf<Rows>;
+
+type ManagerName<Label> = KeysWhere<ClassOf<Label>, ManagerOf<unknown>>;
+
 /** What the managers of all to-many relations have. */
 interface RelatedRows<Label> {
   readonly '~queryset': DefaultRows<Label>;
   readonly '~prefetched': unknown;
   /** The related rows. If they were prefetched, it runs no query. */
   all(): Gaining<DefaultRows<Label>, this['~prefetched']>;
+  /** The same relation through another manager of the related model: `publisher.bookSet.manager('published')`. */
+  manager<Name extends ManagerName<Label>>(
+    name: Name,
+  ): Through<Get<Get<ClassOf<Label>, Name>, '~queryset'>, this>;
   /** The prefetched rows. It throws if the relation was not prefetched. */
   [Symbol.iterator](): Iterator<Instance<Label> & this['~prefetched']>;
 }

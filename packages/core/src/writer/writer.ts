@@ -189,7 +189,7 @@ export class Writer {
       throw operations.notSupported(term.kind === 'lookup' ? `the lookup '${written}'` : written);
     const aggregate: Call['aggregate'] = (sqlName, given = args, suffix) =>
       writeAggregate(this, term as AggregateTerm, sqlName, given, suffix);
-    return spelling({ args, output, options, operations, aggregate });
+    return spelling({ args, output, options, operations, aggregate, inDefinition: !this.qualifies });
   }
 
   /** Raw SQL in a table's definition is written for the column as it is, and so is a value that stands for one. */

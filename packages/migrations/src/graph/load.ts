@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { currentConfig } from '@plectrum/core/backend';
+import { currentApps, currentConfig } from '@plectrum/core/backend';
 import { messageOf, MigrationError } from '../errors.js';
 import { placeMigration, type Migration, type MigrationDefinition } from '../migration.js';
 import { importDefault } from './import.js';
@@ -34,7 +34,27 @@ export function findFiles(directory: string): Map<string, string> {
   return files;
 }
 
+/** The labels of the apps that ship their own migrations. */
+export function shippingApps(): string[] {
+  return [...currentApps()].filter(([, app]) => app.migrations).map(([label]) => label);
+}
+
+/** The project's migrations, and those that its apps ship. */
 export async function loadMigrations(options: SourceOptions): Promise<Migration[]> {
+  const migrations = await loadOwn(options);
+  for (const app of shippingApps()) {
+    const own = migrations.find((migration) => migration.app === app);
+    if (own)
+      throw new MigrationError(
+        `The app '${app}' ships its migrations, so the project cannot have ${own.key}. Remove it.`,
+      );
+    for (const [name, definition] of Object.entries(await currentApps().get(app)!.migrations!()))
+      migrations.push(placeMigration(`${app}.${name}`, definition as MigrationDefinition));
+  }
+  return migrations;
+}
+
+async function loadOwn(options: SourceOptions): Promise<Migration[]> {
   if (options.migrations)
     return Object.entries(options.migrations).map(([key, definition]) => placeMigration(key, definition));
   const migrations: Migration[] = [];

@@ -1,4 +1,4 @@
-import { connection } from '@plectrum/core';
+import { connection, postMigrate, preMigrate } from '@plectrum/core';
 import { suggest, unknownOptions, type DatabaseWrapper } from '@plectrum/core/backend';
 import { MigrationError } from '../errors.js';
 import { MigrationGraph, replay } from '../graph/graph.js';
@@ -133,6 +133,7 @@ async function migrateAlone(
   const described = describePlan(plan);
   const { backwards } = plan;
   if (backwards && described.length > 0 && !options.fake) await requireConsent(described, options);
+  await preMigrate.send({ using: db.alias, plan: described });
   if (described.length > 0) await recorder.createTable();
   await settleDoubts(recorder, history, plan, options);
 
@@ -146,7 +147,7 @@ async function migrateAlone(
   for (const [position, migration] of plan.migrations.entries()) {
     const run = { db, migration, backwards, before: states.get(migration)! };
     const resumed = history.partial.get(migration.key);
-    const mayAdopt = options.fakeInitial && migration.initial && !backwards && !resumed;
+    const mayAdopt = (options.fakeInitial || migration.adopts) && migration.initial && !backwards && !resumed;
     const fake = options.fake || (mayAdopt && (await alreadyHasTables(run)));
     if (!fake) await requireOwnTables(run);
     options.onProgress?.(described[position], 'started');
@@ -154,6 +155,7 @@ async function migrateAlone(
     options.onProgress?.(described[position], fake ? 'faked' : 'done');
   }
   await recordSquashes(all, recorder);
+  await postMigrate.send({ using: db.alias, plan: described });
   return [...describeUpgrade(oldTables), ...described];
 }
 

@@ -15,6 +15,8 @@ function recordable(field: Field): Field {
     ...writableValues(field),
     ...(typeof initial === 'function' && { default: undefined }),
     validators: known?.length ? known : undefined,
+    // Only validation reads it, and it may hold the application's functions or instances.
+    limitChoicesTo: undefined,
   };
   // `null: false` says no more than its absence does.
   for (const flag of FLAGS)

@@ -1,6 +1,7 @@
 import { ProgrammingError } from '@plectrum/core';
 import * as decimals from './decimals.js';
 import { storedForm, usualForm } from './instant-forms.js';
+import { DJANGO_FUNCTIONS } from './django.js';
 import * as json from './json.js';
 import * as temporal from './temporal.js';
 import * as text from './text.js';
@@ -52,9 +53,10 @@ export type FunctionName = keyof typeof FUNCTIONS;
 export type SqlFunction = (...args: unknown[]) => unknown;
 
 /** The functions that a driver must register on each connection, by their names in SQL. */
-export const SQL_FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
-  Object.entries<(...args: never[]) => unknown>(FUNCTIONS).map(([name, body]) => [
+export const SQL_FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map([
+  ...Object.entries<(...args: never[]) => unknown>(FUNCTIONS).map(([name, body]): [string, SqlFunction] => [
     `plectrum_${name}`,
     (...args) => (args.includes(null) ? null : body(...(args as never[]))),
   ]),
-);
+  ...Object.entries(DJANGO_FUNCTIONS),
+]);

@@ -1,6 +1,8 @@
 import {
+  snakeCase,
   sql,
   type Call,
+  type Spelling,
   type SpellingOf,
   type SpellingOptions,
   type Spellings,
@@ -58,7 +60,10 @@ const extract: SpellingOf<'Extract'> = (call) => {
     if (!DURATION_PARTS[unit]) throw call.operations.notSupported(`taking the ${unit} of a duration`);
     return sql`(${call.args[0]} ${sql.raw(DURATION_PARTS[unit])})`;
   }
-  const part = sql`CAST(${format(PARTS[unit], local(call))} AS INTEGER)`;
+  const zone = zoneOf(call);
+  if (zone)
+    return sql`django_datetime_extract('${sql.raw(snakeCase(unit))}', ${call.args[0]}, ${zone}, 'UTC')`;
+  const part = sql`CAST(${format(PARTS[unit], call.args[0])} AS INTEGER)`;
   return unit === 'quarter' ? sql`((${part} + 2) / 3)` : unit === 'weekDay' ? sql`(${part} + 1)` : part;
 };
 
@@ -77,14 +82,28 @@ const truncate: SpellingOf<'Trunc'> = (call) => {
   return zone ? own('shift', 'datetime', value, own('difference', start, clock)) : start;
 };
 
+const half = (name: 'date' | 'time', call: ZonedCall): Sql =>
+  sql`django_datetime_cast_${sql.raw(name)}(${call.args[0]}, ${zoneOf(call) ?? sql`'UTC'`}, 'UTC')`;
+
+const moved =
+  (operator: '+' | '-'): Spelling =>
+  ({ args: [value, duration] }) => {
+    const { kind } = value.field;
+    if (kind === 'time') return own('shift', kind, value, operator === '+' ? duration : sql`-(${duration})`);
+    // Django reads a date as its midnight.
+    const instant = sql`django_format_dtdelta('${sql.raw(operator)}', ${value}, ${duration})`;
+    return kind === 'date' ? sql`SUBSTR(${instant}, 1, 10)` : instant;
+  };
+
 /** Dates and times are text that sorts in order, and durations are microseconds. */
 export const TEMPORAL = {
   Extract: extract,
   Trunc: truncate,
-  TruncDate: (call) => sql`DATE(${local(call)})`,
-  TruncTime: (call) => own('shift', 'time', local(call), 0),
+  TruncDate: (call) => (zoneOf(call) ? half('date', call) : sql`DATE(${call.args[0]})`),
+  TruncTime: (call) => half('time', call),
   Now: () => sql`REPLACE(STRFTIME('%Y-%m-%d %H:%M:%f000', 'now'), '.000000', '')`,
-  temporalAdd: ({ args: [value, duration] }) => own('shift', value.field.kind, value, duration),
-  temporalSub: ({ args: [value, duration] }) => own('shift', value.field.kind, value, sql`-(${duration})`),
-  temporalDiff: ({ args }) => own('difference', ...args),
+  temporalAdd: moved('+'),
+  temporalSub: moved('-'),
+  temporalDiff: ({ args }) =>
+    sql`django_${sql.raw(args[0].field.kind === 'time' ? 'time' : 'timestamp')}_diff(${sql.join(args)})`,
 } satisfies Spellings;

@@ -1,4 +1,5 @@
 import { COMPUTED, sql, sqlFunction, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
+import { toPython } from '../functions/patterns.js';
 import { own } from './call.js';
 
 type Test = (text: Sql, part: Sql) => Sql;
@@ -23,12 +24,27 @@ const globFor = (prefix: string): string => `${/^[^*?[\0]{0,100}/u.exec(prefix)!
 
 const digest =
   (algorithm: string): Spelling =>
-  ({ args }) =>
-    own('digest', algorithm, args[0]);
+  ({ args: [data] }) =>
+    // Django's take only text.
+    data.field.kind === 'text'
+      ? sql`${sql.raw(algorithm.toUpperCase())}(${data})`
+      : own('digest', algorithm, data);
 const pad =
-  (side: string): Spelling =>
-  ({ args: [text, length, fill] }) =>
-    own('pad', side, text, length, fill ?? ' ');
+  (name: 'LPAD' | 'RPAD'): Spelling =>
+  ({ args: [text, length, fill = sql`' '`] }) =>
+    sql`${sql.raw(name)}(${text}, MAX(${length}, 0), ${fill})`;
+
+/** In a table's definition it is Django's REGEXP, if Python has the same pattern. */
+const regex =
+  (flags: '' | 'i'): Spelling =>
+  ({ args: [text, pattern], inDefinition }) => {
+    const ours = own('matches', text, pattern, flags);
+    if (!inDefinition || !pattern.isValue) return ours;
+    return pattern.expand((written: string) => {
+      const python = toPython(written, flags === 'i');
+      return python === undefined ? ours : sql`${text} REGEXP ${python}`;
+    });
+  };
 
 const randomDigits = (count: number): Sql =>
   sql.raw(`SUBSTR(HEX(RANDOMBLOB(${Math.ceil(count / 2)})), 1, ${count})`);
@@ -56,15 +72,15 @@ export const TEXT = {
   istartswith: anyCase(startsWith),
   endswith: exactCase(endsWith),
   iendswith: anyCase(endsWith),
-  regex: ({ args }) => own('matches', args[0], args[1], ''),
-  iregex: ({ args }) => own('matches', args[0], args[1], 'i'),
+  regex: regex(''),
+  iregex: regex('i'),
 
   Upper: ({ args }) => own('upper', args[0]),
   Lower: ({ args }) => own('lower', args[0]),
-  Reverse: ({ args }) => own('reverse', args[0]),
-  Repeat: ({ args }) => own('repeat', ...args),
-  LPad: pad('left'),
-  RPad: pad('right'),
+  Reverse: sqlFunction('REVERSE'),
+  Repeat: sqlFunction('REPEAT'),
+  LPad: pad('LPAD'),
+  RPad: pad('RPAD'),
   Left: ({ args: [text, length] }) => sql`SUBSTR(${text}, 1, MAX(${length}, 0))`,
   Right: ({ args: [text, length] }) => sql`SUBSTR(${text}, MAX(LENGTH(${text}) - ${length}, 0) + 1)`,
   Chr: ({ args: [code] }) => sql`CASE WHEN ${code} IS NOT NULL THEN CHAR(${code}) END`,

@@ -1,7 +1,7 @@
 import { FieldError } from '../../errors/index.js';
 import { partOf, type Node } from '../../expressions/index.js';
 import { checkOutputField, COMPUTED, type Field } from '../../fields/index.js';
-import { builtInName } from '../../functions/index.js';
+import { builtInName, parameterAt } from '../../functions/index.js';
 import { slotIn } from '../../query/index.js';
 import { resolveCondition } from '../conditions/conditions.js';
 import { resolveComparison } from '../conditions/lookups.js';
@@ -17,7 +17,7 @@ import { arithmetic, ownOperator } from './arithmetic.js';
 import { functionCall } from './functions.js';
 import { cleanedValues, coerce, typedValue, untypedSlot, untypedValue } from './parameters.js';
 import { sliceOf } from './slices.js';
-import { planExists, planSubquery } from './subqueries.js';
+import { planExists, planListed, planSubquery } from './subqueries.js';
 import { asText, unify } from './types.js';
 
 /** The value that a path names. */
@@ -109,6 +109,14 @@ function resolveAll(nodes: readonly Node[], reach: Reach): Term[] {
   return nodes.map((node) => resolve(node, reach));
 }
 
+function resolveArguments({ args, options: { definition } }: Node<'call'>, reach: Reach): Term[] {
+  return args.map((arg, position) => {
+    if (parameterAt(definition.spec, position).takes !== 'rows') return resolve(arg, reach);
+    if (arg.kind === 'subquery') return planListed(arg.query, reach);
+    throw new FieldError(`${definition.spec.name}() takes a queryset that has not been awaited.`);
+  });
+}
+
 /** Plans an expression. `wanted` is the type that an `outputField` or an assignment asks of it. */
 export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
   switch (node.kind) {
@@ -125,7 +133,7 @@ export function resolve(node: Node, reach: Reach, wanted?: Field): Term {
     case 'operator':
       return arithmetic(node.name, resolve(node.args[0], reach), resolve(node.args[1], reach));
     case 'call':
-      return functionCall(node.options, resolveAll(node.args, reach), reach.scope.context, wanted);
+      return functionCall(node.options, resolveArguments(node, reach), reach.scope.context, wanted);
     case 'aggregate':
       return resolveAggregate(node, reach);
     case 'window':

@@ -34,6 +34,7 @@ function convertArgument(name: string, kind: ArgumentKind, term: Term, all: read
   switch (kind) {
     case 'any':
     case 'alike':
+    case 'rows':
       return term;
     case 'text':
       return asText(term);

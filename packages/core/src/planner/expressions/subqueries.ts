@@ -14,7 +14,7 @@ import { comparable } from './types.js';
 const requestFor = (query: Query, outer: Reach): Request => innerRequest(query, outer.scope.context, outer);
 
 /** Plans a query for its values. One that gives instances gives their `key` instead. */
-function planValues(query: Query, outer: Reach, key = 'pk'): Select {
+function planValues(query: Query, outer: Reach, key = 'pk', ordered = false): Select {
   const request = requestFor(query, outer);
   const steps = givesValues(request.steps) ? request.steps : [...request.steps, valuesStep('tuple', [key])];
   return planSelected({ ...request, steps });
@@ -28,7 +28,7 @@ export function planSelected(request: Request): Select {
         'A select() that has relations cannot be a subquery. Choose a column with values().',
       );
     const count = scope.select.columns.length;
-    const select = finishSelect(scope, { ordered: false });
+    const select = finishSelect(scope, { ordered });
     return select.columns.length > count ? wrapColumns(select, count) : select;
   });
 }
@@ -50,6 +50,11 @@ export function planSubquery(query: Query, outer: Reach): Term {
   const guarded = wrapColumns(select);
   guarded.columns = [call('onlyValue', guarded.columns, term.field)];
   return asTerm(guarded, 1);
+}
+
+/** Plans a subquery that stands for the list of its values, in order. */
+export function planListed(query: Query, outer: Reach): Term {
+  return asTerm(planValues(query, outer, 'pk', true), 1);
 }
 
 /** Plans `left IN (query)`. */
