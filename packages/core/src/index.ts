@@ -1,4 +1,5 @@
 // The entry point for applications. Whatever is listed here is supported for good.
+/* eslint-disable max-lines -- a list of names, which splitting would only scatter */
 
 // Models and queries
 export { model, Model, preSave, postSave, preDelete, postDelete, m2mChanged } from './api/model.js';

@@ -81,7 +81,7 @@ export function DecimalValidator(
   });
 }
 
-/** Refuses text with a NUL character, which PostgreSQL cannot store. */
+/** Refuses text with a NUL character, which not every database can store. */
 export function ProhibitNullCharactersValidator(options?: Wording): Validator<string> {
   return validator(
     'ProhibitNullCharactersValidator',
