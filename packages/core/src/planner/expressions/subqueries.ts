@@ -17,11 +17,11 @@ const requestFor = (query: Query, outer: Reach): Request => innerRequest(query, 
 function planValues(query: Query, outer: Reach, key = 'pk', ordered = false): Select {
   const request = requestFor(query, outer);
   const steps = givesValues(request.steps) ? request.steps : [...request.steps, valuesStep('tuple', [key])];
-  return planSelected({ ...request, steps });
+  return planSelected({ ...request, steps }, ordered);
 }
 
 /** Plans a query that has chosen its values, for just those. */
-export function planSelected(request: Request): Select {
+export function planSelected(request: Request, ordered = false): Select {
   return planWith(request, (scope) => {
     if (selectColumns(scope).shape?.some(({ keys, rows }) => keys ?? rows))
       throw new FieldError(
