@@ -109,6 +109,7 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
     ...TYPES,
     `create table hen (id int primary key, ${COLUMNS.map(([type], at) => `c${at} ${type}`).join(', ')})`,
     `insert into hen values (1, ${COLUMNS.map(([, value]) => value).join(', ')})`,
+    'create table egg (id int primary key, hen_id int, foreign key (hen_id) references hen (id))',
   ]);
   expect([await drift(), await makeMigrations()]).toEqual([[], []]);
   const stored = () =>
@@ -122,7 +123,7 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
   expect(await stored()).toEqual(before);
 
   const { id: _, ...values } = { ...hen };
-  const check = async ({ Hen }: any) => {
+  const check = async ({ Hen, Egg }: any) => {
     const unique = Hen.meta.fields.filter((field) => field.unique).map(({ name }) => name);
     const shared = Object.fromEntries(Object.entries(values).filter(([name]) => !unique.includes(name)));
     await Hen.objects.create({ ...shared, id: 2 });
@@ -141,6 +142,9 @@ test('every kind of column reads, filters, sorts, saves, creates and is built ag
       if (kind !== 'json')
         expect(await pagedKeys(Hen.objects.filter({ id__gt: 1 }).orderBy(name)), name).toEqual([2, 3, 4]);
     }
+    await Egg.objects.create({ id: 1, henId: 2 });
+    const [egg] = await Egg.objects.select({ hen: { eggSet: { hen: true } } });
+    expect(egg.hen.eggSet[0].hen).toMatchObject(shared);
     const fresh = await Hen.objects.create({ id: 5 });
     expect({ ...fresh }).toEqual({ ...(await Hen.objects.get({ id: 5 })) });
     await run('insert into hen (id) values (6)');
