@@ -395,6 +395,7 @@ export type {
   SameType,
   Scoped,
   SuggestionsIn,
+  NeedsQuantity,
 } from './signatures/rules.js';
 export type { ModelSchema } from './types/schema.js';
 export type { ManagerOf, With } from './types/state.js';
@@ -416,4 +417,5 @@ export type { ExpressionFactory } from './functions/calls.js';
 
 export type { BigJson } from './signatures/columns.js';
 export type { Domain, IntegerOptions } from './fields/signatures.js';
+export type { RelatedOf } from './types/shapes.js';
 export type { InstantForm } from './fields/index.js';

@@ -61,7 +61,7 @@ export const QuerySet: QuerySetClass = typed(BaseQuerySet);
  * class BookQuerySet extends (DatedQuerySet as unknown as QuerySetFor<DatedQuerySet, 'shop.Book'>) {}
  */
 export interface QuerySetFor<Parent, Label> extends Pick<QuerySetClass, 'asManager'> {
-  new (): QuerySet<Label> & CustomMethods<Parent, QuerySet<Label>>;
+  new (): CustomMethods<Parent, QuerySet<Label>> & QuerySet<Label>;
 }
 
 /**

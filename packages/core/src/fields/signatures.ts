@@ -13,7 +13,7 @@ import type { Field } from './field.js';
 
 /**
  * A field as the compiler sees it. `Traits` holds any of `'primary'` (it is the key), `'optional'`
- * (a new row needs no value for it), `'choices'` and `'generated'` (it cannot be written).
+ * (a new row needs no value for it), `'choices'`, `'hidden'` and `'generated'` (it cannot be written).
  *
  * @example
  * declare function ArrayField<Item>(item: Column<Item>): Field<Item[], ArrayLookups<Item>>;
@@ -126,7 +126,8 @@ type MakesOptional =
 export type TraitsOf<Options> =
   | (Options extends { primaryKey: true } ? 'primary' : never)
   | (Options extends MakesOptional ? 'optional' : never)
-  | (Options extends { choices: object } ? 'choices' : never);
+  | (Options extends { choices: object } ? 'choices' : never)
+  | (Options extends { hidden: true } ? 'hidden' : never);
 
 /** The values among choices: `'open'` for `[['open', 'Open']]`, for `['open']` and for `{ open: 'Open' }`. */
 type ChoiceValues<Listed> = Listed extends readonly (infer Entry)[]
@@ -146,7 +147,7 @@ type Narrowed<Value, Chosen> = [Extract<Chosen, Value>] extends [never] ? Value 
 /** A text field that may be blank starts as `''`, whatever its choices. */
 type BlankOption<Value, Options> = Options extends { blank: true } ? Extract<'', Value> : never;
 
-type Flag = 'null' | 'blank' | 'primaryKey' | 'autoNow' | 'autoNowAdd' | 'parentLink';
+type Flag = 'null' | 'blank' | 'primaryKey' | 'autoNow' | 'autoNowAdd' | 'parentLink' | 'hidden';
 
 /** The options, unless their names say everything: there are no choices, and each flag that is given is `true`. */
 type IfUnusual<Options> = Options[keyof Options & (Flag | 'choices')] extends true ? never : Options;
@@ -239,6 +240,22 @@ type JsonOptions<Value> = CommonFieldOptions<[Value][Value extends unknown ? 0 :
 
 /** The type of `JSONField`. It has overloads, because writing `<Value>` turns off the inference of options. */
 export interface JsonFieldType {
+  <Value = Json>(
+    options: JsonOptions<Value> & { hidden: true; bigint?: false; null: true },
+  ): TypedField<Value | null, JsonPaths<Value>, 'optional' | 'hidden'>;
+  <Value = Json>(
+    options: JsonOptions<Value> & { hidden: true; bigint?: false } & MakesOptional,
+  ): TypedField<Value, JsonPaths<Value>, 'optional' | 'hidden'>;
+  <Value = Json>(
+    options: JsonOptions<Value> & { hidden: true; bigint?: false },
+  ): TypedField<Value, JsonPaths<Value>, 'hidden'>;
+  <Value = BigJson>(
+    options: JsonOptions<Value> & { hidden: true; null: true },
+  ): TypedField<Value | null, JsonPaths<Value>, 'optional' | 'hidden'>;
+  <Value = BigJson>(
+    options: JsonOptions<Value> & { hidden: true } & MakesOptional,
+  ): TypedField<Value, JsonPaths<Value>, 'optional' | 'hidden'>;
+  <Value = BigJson>(options: JsonOptions<Value> & { hidden: true }): TypedField<Value, JsonPaths<Value>, 'hidden'>;
   <Value = BigJson>(
     options: JsonOptions<Value> & { bigint: true; null: true },
   ): TypedField<Value | null, JsonPaths<Value>, 'optional'>;
@@ -269,9 +286,18 @@ type GeneratedOptions<Value, Lookups> = Computation<Value, Lookups> &
   Omit<CommonFieldOptions<NoInfer<Value>>, 'default' | 'dbDefault' | 'primaryKey' | 'choices'>;
 
 /** The type of `GeneratedField`. */
-export type GeneratedFieldType = <Value, Lookups, const Nullable extends boolean = false>(
-  options: GeneratedOptions<Value, Lookups> & { null?: Nullable },
-) => TypedField<Value | (Nullable extends true ? null : never), Lookups, 'optional' | 'generated'>;
+export type GeneratedFieldType = <
+  Value,
+  Lookups,
+  const Nullable extends boolean = false,
+  const Hidden extends boolean = false,
+>(
+  options: GeneratedOptions<Value, Lookups> & { null?: Nullable; hidden?: Hidden },
+) => TypedField<
+  Value | (Nullable extends true ? null : never),
+  Lookups,
+  'optional' | 'generated' | (Hidden extends true ? 'hidden' : never)
+>;
 
 /** A primary key made of the named fields: `CompositeKey<['orderId', 'line']>`. */
 export interface CompositeKey<Names> extends Field {

@@ -4,19 +4,19 @@ import type { OrNull, TextColumn } from '../signatures/columns.js';
 import type { Source, TypedExpression } from '../signatures/expressions.js';
 import type { AggregateOptions, Orderings, PathOptions, RuleOrOutput } from '../signatures/functions.js';
 import { defineOptions } from '../signatures/options.js';
-import type { Always, AnyExpression, Mean, OneOf, Total } from '../signatures/rules.js';
+import type { Always, AnyExpression, Mean, NeedsQuantity, OneOf, Total } from '../signatures/rules.js';
 import type { Exact } from '../signatures/utilities.js';
 import { sqlAggregate } from '../sql/index.js';
 import { defineAggregate, defineResult } from './define.js';
 
-const TOTAL = defineResult<Total<null>, Total<never>>(([field]) =>
+const TOTAL = defineResult<Total<null> & NeedsQuantity, Total<never> & NeedsQuantity>(([field]) =>
   // A plugin's values are stored as numbers, and only its own field reads them back.
   field.kind === 'duration' || field.kind === 'unknown' || field.type.fromDatabase
     ? field
     : widestNumber([field]),
 );
 
-const MEAN = defineResult<Mean<null>, Mean<never>>(([field]) => {
+const MEAN = defineResult<Mean<null> & NeedsQuantity, Mean<never> & NeedsQuantity>(([field]) => {
   if (field.kind === 'duration') return field;
   return field.kind === 'decimal' ? computedDecimal(shownPlaces(field), false) : COMPUTED.float;
 });

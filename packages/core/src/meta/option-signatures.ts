@@ -1,7 +1,6 @@
 // The options of `model()`. They are evaluated inside `extends` clauses.
 import type { Declared } from '../fields/relation-signatures.js';
 import type { Source } from '../signatures/expressions.js';
-import type { Unchecked } from '../signatures/utilities.js';
 import type { RowScope } from './scopes.js';
 import type { TableConstraint, TableIndex } from './table-objects.js';
 
@@ -32,7 +31,7 @@ export interface ModelOptions {
   /** `save` writes only the fields that have changed, and instances have `getChanges`. */
   trackChanges?: boolean;
   /** Conditions that every queryset keeps to, by name. Children inherit them. */
-  scopes?: Record<string, RowScope<() => Unchecked>>;
+  scopes?: Record<string, RowScope>;
   /** The paths that identify a row in a fixture in place of its key, such as `['codename', 'contentType__model']`. */
   naturalKey?: readonly string[];
   /** The model's name for people. */

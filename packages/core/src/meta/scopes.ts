@@ -5,10 +5,10 @@ import { isPlainObject } from '../values/index.js';
 import type { Report } from './inheritance.js';
 import type { ModelMeta } from './meta.js';
 
-/** What `Scope` gives. The compiler checks the paths in what `Condition` returns. */
-export class RowScope<Condition extends () => unknown = () => unknown> {
+/** What `Scope` gives. */
+export class RowScope {
   constructor(
-    readonly condition: Condition,
+    readonly condition: () => unknown,
     readonly guard: boolean,
   ) {}
 }
@@ -21,10 +21,7 @@ export class RowScope<Condition extends () => unknown = () => unknown> {
  * scopes: { tenant: Scope(() => ({ orgId: currentOrg() }), { guard: true }) }
  */
 // The result is left open here, since working it out inside an `extends` clause could be a cycle.
-export function Scope<Condition extends () => Unchecked>(
-  condition: Condition,
-  options: { guard?: boolean } = {},
-): RowScope<Condition> {
+export function Scope(condition: () => Unchecked, options: { guard?: boolean } = {}): RowScope {
   if (typeof condition !== 'function') {
     throw new ImproperlyConfigured(
       `Scope() takes a function, as in Scope(() => ({ deletedAt: null })), not ${describe(condition)}.`,

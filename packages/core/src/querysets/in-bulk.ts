@@ -10,10 +10,10 @@ import { extend, type Selection } from '../statements/selection.js';
 type Entry = [key: unknown, row: unknown];
 
 /** Rows of values need not hold the key, so it is selected after them and then taken off. */
-async function valueEntries(rows: Selection, values: Step<'values'>, field: Field): Promise<Entry[]> {
-  const mode = values.name;
+async function valueEntries(rows: Selection, last: Step<'values' | 'select'>, field: Field): Promise<Entry[]> {
+  const mode = last.kind === 'select' ? 'object' : last.name;
   const steps = stepsOf(rows).map((step): Step =>
-    step === values && mode === 'flat' ? { ...values, name: 'tuple' } : step,
+    step.kind === 'values' && step === last && mode === 'flat' ? { ...step, name: 'tuple' } : step,
   );
   steps.push(annotationStep('annotate', [{ $key: F(field.attname) }]));
   const found = await fetchRows(steps.reduce(extend, { ...rows, previous: undefined, step: undefined }));
@@ -22,7 +22,7 @@ async function valueEntries(rows: Selection, values: Step<'values'>, field: Fiel
 }
 
 async function entriesOf(rows: Selection, field: Field): Promise<Entry[]> {
-  const values = findStep(rows, 'values');
+  const values = stepsOf(rows).findLast((step) => step.kind === 'values' || step.kind === 'select');
   if (values) return valueEntries(rows, values, field);
   return ((await fetchRows(rows)) as AnyInstance[]).map((row) => [row[field.attname], row]);
 }

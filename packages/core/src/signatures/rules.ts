@@ -108,9 +108,14 @@ export interface SameType extends Rule {
   result: Like<ArgumentColumn<this>, AnyNull<this>>;
 }
 
-/** The result has the type of the first argument, and `Empty` stands for no rows, as for `Sum`. */
+/** The result has the type of the first argument, and `Empty` stands for no rows. */
 export interface Total<Empty> extends Rule {
   result: Like<ArgumentColumn<this>, Empty>;
+}
+
+/** Marks the rule of a function whose first argument must be a number or a duration. */
+export interface NeedsQuantity {
+  needsQuantity: true;
 }
 
 /** The result is one of the first argument's values, or `Empty`, as for `Max`. */

@@ -11,8 +11,9 @@ import type {
 import type { Invalid, IsWide } from '../signatures/utilities.js';
 import type { LabelOf, Lineage } from './declarations.js';
 import type { ColumnsOf } from './graph.js';
+import type { MistakeIn } from './mistakes.js';
 import type { DeadEnd, LookupEnd, OperandOf, ReasonAgainst, Resolve, Suggestions } from './paths.js';
-import type { ClassOf, IsKnown } from './registry.js';
+import type { ClassOf, IfGeneric, IsKnown } from './registry.js';
 
 /** A path to a value stays as it is. A wrong one becomes the paths that it could have been. */
 export type CheckPath<Label, Annotations, Path> = string extends Path
@@ -80,12 +81,17 @@ export type Check<Label, Annotations, Argument> =
     : Argument extends string
       ? CheckPath<Label, Annotations, Argument>
       : Argument extends { readonly '~arguments': infer Arguments }
-        ? CheckExpression<Label, Annotations, Arguments>
+        ? UnlessMistaken<MistakeIn<Label, Annotations, Argument>, CheckExpression<Label, Annotations, Arguments>, QueryScope<Label, Annotations>>
         : Argument extends Date | number | bigint | boolean | null
           ? Argument
           : Argument extends object
             ? CheckObject<Label, Annotations, Argument>
             : Argument;
+
+/** What a mistaken expression is held to. It keeps the scope, since a path is a mistake until it is complete. */
+interface Mistaken<Message, Scope> extends Invalid<Message>, Scoped<Scope> {}
+
+type UnlessMistaken<Mistake, Expected, Scope> = [Mistake] extends [never] ? Expected : Mistaken<Mistake, Scope>;
 
 /** A plain `Expression` has unknown arguments, and nothing to check. */
 type CheckExpression<Label, Annotations, Arguments> = unknown extends Arguments
@@ -110,9 +116,7 @@ export type CheckArgument<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : Check<Label, Annotations, Written> extends infer Result
-      ? Result
-      : never;
+    : (Check<Label, Annotations, Written> extends infer Result ? Result : never) | IfGeneric<Label>;
 
 /** The type of a rest parameter of conditions, paths or expressions. */
 export type CheckArguments<Label, Annotations, Written> = {
@@ -128,8 +132,8 @@ type CheckedOrdering<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : (
-          IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written
-        ) extends infer Result
-      ? Result
-      : never;
+    : | (KnownOrdering<Label, Annotations, Written> extends infer Result ? Result : never)
+      | IfGeneric<Label>;
+
+type KnownOrdering<Label, Annotations, Written> =
+  IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written;

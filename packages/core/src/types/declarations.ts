@@ -32,6 +32,11 @@ export type InheritedOption<Class, Name> = Class extends Declared
     : Option<Class, Name>
   : never;
 
+/** The names of a model's scopes, those of its parents included. */
+export type ScopeName<Class> = Class extends Declared
+  ? keyof Option<Class, 'scopes', {}> | ScopeName<Parents<Class>>
+  : never;
+
 /** The parents that are not abstract: those of a multi-table child, or a proxy's base. */
 export type Bases<Class> = Exclude<Parents<Class>, AbstractModel>;
 

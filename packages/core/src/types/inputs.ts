@@ -16,6 +16,12 @@ export type StoredColumns<Class, Fields = FieldsOf<Class>> = Class extends unkno
   ? Pick<Fields, PlainNames<Fields>> & KeyColumns<Fields>
   : never;
 
+/** The columns that are not `hidden`. */
+export type VisibleColumns<Class, Hidden = WithTrait<FieldsOf<Class>, 'hidden'>> = Omit<
+  StoredColumns<Class>,
+  (Hidden & string) | `${Hidden & ToOneNames<FieldsOf<Class>>}Id`
+>;
+
 /** The values of some columns: `ValuesOf<{ title: TextColumn }>` is `{ title: string }`. */
 export type ValuesOf<Columns> = { -readonly [Name in keyof Columns]: ValueOf<Columns[Name]> } & {};
 
@@ -80,10 +86,6 @@ export type NewValues<Class, Supplied = never> = PartialValues<Class> &
     'box',
     unknown
   >;
-
-/** As `NewValues`, from a label. */
-export type NewValuesOf<Label, Supplied = never> =
-  IsKnown<Label> extends true ? NewValues<ClassOf<Label>, Supplied> : Record<string, Unchecked>;
 
 type OrFunction<Inputs> = { [Name in keyof Inputs]?: Inputs[Name] | AnyExpression | (() => Inputs[Name]) };
 

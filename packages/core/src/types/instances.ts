@@ -18,6 +18,7 @@ import type {
 } from './declarations.js';
 import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey, TargetKey } from './graph.js';
 import type { FieldName, StoredColumns, ValuesOf } from './inputs.js';
+import type { JsonOf } from './json.js';
 import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
 import type { ManyToManyManager, ReverseManager } from './related.js';
 
@@ -31,6 +32,9 @@ type NameIn<Class> = IsKnown<LabelOf<Class>> extends true ? FieldName<Class> : s
 
 type ToOneAccessor<Label> =
   IsKnown<Label> extends true ? KeysWhere<AccessorsOf<Label>, { '~many': false }> : string;
+
+/** No parameters, except that no call fits while `Row` is the generic `this` of a class. */
+type OutsideItsClass<Row> = Row extends unknown ? [none?: Row & never] : never;
 
 /** What every instance has, beside its fields. `Class` is its model's declaration. */
 export interface ModelInstance<in out Class> extends InstanceRef<LabelOf<Class>> {
@@ -58,8 +62,12 @@ export interface ModelInstance<in out Class> extends InstanceRef<LabelOf<Class>>
   getDeferredFields(): Set<string>;
   /** Whether both are the same row: the same concrete model and primary key. */
   equals(other: unknown): boolean;
-  /** The fields, annotations and loaded relations, as `JSON.stringify` writes them. */
+  /** The fields that are not hidden, the annotations and the loaded relations, for `JSON.stringify`. */
+  toJSON<Row, Own extends never = never>(this: Row, ...none: OutsideItsClass<this>): JsonOf<Class, Row> | Own;
+  /** Within a model's class it is a plain record, so that an override can reshape it. */
   toJSON(): Record<string, unknown>;
+  /** The last overload is the one that a framework's types read. `Own` lets an override give something else. */
+  toJSON<Own extends never = never>(this: object): JsonOf<Class, this> | Own;
   /** Runs all validation, and rejects with one `ValidationError` for all fields. `save` does not call it. */
   fullClean(
     options?: ValidationOptions<NameIn<Class>> & { validateUnique?: boolean; validateConstraints?: boolean },

@@ -1,7 +1,7 @@
 // The paths of `selectRelated` and `prefetchRelated`, and what they do to the type of a row.
 import type { Checked, Get, KeysWhere, Merge } from '../signatures/utilities.js';
 import type { AccessorsOf, ColumnsOf } from './graph.js';
-import type { Instance, IsKnown } from './registry.js';
+import type { IfGeneric, Instance, IsKnown } from './registry.js';
 import type { AnnotationsIn } from './state.js';
 
 /** The relations that can be joined: those that lead to at most one row. */
@@ -37,7 +37,7 @@ export type CheckJoins<Label, State, Written> = {
           | OpenPath<Written[Index], KeysWhere<AnnotationsIn<State>, { '~filtered': true }>>
         : string
       : DepthOption | null
-  >;
+  > | IfGeneric<Label>;
 };
 
 /** A to-one attribute once it is loaded: `{ publisher: Publisher | null }`. `More` is what its row gains. */
@@ -125,7 +125,7 @@ export type CheckFetches<Label, Gained, Written extends unknown[]> = {
   [Index in keyof Written]: Checked<
     Written[Index],
     CheckFetch<Label, Written[Index], Gained | Extract<Written[number], PrefetchOf>['~toAttr']>
-  >;
+  > | IfGeneric<Label>;
 };
 
 /** Tells a related manager what its prefetched rows have gained. */

@@ -1,5 +1,6 @@
 // Managers, and how a model inherits them and its other statics.
 import type { Get } from '../signatures/utilities.js';
+import type { Overridden } from './overrides.js';
 import type { ManagerOf, CalledOn, With } from './state.js';
 
 /**
@@ -20,7 +21,9 @@ type Rebound<Method> = Method extends (...parameters: infer Parameters) => infer
   : Method;
 
 /** The methods that a parent's queryset has beyond those of `Plain`. */
-export type CustomMethods<Rows, Plain> = { [Name in Exclude<keyof Rows, keyof Plain>]: Rebound<Rows[Name]> };
+export type CustomMethods<Rows, Plain> = { [Name in CustomNames<Rows, Plain>]: Rebound<Rows[Name]> };
+
+type CustomNames<Rows, Plain> = Exclude<keyof Rows, keyof Plain> | Overridden<Rows>;
 
 /**
  * A parent's static as its child has it. A manager then queries the child, whose plain queryset is `Plain`,
@@ -28,9 +31,9 @@ export type CustomMethods<Rows, Plain> = { [Name in Exclude<keyof Rows, keyof Pl
  */
 export type InheritedStatic<Member, Plain> =
   Member extends ManagerOf<infer Rows>
-    ? [Exclude<keyof Rows, keyof Plain>] extends [never]
+    ? [CustomNames<Rows, Plain>] extends [never]
       ? Manager<Plain>
-      : Manager<Plain & CustomMethods<Rows, Plain>>
+      : Manager<CustomMethods<Rows, Plain> & Plain>
     : Member;
 
 /** The `objects` of a model: that of its first parent which has one, or else a plain manager. */

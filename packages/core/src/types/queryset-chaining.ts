@@ -10,10 +10,13 @@ import type { DateUnit, TimeZoneOptions } from '../signatures/functions.js';
 import type { ExtraOptions, LockOptions } from '../signatures/method-options.js';
 import type { Get, Unchecked } from '../signatures/utilities.js';
 import type { CheckArgument, CheckArguments, CheckOrderings } from './checks.js';
+import type { ScopeName } from './declarations.js';
 import type { Evaluate } from './evaluate.js';
 import type { ValuesOf } from './inputs.js';
+import type { NoCall } from './overrides.js';
 import type { Selecting } from './paths.js';
 import type { ValuesQuerySet } from './queryset-values.js';
+import type { ClassOf, IfGeneric, IsKnown } from './registry.js';
 import type {
   Annotated,
   CheckListed,
@@ -23,6 +26,7 @@ import type {
   ListedValues,
   SelectedColumns,
 } from './selections.js';
+import type { CheckShape, ComputedColumns, Shape, ShapedColumn, ShapedRow } from './shapes.js';
 import type { AnnotationsIn, CalledOn, With } from './state.js';
 
 interface OrderOption {
@@ -46,6 +50,17 @@ type ListedRows<Label, State, Written> = Written extends [infer Only, FlatOption
       ListedValues<Label, State, Written>,
       Evaluate<Label, AnnotationsIn<State>, Get<Written, '0'>>
     >;
+
+type ShapedRows<Label, Annotations, Written> = Keeping<
+  ValuesQuerySet<Label, 'object', ShapedRow<Label, Annotations, Written>, ShapedColumn<Label, Annotations, Written>>,
+  Annotations & ComputedColumns<Label, Annotations, Written>
+>;
+
+/** A queryset of the same model, as an argument. */
+type OfModel<Label> = Selecting &
+  ((IsKnown<Label> extends true ? { model: { '~label': Label } } : unknown) | IfGeneric<Label>);
+
+type ScopeNameOf<Label> = IsKnown<Label> extends true ? ScopeName<ClassOf<Label>> : string;
 
 /** The methods that give a new queryset and run no query. */
 export interface ChainingMethods<in out Label> {
@@ -150,6 +165,25 @@ export interface ChainingMethods<in out Label> {
     ...selections: CheckListed<Label, State, Written>
   ): Keeping<ListedRows<Label, State, Written>, AnnotationsIn<State>>;
 
+  select<Own>(...none: NoCall<Own>): Own;
+  /**
+   * Gives each row as a plain object of this shape, with its related rows nested in it.
+   *
+   * @example
+   * Publisher.objects.select({
+   *   name: true,
+   *   bookSet: (books) => books.orderBy('-price').slice(0, 3).select({ title: true, authors: { name: true } }),
+   * })
+   */
+  select<State, const Written extends object, Own extends never = never>(
+    this: With<State>,
+    shape:
+      | (Written & Shape<Label> & NoInfer<CheckShape<Label, AnnotationsIn<State>, Written>>)
+      | (Written & IfGeneric<Label>)
+      | Own,
+    ...none: Own[]
+  ): ShapedRows<Label, AnnotationsIn<State>, Written> | Own;
+
   /** The distinct dates of a field, each rounded down to `unit`, in order. */
   dates<State, const Path extends string>(
     this: With<State>,
@@ -177,6 +211,47 @@ export interface ChainingMethods<in out Label> {
 
   /** The rows that are in this queryset and in none of the others. */
   difference<Self>(this: CalledOn<Self>, ...others: Selecting[]): Self;
+
+  or<Own>(...none: NoCall<Own>): Own;
+  /** The rows that are in this queryset or in the other, which is of the same model. */
+  or<Self, Own extends never = never>(
+    this: CalledOn<Self>,
+    other: OfModel<Label> | Own,
+    ...none: Own[]
+  ): Self | Own;
+
+  and<Own>(...none: NoCall<Own>): Own;
+  /** The rows that are in both this queryset and the other. */
+  and<Self, Own extends never = never>(
+    this: CalledOn<Self>,
+    other: OfModel<Label> | Own,
+    ...none: Own[]
+  ): Self | Own;
+
+  xor<Own>(...none: NoCall<Own>): Own;
+  /** The rows that are in just one of this queryset and the other. */
+  xor<Self, Own extends never = never>(
+    this: CalledOn<Self>,
+    other: OfModel<Label> | Own,
+    ...none: Own[]
+  ): Self | Own;
+
+  asTable<Own>(...none: NoCall<Own>): Own;
+  /**
+   * The rows so far, as a table of their own. Anything can follow, also after a slice, a union or grouping.
+   *
+   * @example
+   * Author.objects.annotate({ n: Count('book') }).asTable().values('n').annotate({ authors: Count('*') })
+   */
+  asTable<Self, Own extends never = never>(this: CalledOn<Self>, ...none: Own[]): Self | Own;
+
+  unscoped<Own>(...none: NoCall<Own>): Own;
+  /** Lifts the named scopes from this queryset's own rows. They still hold for the rows that it joins. */
+  unscoped<Self, Own extends never = never>(
+    this: CalledOn<Self>,
+    name: ScopeNameOf<Label> | Own,
+    ...names: (ScopeNameOf<Label> | Own)[]
+  ): Self | Own;
 
   /** Runs the query on the database with this alias. */
   using<Self>(this: CalledOn<Self>, alias: string): Self;

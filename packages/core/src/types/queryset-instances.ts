@@ -1,18 +1,30 @@
 // The methods that only a queryset of instances has.
-import type { InputOf, ValueOf } from '../signatures/columns.js';
-import type { BulkCreateOptions, DeleteResult } from '../signatures/method-options.js';
-import type { Get, Unchecked } from '../signatures/utilities.js';
+import type { InputOf, IntegerColumn, ValueOf } from '../signatures/columns.js';
+import type { BulkCreateOptions, DeleteResult, WalkOptions } from '../signatures/method-options.js';
+import type { Checked, Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
 import type { Sql } from '../sql/index.js';
 import type { CheckArgument, CheckArguments } from './checks.js';
+import type { FieldsOf, LabelOf, Lineage } from './declarations.js';
 import type { ColumnsOf, TargetKey } from './graph.js';
-import type { DefaultsOf, FieldNameOf, NewValuesOf } from './inputs.js';
+import type { CheckChanges, DefaultsOf, FieldNameOf } from './inputs.js';
 import type { CheckFetches, CheckJoins, FetchedMembers, JoinedMembers } from './loading.js';
+import type { NestedValues } from './nested-values.js';
+import type { NoCall } from './overrides.js';
 import type { SerializedQuery } from './queryset-reading.js';
-import type { Instance, InstanceRef, IsKnown } from './registry.js';
+import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
+import type { Annotated } from './selections.js';
 import type { AnnotationsIn, CalledOn, GainedIn, Gaining, InstanceRow, With } from './state.js';
 
 /** An instance of the queried model, as an argument. */
 type Member<Label> = IsKnown<Label> extends true ? InstanceRef<Label> : object;
+
+/** The keys and many-to-many fields that lead from a model to itself or to one of its parents. */
+type SelfRelation<Label, Class = ClassOf<Label>> =
+  IsKnown<Label> extends true ? KeysWhere<FieldsOf<Class>, { '~target': LabelOf<Lineage<Class>> }> : string;
+
+type Walked<Self, Depth extends string> = [Depth] extends [never]
+  ? Self
+  : Self & With<Annotated<Record<Depth, IntegerColumn>>>;
 
 /** The rows of `raw`: instances, with any further columns as attributes. */
 export interface RawQuerySet<in out Label>
@@ -82,6 +94,29 @@ export interface InstanceMethods<in out Label> {
       Written extends [null] ? { undeferred: true } : { deferred: Record<Written[number] & string, true> }
     >;
 
+  descendants<Own>(...none: NoCall<Own>): Own;
+  /**
+   * The rows that lead to these through a relation of the model to itself, in any number of steps. Each comes once.
+   *
+   * @example
+   * Folder.objects.filter({ pk: 1 }).descendants('parent', { maxDepth: 3, depth: 'level' })
+   */
+  descendants<Self, Depth extends string = never, Own extends never = never>(
+    this: CalledOn<Self>,
+    relation: SelfRelation<Label> | Own,
+    options?: WalkOptions<Depth> | Own,
+    ...none: Own[]
+  ): Walked<Self, Depth> | Own;
+
+  ancestors<Own>(...none: NoCall<Own>): Own;
+  /** As `descendants`, but it follows the relation forwards. */
+  ancestors<Self, Depth extends string = never, Own extends never = never>(
+    this: CalledOn<Self>,
+    relation: SelfRelation<Label> | Own,
+    options?: WalkOptions<Depth> | Own,
+    ...none: Own[]
+  ): Walked<Self, Depth> | Own;
+
   /** Whether the instance is among the rows. */
   contains(instance: Member<Label>): Promise<boolean>;
 
@@ -92,10 +127,15 @@ export interface InstanceMethods<in out Label> {
     options?: { fieldName?: Name },
   ): Promise<Map<ValueOf<Get<ColumnsOf<Label>, Name>>, InstanceRow<Label, State>>>;
 
-  /** Inserts a row, and gives its instance. */
+  /**
+   * Inserts a row, and gives its instance. A to-many relation takes children or links, which are made with it.
+   *
+   * @example
+   * await Book.objects.create({ title: 'Tides', reviews: [{ stars: 5 }], authors: [author, 7] });
+   */
   create<State>(
     this: With<State>,
-    ...values: NoInfer<OptionalIfEmpty<NewValuesOf<Label, Get<State, 'supplied'>>>>
+    ...values: NoInfer<OptionalIfEmpty<NestedValues<Label, Get<State, 'supplied'>>>>
   ): Promise<Instance<Label>>;
 
   /** Finds the row that matches, or inserts one from the lookup and `defaults`. It is safe in a race. */
@@ -113,9 +153,13 @@ export interface InstanceMethods<in out Label> {
   ): Promise<[row: Instance<Label>, created: boolean]>;
 
   /** Inserts the instances, all or none, and gives each its key. It calls no `save` and sends no signal. */
-  bulkCreate<Given extends Member<Label>>(
+  bulkCreate<Given extends Member<Label>, const Changes extends object = {}, const Where extends object = {}>(
     instances: Iterable<Given>,
-    options?: BulkCreateOptions<FieldNameOf<Label>>,
+    options?: BulkCreateOptions<
+      FieldNameOf<Label>,
+      Checked<Changes, CheckChanges<Label, {}, Changes>>,
+      CheckArgument<Label, {}, Where>
+    >,
   ): Promise<Given[]>;
 
   /** Writes these fields of the instances, all or none, and gives how many rows matched. */

@@ -1,8 +1,12 @@
 // The methods that run a query, whatever the shape of its rows.
+import type { ValueOf } from '../signatures/columns.js';
+import type { Page, PageRequest } from '../signatures/method-options.js';
 import type { Checked, Unchecked } from '../signatures/utilities.js';
 import type { CheckArguments, CheckOrderings } from './checks.js';
-import type { CheckChanges, ValuesOf } from './inputs.js';
-import type { ClassOf, IsKnown } from './registry.js';
+import type { Evaluate } from './evaluate.js';
+import type { CheckChanges, FieldNameOf, ValuesOf } from './inputs.js';
+import type { NoCall } from './overrides.js';
+import type { ClassOf, IfGeneric, Instance, IsKnown } from './registry.js';
 import type { CheckSelections, ResultRow, SelectedColumns } from './selections.js';
 import type { AnnotationsIn, With } from './state.js';
 
@@ -12,6 +16,12 @@ export interface SerializedQuery {
   readonly version: number;
   readonly [part: string]: unknown;
 }
+
+type ReturnedName<Label> = FieldNameOf<Label> | 'pk';
+
+type ReturnedRow<Label, Returned> = Returned extends readonly (infer Name extends string)[]
+  ? { [Each in Name]: ValueOf<Evaluate<Label, {}, Each>> }
+  : Instance<Label>;
 
 /** The methods that run a query or describe it. */
 export interface RunningMethods<in out Label, in out Shape, in out Values> {
@@ -76,6 +86,19 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
     ...paths: CheckOrderings<Label, AnnotationsIn<State>, Written>
   ): Promise<ResultRow<Label, Shape, Values, State>>;
 
+  paginate<Own>(...none: NoCall<Own>): Own;
+  /**
+   * One page of the rows, and the cursors of the pages beside it. It seeks by the ordering and then the key.
+   *
+   * @example
+   * const { rows, next } = await Book.objects.orderBy('-published').paginate({ size: 20, after: cursor });
+   */
+  paginate<State, Own extends never = never>(
+    this: With<State>,
+    request: PageRequest | Own,
+    ...none: Own[]
+  ): Promise<Page<ResultRow<Label, Shape, Values, State>>> | Own;
+
   /** How many rows there are. */
   count(): Promise<number>;
 
@@ -101,8 +124,14 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
    */
   update<State, const Changes extends object>(
     this: With<State>,
-    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>>,
+    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label>,
   ): Promise<number>;
+  /** Sets fields on every row, and gives the rows as they became: instances for `true`, or the named fields. */
+  update<State, const Changes extends object, const Returned extends true | readonly ReturnedName<Label>[], Own extends never = never>(
+    this: With<State>,
+    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label> | Own,
+    options: { returning: Returned } | Own,
+  ): Promise<ReturnedRow<Label, Returned>[]> | Own;
 
   /** The SQL and its parameters, without running the query. */
   toSql(): Promise<{ sql: string; params: unknown[] }>;

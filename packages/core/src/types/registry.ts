@@ -42,6 +42,12 @@ export type IsKnown<Label> = string extends Label
       ? true
       : false;
 
+/**
+ * Takes any argument inside a function that is generic over `Label`, where no path can be checked, and is `never`
+ * for any one model. It works because an index that is not known yet is judged by all that it could be.
+ */
+export type IfGeneric<Label> = { generic: unknown }[[Label] extends [unknown] ? never : 'generic'];
+
 /** The class with a label: `ClassOf<'shop.Book'>` is `typeof Book`. */
 // `infer` hides the constraint. It would be every class, and the compiler would work out each one's columns.
 export type ClassOf<Label> = Label extends ModelLabel

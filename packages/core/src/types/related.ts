@@ -4,12 +4,13 @@ import type { Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
 import type { CheckArgument } from './checks.js';
 import type { Option } from './declarations.js';
 import type { TargetKey } from './graph.js';
-import type { DefaultsOf, NewValuesOf } from './inputs.js';
+import type { DefaultsOf } from './inputs.js';
+import type { NestedValues } from './nested-values.js';
 import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
 import type { Gaining, ManagerOf, With } from './state.js';
 
 /** The queryset of a model's default manager, custom methods included. */
-type DefaultRows<Label> = Get<
+export type DefaultRows<Label> = Get<
   Get<ClassOf<Label>, Option<ClassOf<Label>, 'defaultManagerName', 'objects'>>,
   '~queryset'
 >;
@@ -64,7 +65,7 @@ export interface ReverseMethods<in out Label> extends RelatedRows<Label> {
 export type ReverseManager<Label, Key> = ManagerOfRelated<Label, ReverseMethods<Label>, Key>;
 
 /** An instance, or its primary key. */
-type MemberOrKey<Label> = InstanceRef<Label> | InputOf<TargetKey<Label>>;
+export type MemberOrKey<Label> = InstanceRef<Label> | InputOf<TargetKey<Label>>;
 
 interface ThroughOption {
   /** The values of the other fields of a `through` model, for new links. */
@@ -82,7 +83,7 @@ export interface ManyToManyMethods<in out Label> extends RelatedRows<Label> {
   /** Removes every link. The rows stay. */
   clear(): Promise<void>;
   /** Inserts a row and links it. */
-  create(values: NewValuesOf<Label>, options?: ThroughOption): Promise<Instance<Label>>;
+  create(values: NestedValues<Label>, options?: ThroughOption): Promise<Instance<Label>>;
   /** Finds a linked row, or else inserts one and links it. */
   getOrCreate<const Lookup extends object>(
     lookup: CheckArgument<Label, {}, Lookup>,

@@ -16,6 +16,7 @@ import type { Check } from './checks.js';
 import type { Evaluate } from './evaluate.js';
 import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
+import type { IfGeneric } from './registry.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';
 
 /** A selection is a path, an aggregate that has a default name, or an object of expressions by name. */
@@ -52,9 +53,8 @@ type CheckedSelection<Label, State, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : CheckSelection<Label, AnnotationsIn<State>, Written> extends infer Result
-      ? Result
-      : never;
+    : | (CheckSelection<Label, AnnotationsIn<State>, Written> extends infer Result ? Result : never)
+      | IfGeneric<Label>;
 
 /** Gives a selection its name: `'title'` becomes `{ title: 'title' }`, and `Sum('x')` becomes `{ x__sum: … }`. */
 type ByName<Written> = Written extends string
@@ -100,7 +100,7 @@ export type CheckListed<Label, State, Written extends unknown[]> = {
       : [Index, Written['length']] extends ['1', 2]
         ? FlatOption
         : Invalid<'{ flat: true } takes exactly one field'>
-  >;
+  > | IfGeneric<Label>;
 };
 
 /** The values of `valuesList`. Without names the compiler knows their types, but not their order. */

@@ -89,7 +89,14 @@ describe('an editor completes', () => {
     ["Book.objects.selectRelated('publisher__|')", ['publisher__country']],
     ["Author.objects.prefetchRelated('bookSet__|')", ['bookSet__reviews']],
     ['Book.objects.update({ | })', ['pages', 'publisherId']],
-    ['Book.objects.create({ | })', ['title', 'publisher']],
+    ['Book.objects.create({ | })', ['title', 'publisher', 'reviews']],
+    ['Book.objects.create({ reviews: [{ | }] })', ['stars']],
+    ['Book.objects.select({ | })', ['title', 'publisher', 'publisherId', 'reviews']],
+    ['Book.objects.select({ publisher: { | } })', ['name', 'country', 'bookSet']],
+    ['Book.objects.select({ reviews: (rows) => rows.select({ | }) })', ['stars']],
+    ["Book.objects.select({ n: orm.Sum('reviews__|') })", ['reviews__stars']],
+    ["Book.objects.select({ best: orm.Related('|') })", ['reviews']],
+    ["Author.objects.descendants('|')", ['mentor', 'friends']],
   ])('%s', (code, names) => {
     const offered = project.completions(code);
     expect(offered).toEqual(expect.arrayContaining(names));
@@ -129,5 +136,16 @@ describe('a compile error says what is wrong', () => {
     ["class Stray extends orm.model('lib.Stray') {}", 'lib.Stray is not exported by any module'],
   ])('%s', (code, message) => {
     expect(project.errorsOf(code)).toContain(message);
+  });
+
+  test.each([
+    ["Book.objects.annotate({ n: orm.Count('reveiws') })", "lib.Book has no field 'reveiws'"],
+    ["Book.objects.filter(orm.Q({ pages: 1 }).or({ publisher__nmae: 'x' }))", "has no field 'nmae'"],
+    ["Book.objects.aggregate(orm.Sum('title'))", 'this is text'],
+    ['Book.objects.select({ publisher: { nmae: true } })', "lib.Publisher has no field or relation 'nmae'"],
+  ])('in a line or two: %s', (code, message) => {
+    const lines = project.errorsOf(code).split('\n');
+    expect(lines[0]).toContain(message);
+    expect(lines.length).toBeLessThanOrEqual(2);
   });
 });

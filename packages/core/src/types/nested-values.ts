@@ -1,0 +1,27 @@
+// The values of `create`, which may hold those of the rows that hang from the new one.
+import type { Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
+import type { FieldsOf, Lineage } from './declarations.js';
+import type { EdgesTo } from './graph.js';
+import type { NewValues } from './inputs.js';
+import type { ClassOf, IsKnown } from './registry.js';
+import type { MemberOrKey } from './related.js';
+
+type Links<Target> = readonly (MemberOrKey<Target> | NestedValues<Target>)[];
+
+type Children<Source, Kind, Key> = Kind extends 'manyToMany'
+  ? Links<Source>
+  : Kind extends 'oneToOne'
+    ? NestedValues<Source, Key>
+    : readonly NestedValues<Source, Key>[];
+
+type RelatedValues<Class, Fields = FieldsOf<Class>> = {
+  [Name in KeysWhere<Fields, { '~relation': 'manyToMany' }>]?: Links<Get<Get<Fields, Name>, '~target'>>;
+} & {
+  [Each in EdgesTo<Lineage<Class>> as Each['accessor']]?: Children<Each['source'], Each['kind'], Each['key']>;
+};
+
+/** The values of a new row, its children and its links. `Supplied` names a key that comes from elsewhere. */
+export type NestedValues<Label, Supplied = never> =
+  IsKnown<Label> extends true
+    ? NewValues<ClassOf<Label>, Supplied> & RelatedValues<ClassOf<Label>>
+    : Record<string, Unchecked>;
