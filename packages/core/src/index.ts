@@ -349,6 +349,7 @@ export type {
   GeneratedFieldType,
   JsonFieldType,
   TraitsOf,
+  VersionFieldType,
 } from './fields/signatures.js';
 export type {
   Aliased,
@@ -357,6 +358,7 @@ export type {
   FunctionOf,
   FunctionOfOne,
   OutputOption,
+  PathOptions,
   RuleOrOutput,
   TimeZoneOptions,
   ValueParameter,
@@ -417,5 +419,5 @@ export type { ExpressionFactory } from './functions/calls.js';
 
 export type { BigJson } from './signatures/columns.js';
 export type { Domain, IntegerOptions } from './fields/signatures.js';
-export type { RelatedOf } from './types/shapes.js';
+export type { RelatedOf, RelatedType } from './types/shapes.js';
 export type { InstantForm } from './fields/index.js';

@@ -1,8 +1,8 @@
 // The argument of `select`, and the rows that it gives.
 import type { Column, ValueOf } from '../signatures/columns.js';
-import type { AnyExpression } from '../signatures/rules.js';
+import type { AnyExpression, Scoped } from '../signatures/rules.js';
 import type { Flatten, Get, Invalid, KeysWhere, Unchecked } from '../signatures/utilities.js';
-import type { Check } from './checks.js';
+import type { Check, QueryScope } from './checks.js';
 import type { ScopeName } from './declarations.js';
 import type { Evaluate } from './evaluate.js';
 import type { AccessorsOf, ColumnsOf } from './graph.js';
@@ -13,6 +13,8 @@ import type { DefaultRows } from './related.js';
 
 /** What `Related` gives: a relation of the model with this label, and what to read of it. */
 export interface RelatedOf<Label, Accessor = unknown, Written = unknown> {
+  /** Keeps an editor from offering these members as keys of a shape. */
+  new (none: never): never;
   readonly '~owner'?: Label;
   readonly '~accessor': Accessor;
   readonly '~shape': Written;
@@ -23,12 +25,10 @@ type Narrowing<Target, Rows = Selecting> = (
 ) => Rows;
 
 /** What a relation takes. */
-type RelationShape<Step> = Step extends { '~target': infer Target; '~many': infer Many }
-  ? true | Shape<Target> | (Many extends true ? Narrowing<Target> : never)
-  : never;
+type RelationShape<Step, Target = Get<Step, '~target'>> = Shape<Target> | Narrowing<Target>;
 
 /** What any key takes. */
-type Computed<Label> = AnyExpression | RelatedOf<Label> | boolean;
+type Computed<Label> = Scoped<QueryScope<Label, {}>> | RelatedOf<Label> | {};
 
 type LooseShape = { [name: string]: boolean | AnyExpression | RelatedOf<string> | LooseShape | Narrowing<string> };
 
@@ -36,10 +36,10 @@ type LooseShape = { [name: string]: boolean | AnyExpression | RelatedOf<string> 
 export type Shape<Label> =
   IsKnown<Label> extends false
     ? LooseShape
-    : { [Name in keyof AllColumns<Label>]?: Computed<Label> | {} } & {
+    : { [Name in keyof AllColumns<Label>]?: Computed<Label> } & {
         [Name in keyof AccessorsOf<Label>]?:
-          RelationShape<AccessorsOf<Label>[Name]> | Computed<Label>;
-      } & { [name: string]: Computed<Label> | {} | undefined };
+          RelationShape<AccessorsOf<Label>[Name]> | RelatedOf<Label> | {};
+      } & { [name: string]: Computed<Label> | undefined };
 
 type TargetAt<Label, Accessor> = Get<Get<AccessorsOf<Label>, Accessor>, '~target'>;
 
@@ -55,12 +55,17 @@ export type ComputedColumns<Label, Annotations, Written> = {
 type WithSiblings<Label, Annotations, Written> = Annotations &
   Omit<ComputedColumns<Label, Annotations, Written>, keyof ColumnsOf<Label>>;
 
-type CheckRelation<Label, Accessor, Written> = Written extends boolean | ((rows: never) => unknown)
+type CheckRelation<Label, Accessor, Written> = Written extends boolean
   ? unknown
-  : CheckShape<TargetAt<Label, Accessor>, {}, Written>;
+  : Written extends (rows: never) => unknown
+    ? NarrowingAt<StepAt<Label, Accessor>, Selecting>
+    : object & CheckShape<TargetAt<Label, Accessor>, {}, Written>;
+
+/** An expression has its scope from `Shape`, which does not know the annotations. */
+type WithoutScope<Expected> = Expected extends AnyExpression ? Pick<Expected, '~arguments'> : Expected;
 
 type CheckEntry<Label, Annotations, Name, Written> = Written extends AnyExpression
-  ? Check<Label, Annotations, Written>
+  ? WithoutScope<Check<Label, Annotations, Written>>
   : Written extends RelatedOf<unknown>
     ? unknown
     : Name extends keyof AccessorsOf<Label>

@@ -163,6 +163,10 @@ export async function shapes(flag: boolean) {
   Book.objects.select({ title: { id: true } });
   // @ts-expect-error A to-one relation takes no function.
   Book.objects.select({ publisher: () => Publisher.objects.all() });
+  // @ts-expect-error A relation takes no number.
+  Book.objects.select({ publisher: 1 });
+  // @ts-expect-error The function must give a queryset.
+  Book.objects.select({ reviews: async (rows) => rows.count() });
   // @ts-expect-error There is no such relation.
   Book.objects.select({ best: Related('reveiws') });
   // @ts-expect-error Nor such a field in it.
