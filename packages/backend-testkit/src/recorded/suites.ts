@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { defineSuite, type Kit } from '../kit.js';
 import { withoutRounding } from './answers.js';
 import { readCases, readDjangoDump, readRows } from './data.js';
+import { addHiddenRows, IGNORES_SCOPES, scopedModels } from './hidden-rows.js';
 import * as lib from './models.js';
 import { runCase } from './run-case.js';
 
@@ -11,8 +12,8 @@ interface Loadable {
 }
 
 /** Fills the tables of the `lib` app with the rows that the answers were recorded on. */
-export async function loadRecordedRows(): Promise<void> {
-  const models = lib as unknown as Record<string, Loadable>;
+export async function loadRecordedRows(app: object = lib): Promise<void> {
+  const models = app as Record<string, Loadable>;
   await atomic(async () => {
     for (const [name, values, links = {}] of readRows()) {
       if (values.createdAt) values.createdAt = new Date(values.createdAt as string);
@@ -23,9 +24,9 @@ export async function loadRecordedRows(): Promise<void> {
   });
 }
 
-function declareCases(kit: Kit): void {
-  const names = { ...kit.backend.caseNames, ...lib };
-  for (const { id, code, expected } of readCases(kit.backend.answersLike)) {
+function declareCases(kit: Kit, app: object = lib, cases = readCases(kit.backend.answersLike)): void {
+  const names = { ...kit.backend.caseNames, ...app };
+  for (const { id, code, expected } of cases) {
     kit.test(id, async () => {
       expect(withoutRounding(await runCase(code, names), expected), code).toStrictEqual(expected);
     });
@@ -34,8 +35,18 @@ function declareCases(kit: Kit): void {
 
 export const casesOnOwnTables = defineSuite('recorded cases', (kit) => {
   kit.useModels({ lib });
-  beforeAll(loadRecordedRows);
+  beforeAll(() => loadRecordedRows());
   declareCases(kit);
+});
+
+export const casesAmongHiddenRows = defineSuite('recorded cases among hidden rows', (kit) => {
+  kit.useModels({ lib: scopedModels });
+  beforeAll(async () => {
+    await loadRecordedRows(scopedModels);
+    await addHiddenRows();
+  });
+  const cases = readCases(kit.backend.answersLike).filter(({ code }) => !IGNORES_SCOPES.test(code));
+  declareCases(kit, scopedModels, cases);
 });
 
 export const casesOnDjangoTables = defineSuite("Django's tables", (kit) => {

@@ -5,6 +5,7 @@ import type { TableSource, Term } from '../plan.js';
 import type { Reach } from '../scope.js';
 import { joinFiltered } from './filtered-relations.js';
 import { columnOf, joinAll, keyOf } from './joins.js';
+import { withoutLaterJoin } from './row-scopes.js';
 
 /** The most steps in one path. */
 const LONGEST_PATH = 64;
@@ -117,7 +118,8 @@ export function followPath(path: string, reach: Reach): PathEnd {
       `A combined query has only the columns that its parts select (${names}), and not '${path}'.`,
     );
   }
-  const end = annotation ?? followFields(steps, reach);
+  let end = annotation ?? followFields(steps, reach);
+  if (reach.filtered && !annotation) end = { ...end, term: withoutLaterJoin(end.term, reach) };
   if (!lift) return end;
   const outside = (term: Term): Term => {
     if (term.kind === 'tuple') return { ...term, args: term.args.map(outside) };

@@ -6,7 +6,7 @@ import type { ModelMeta, ModelScope } from '../../meta/index.js';
 import { planCondition } from '../conditions/conditions.js';
 import { Select, type TableSource, type Term } from '../plan.js';
 import { Scope, type Reach } from '../scope.js';
-import { and, conjuncts, exists, hasAggregate, hasWindow, literal, lookup, or } from '../terms.js';
+import { and, conjuncts, exists, hasAggregate, hasWindow, literal, lookup, or, subquery } from '../terms.js';
 import { settleJoins } from './join-types.js';
 import { columnOf, ownColumn } from './joins.js';
 
@@ -76,16 +76,30 @@ export function mayHide(hop: Hop, scope: Scope): boolean {
   return scopesAcross(hop, scope).some((modelScope) => scope.context.conditionOf(modelScope) !== undefined);
 }
 
-/** Whether `key` holds that of a row which `hop` leads to, and which is inside `scopes`. */
-export function leadsInside(key: Term, hop: Hop, scopes: readonly ModelScope[], around: Scope): Term {
+/** Selects `key` from the row that `hop` leads to, if that is inside `scopes`. */
+function keyIfInside(key: Term, hop: Hop, scopes: readonly ModelScope[], around: Scope): Select {
   const select = new Select();
   const target = select.from({ kind: 'model', meta: hop.target });
+  select.columns = [ownColumn(target, hop.to)];
+  select.where = [lookup('exact', [select.columns[0], key]), ...scopeConditions(target, scopes, around)];
+  return select;
+}
+
+/** Whether `key` holds that of a row which `hop` leads to, and which is inside `scopes`. */
+export function leadsInside(key: Term, hop: Hop, scopes: readonly ModelScope[], around: Scope): Term {
+  const select = keyIfInside(key, hop, scopes, around);
   select.columns = [literal(1)];
-  select.where = [
-    lookup('exact', [ownColumn(target, hop.to), key]),
-    ...scopeConditions(target, scopes, around),
-  ];
   return exists(select);
+}
+
+/** The condition of a `FilteredRelation` cannot look at a later join, so it reads a key that a scope may hide apart. */
+export function withoutLaterJoin(term: Term, reach: Reach): Term {
+  if (term.kind !== 'column' || !term.source.hides) return term;
+  const { source } = term;
+  const { hop, parent } = source;
+  if (!hop?.forward || term !== ownColumn(source, hop.to) || !reach.filtered?.includes(parent!)) return term;
+  const { scope } = reach;
+  return subquery(keyIfInside(columnOf(parent!, hop.from, reach), hop, scopesAcross(hop, scope), scope));
 }
 
 /** Those of a model's scopes that `unscoped` names. */
