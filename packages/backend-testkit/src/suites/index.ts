@@ -41,6 +41,6 @@ export { guards } from './guards.js';
 export { nestedResults } from './nested-results.js';
 export { pages } from './pages.js';
 export { trees } from './trees.js';
-export { writes } from './writes.js';
+export { writes, conditionalUpserts } from './writes.js';
 export { nestedCreate } from './nested-create.js';
 export { randomShapes } from './random-shapes.js';

@@ -76,7 +76,7 @@ async function joined(rows: Pick<QuerySet, 'paginate'> | object, size: number): 
     const page: { rows: unknown[]; next: string | null } = await (rows as QuerySet).paginate({ size, after });
     all.push(...page.rows);
     after = page.next;
-  } while (after);
+  } while (after && all.length < 50);
   return all;
 }
 

@@ -3,6 +3,8 @@ import {
   CharField,
   CheckConstraint,
   connection,
+  createTables,
+  dropTables,
   Excluded,
   F,
   FieldError,
@@ -13,12 +15,13 @@ import {
   JSONRemove,
   JSONSet,
   model,
+  NotSupportedError,
   PlectrumError,
   Q,
   UniqueConstraint,
   VersionField,
 } from '@plectrum/core';
-import { beforeEach, expect } from 'vitest';
+import { beforeEach, expect, onTestFinished } from 'vitest';
 import { defineSuite, type Gate } from '../kit.js';
 import { fails, failsBeforeSql, range, unchecked } from '../support.js';
 
@@ -43,7 +46,7 @@ class Seat extends model('writes.Seat', {
   constraints: [UniqueConstraint({ name: 'writes_one_to_a_seat', fields: ['row', 'place'] })],
 }) {}
 
-class Lease extends model('writes.Lease', {
+class Lease extends model('leases.Lease', {
   fields: { room: IntegerField(), ended: IntegerField({ null: true }), renewals: IntegerField({ default: 0 }) },
   constraints: [UniqueConstraint({ name: 'writes_open_lease', fields: ['room'], condition: Q({ ended: null }) })],
 }) {}
@@ -63,7 +66,7 @@ const upsert = (rows: [path: string, hits: number][], options: object) =>
 const editsJson: Gate = ({ operations }) => operations.spelling('jsonWithKeys') !== undefined;
 
 export const writes = defineSuite('writes', (kit) => {
-  kit.useModels({ writes: { Site, Counter, Banner, Seat, Lease } }, { tables: 'each' });
+  kit.useModels({ writes: { Site, Counter, Banner, Seat } }, { tables: 'each' });
   beforeEach(async () => {
     await Counter.objects.create({ path: 'a', hits: 5 });
     await Banner.objects.create({ path: 'b', hits: 7 });
@@ -79,7 +82,9 @@ export const writes = defineSuite('writes', (kit) => {
       { path: 'b', hits: 1, width: 3 },
     ]);
     await Site.objects.create({ id: 1 });
-    expect(await Site.objects.update({ id: 2 }, { returning: ['pk'] })).toEqual([{ pk: 2 }]);
+    const rekey = () => Site.objects.update({ id: 2 }, { returning: ['pk'] });
+    if (connection().features.canReturnRowsFromUpdate) expect(await rekey()).toEqual([{ pk: 2 }]);
+    else await failsBeforeSql(rekey, NotSupportedError, /changes their keys/);
     for (const returning of [['hist'], [], 'hits', ['site__id']])
       await failsBeforeSql(() => few.update({ hits: 1 }, { returning: unchecked(returning) }), FieldError);
   });
@@ -101,20 +106,6 @@ export const writes = defineSuite('writes', (kit) => {
     await failsBeforeSql(() => upsert([['a', 1]], { updateValues: { hist: 1 } }), FieldError, /hist/);
     await failsBeforeSql(() => Counter.objects.update({ hits: Excluded('hits') }), FieldError, /Excluded/);
   });
-
-  kit.test(
-    'an upsert finds a conditional constraint by its fields',
-    { needs: ['supportsConflictExpressions', 'supportsUpdateConflictsWithTarget', ({ schemaFeatures }) => schemaFeatures.partialIndexes] },
-    async () => {
-      await Lease.objects.bulkCreate([new Lease({ room: 1, ended: 1 }), new Lease({ room: 1 })]);
-      await Lease.objects.bulkCreate([new Lease({ room: 1 })], {
-        updateConflicts: true,
-        uniqueFields: ['room'],
-        updateValues: { renewals: F('renewals').add(1) },
-      });
-      expect(await Lease.objects.orderBy('pk').valuesList('renewals', { flat: true })).toEqual([0, 1]);
-    },
-  );
 
   kit.test('JSONSet and JSONRemove change part of a document', { needs: editsJson }, async () => {
     const edited = async (details: unknown, edit: object) => {
@@ -166,5 +157,24 @@ export const writes = defineSuite('writes', (kit) => {
     expect(await details(() => Counter.objects.update({ earlier: F('siteId') }))).toMatchObject({ kind: 'notNull', broken: Counter, fields: ['earlier'] });
     const { kind, fields } = await details(() => Counter.objects.create({ path: 'c', siteId: 9 }));
     expect([kind, fields ?? ['site']]).toEqual(['foreignKey', ['site']]);
+  });
+});
+
+const hasPartialIndexes: Gate = (database) =>
+  database.schemaEditor((editor) => editor.supports.partialIndexes, { collectSql: true });
+
+export const conditionalUpserts = defineSuite('writes on a conditional constraint', (kit) => {
+  kit.useModels({ leases: { Lease } }, { tables: 'none' });
+
+  kit.test('an upsert finds it by its fields', { needs: ['supportsConflictExpressions', hasPartialIndexes] }, async () => {
+    await createTables();
+    onTestFinished(() => dropTables());
+    await Lease.objects.bulkCreate([new Lease({ room: 1, ended: 1 }), new Lease({ room: 1 })]);
+    await Lease.objects.bulkCreate([new Lease({ room: 1 })], {
+      updateConflicts: true,
+      uniqueFields: ['room'],
+      updateValues: { renewals: F('renewals').add(1) },
+    });
+    expect(await Lease.objects.orderBy('pk').valuesList('renewals', { flat: true })).toEqual([0, 1]);
   });
 });

@@ -57,11 +57,16 @@ function without(chain: Original | undefined, field: Field): Original | undefine
   return chain.field === field ? chain.next : { ...chain, next: without(chain.next, field) };
 }
 
+/** Whether a NULL may stand for something else: a derived table gives one for a zero date. */
+export const mayHideInNull = ({ options }: Field, loss: Loss): boolean => loss.staysInPlace && options.zeroDate !== undefined;
+
 /** Notes what a field's column holds now, in place of what it held before. */
 export function noteOriginal(row: AnyInstance, field: Field, loss: Loss | undefined, cell: unknown): void {
   const earlier = InstanceState.originals(row);
   if (earlier) InstanceState.setOriginals(row, without(earlier, field));
-  if (loss && cell !== null && !loss.isExact?.(cell as never)) keepOriginal(row, field, loss, cell);
+  if (!loss) return;
+  const isInDoubt = cell === null ? mayHideInNull(field, loss) : !loss.isExact?.(cell as never);
+  if (isInDoubt) keepOriginal(row, field, loss, cell);
 }
 
 /** The cells that an instance keeps. */

@@ -3,7 +3,7 @@ import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { AnyInstance, FieldValues } from '../meta/index.js';
 import type { InstanceLayout, OutputColumn, Projection, RelatedLayout } from '../planner/index.js';
 import { deferField, InstanceState, storedInstance, type Provenance } from './instance.js';
-import { keepOriginal, noteOriginal, type Loss } from './originals.js';
+import { keepOriginal, mayHideInNull, noteOriginal, type Loss } from './originals.js';
 import { needsValues } from './own-constructor.js';
 import { rememberBoth, wayBack } from './related-cache.js';
 import { noteFetched } from './tracking.js';
@@ -160,7 +160,8 @@ class ReaderSource {
     if (!loss) return [];
     const isInexact = loss.isExact ? ` && !${this.#pass(loss.isExact)}(cell)` : '';
     const keep = `${this.#pass(keepOriginal)}(${self}, ${this.#pass(field)}, ${this.#pass(loss)}, cell);`;
-    return [`if ((cell = row[${at}]) !== null${isInexact}) ${keep}`];
+    const orNull = mayHideInNull(field, loss) ? ' || cell === null' : '';
+    return [`if ((cell = row[${at}]) !== null${isInexact}${orNull}) ${keep}`];
   }
 
   #attach(owner: string, layout: RelatedLayout, related: string): string {

@@ -1,6 +1,7 @@
 // A cursor is a gap between two rows: the cells of one row's ordering, and which side of it. It is not a secret.
 import { badCursor } from '../planner/index.js';
 import { Buffer } from '../support/runtime.js';
+import { makeInstant, microsecondsOf } from '../values/index.js';
 
 export interface Gap {
   /** As the driver gave them. */
@@ -21,16 +22,16 @@ function checksum(text: string): number {
 function storeCell(cell: unknown): unknown {
   if (typeof cell === 'bigint') return ['i', String(cell)];
   if (typeof cell === 'number' && !Number.isFinite(cell)) return ['f', String(cell)];
-  if (cell instanceof Date) return ['t', cell.toISOString()];
+  if (cell instanceof Date) return ['t', cell.getTime(), microsecondsOf(cell)];
   return cell instanceof Uint8Array ? ['b', Buffer.from(cell).toString('base64')] : cell;
 }
 
 function restoreCell(stored: unknown): unknown {
   if (typeof stored !== 'object' || stored === null) return stored;
-  const [tag, text] = stored as string[];
+  const [tag, text, microseconds] = stored as string[];
   if (tag === 'i') return BigInt(text);
   if (tag === 'f') return Number(text);
-  if (tag === 't') return new Date(text);
+  if (tag === 't') return makeInstant(Number(text), Number(microseconds));
   if (tag === 'b') return Buffer.from(text, 'base64');
   throw badCursor();
 }

@@ -185,10 +185,12 @@ export function ancestry(source: TableSource): TableSource[] {
 export function sourcesWithin(selects: readonly Select[]): Set<TableSource> {
   const terms = selects.flatMap((select) => termsOf(select));
   const subqueries = findTerms(terms, isSubquery).map(({ select }) => select);
-  const found = new Set([...selects, ...subqueries].flatMap(({ sources }) => sources));
-  for (const { table } of found)
-    for (const { sources } of selectsOf(table)) for (const source of sources) found.add(source);
-  return found;
+  const all = new Set([...selects, ...subqueries]);
+  for (const { sources, commonTables } of all) {
+    const inner = [...sources.map(({ table }) => selectsOf(table)), ...commonTables.map(({ parts }) => parts)];
+    for (const select of inner.flat()) all.add(select);
+  }
+  return new Set([...all].flatMap(({ sources }) => sources));
 }
 
 export function isSubquery(term: Term): term is SubqueryTerm {

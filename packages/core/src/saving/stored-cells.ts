@@ -15,7 +15,7 @@ export function storedCellsOf(instance: object): Map<string, unknown> {
   const cells = new Map<string, unknown>();
   for (const original of originalsOf(instance as AnyInstance)) {
     const { field, loss, cell } = original;
-    if (!loss.staysInPlace || field.options.zeroDate)
+    if (cell !== null && (!loss.staysInPlace || field.options.zeroDate))
       cells.set(field.attname, isJsonDocument(field) ? jsonTextOf(original) : cell);
   }
   return cells;
