@@ -19,10 +19,19 @@ export default async function setup(project: TestProject): Promise<(() => Promis
     project.provide('serverUrl', process.env.PLECTRUM_TEST_POSTGRES_URL);
     return undefined;
   }
+  const { url, stop } = await startPostgres();
+  project.provide('serverUrl', url);
+  return stop;
+}
+
+/** Starts a server of its own. `programsIn` gives the folder of the programs, and may fetch them into the server's. */
+export async function startPostgres(
+  programsIn: (folder: string) => string = postgresPrograms,
+): Promise<{ url: string; stop(): Promise<void> }> {
   const folder = mkdtempSync(join(tmpdir(), 'plectrum-postgres-'));
   const owner = account();
   const options = { ...owner, cwd: folder };
-  const programs = postgresPrograms(folder);
+  const programs = programsIn(folder);
   if (owner) chownSync(folder, owner.uid, owner.gid);
   const data = join(folder, 'data');
   // The recorded answers assume an order by code point, with case rules beyond ASCII.
@@ -39,8 +48,7 @@ export default async function setup(project: TestProject): Promise<(() => Promis
     'synchronous_commit=off',
     'full_page_writes=off',
   ];
-  project.provide('serverUrl', url);
-  return startServer({
+  const stop = await startServer({
     command: join(programs, 'postgres'),
     args: ['-D', data, '-p', `${port}`, '-k', folder, ...settings.flatMap((setting) => ['-c', setting])],
     options,
@@ -48,4 +56,5 @@ export default async function setup(project: TestProject): Promise<(() => Promis
     stopSignal: 'SIGINT',
     ping: () => runOnPostgres(url, 'SELECT 1'),
   });
+  return { url, stop };
 }

@@ -165,6 +165,11 @@ export const ArrayField: ArrayFieldFunction = defineField<ArrayFieldFunction>({
     ),
   },
   codec,
+  jsonSchema: (field, describe) => ({
+    type: 'array',
+    items: describe(itemOf(field)),
+    maxItems: field.options.size,
+  }),
   parse(value, field) {
     if (!Array.isArray(value)) throw new ValidationError('Expected an array.');
     return eachItem(value, (item) => (item === null ? null : itemOf(field).parse(item)));

@@ -69,6 +69,10 @@ export const HStoreField = defineField<FieldFunction<HStore, HStoreLookups>>({
   options: defineOptions({}),
   dbType: onPostgres('hstore'),
   parse,
+  jsonSchema: (_, describe) => ({
+    type: 'object',
+    additionalProperties: describe(TextField({ null: true, blank: true })),
+  }),
   codec: () => ({
     encode: (store: HStore) =>
       Object.entries(store)

@@ -24,7 +24,17 @@ export { ArrayField, type ArrayLookups } from './array-field.js';
 export { ExclusionConstraint } from './exclusion.js';
 export { ArraySubquery, RandomUUID, TransactionNow } from './functions.js';
 export { HStoreField, type HStore, type HStoreLookups } from './hstore.js';
-export { BloomIndex, BrinIndex, BTreeIndex, GinIndex, GistIndex, HashIndex, SpGistIndex } from './indexes.js';
+export {
+  BloomIndex,
+  BrinIndex,
+  BTreeIndex,
+  GinIndex,
+  GistIndex,
+  HashIndex,
+  HnswIndex,
+  IvfflatIndex,
+  SpGistIndex,
+} from './indexes.js';
 export { postgresPlugin } from './plugin.js';
 export {
   BigIntegerRangeField,
@@ -45,3 +55,4 @@ export {
   TrigramWordDistance,
   TrigramWordSimilarity,
 } from './trigrams.js';
+export { CosineDistance, L2Distance, MaxInnerProduct, VectorField } from './vectors.js';

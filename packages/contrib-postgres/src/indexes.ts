@@ -71,6 +71,17 @@ export const SpGistIndex = indexType<{ fillfactor?: number }>('SpGistIndex', 'sp
   fillfactor: ['number', 'fillfactor'],
 });
 
+/** A graph of near vectors, for a fast and approximate search. `opclasses` names the distance. */
+export const HnswIndex = indexType<{ m?: number; efConstruction?: number }>('HnswIndex', 'hnsw', {
+  m: ['number', 'm'],
+  efConstruction: ['number', 'ef_construction'],
+});
+
+/** Lists of near vectors, for an approximate search. Make it once the table has its rows. */
+export const IvfflatIndex = indexType<{ lists?: number }>('IvfflatIndex', 'ivfflat', {
+  lists: ['number', 'lists'],
+});
+
 type BloomOptions = {
   /** The bits of each entry, at most 4,096. */
   length?: number;

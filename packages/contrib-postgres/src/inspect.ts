@@ -16,10 +16,19 @@ const INDEXES = new Map([
   ['brin', 'BrinIndex'],
   ['hash', 'HashIndex'],
   ['spgist', 'SpGistIndex'],
+  ['hnsw', 'HnswIndex'],
+  ['ivfflat', 'IvfflatIndex'],
 ]);
 
 export const inspectColumn: Plugin['inspectColumn'] = (column, context) => {
   if (context.vendor !== 'postgresql') return undefined;
+  const vector = /^vector(?:\((\d+)\))?$/.exec(column.type);
+  if (vector)
+    return {
+      field: 'VectorField',
+      module: MODULE,
+      options: vector[1] ? { dimensions: Number(vector[1]) } : {},
+    };
   if (!column.type.endsWith('[]')) {
     const field = FIELDS.get(column.type);
     return field === undefined ? undefined : { field, module: MODULE };

@@ -353,6 +353,7 @@ describe.runIf(backend === 'mysql')('on MySQL', () => {
     const hen = await Hen.objects.get({ born: null, seen__isnull: true });
     expect({ ...hen }).toEqual({ id: 1, born: null, seen: null });
     await hen.save();
+    await (await Hen.objects.all().asTable().get({ id: 1 })).save();
     await Hen.objects.create({ id: 3, seen: null });
     expect(await rows('select id, concat(born), concat(seen) from hen where seen = 0 order by id')).toEqual([
       [1, '0000-00-00', '0000-00-00 00:00:00'],

@@ -6,6 +6,7 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override hasNumberedParameters = true;
   override nullsOrderLargest = true;
   override hasNativeEnums = true;
+  override storesNulCharacters = false;
   override supportsDistinctOnFields = true;
   override nestsRowsInOneStatement = true;
   override hasSelectForUpdate = true;

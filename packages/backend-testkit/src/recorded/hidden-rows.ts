@@ -51,7 +51,10 @@ export function addHiddenRows(): Promise<void> {
         codes.set(values.code, `0${codes.size}`);
         Object.assign(row, { code: hidden(values.code), name: `Not ${values.name}` });
       } else if (name === 'Profile') {
-        Object.assign(row, { authorId: hidden(values.authorId), followers: BigInt(values.followers as string) });
+        Object.assign(row, {
+          authorId: hidden(values.authorId),
+          followers: BigInt(values.followers as string),
+        });
       } else row.id = -counts.get(table)!;
       for (const [relation, keys] of Object.entries(links)) row[relation] = keys.map(either);
       await scopedModels[name].objects.create(row);

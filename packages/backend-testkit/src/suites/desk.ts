@@ -32,7 +32,10 @@ function currentOrg(): number {
 
 class Owned extends model('desk.Owned', {
   abstract: true,
-  fields: { name: CharField({ maxLength: 20 }), org: IntegerField({ default: () => tenants.getStore() ?? 0 }) },
+  fields: {
+    name: CharField({ maxLength: 20 }),
+    org: IntegerField({ default: () => tenants.getStore() ?? 0 }),
+  },
   scopes: { tenant: Scope(() => ({ org: currentOrg() }), { guard: true }) },
 }) {}
 
@@ -80,11 +83,20 @@ export function loadDesk(): Promise<void> {
     await Project.objects.bulkCreate([new Project(row(101, 'ap')), new Project(row(102, 'bp'))]);
     await Label.objects.bulkCreate([new Label(row(101, 'al')), new Label(row(102, 'bl'))]);
     await Ticket.objects.create({ ...row(101, 'a1'), projectId: 101, labels: [101, 102] });
-    await Ticket.objects.create({ ...row(102, 'a-erased'), projectId: 101, parentId: 101, erased: true, labels: [101] });
+    await Ticket.objects.create({
+      ...row(102, 'a-erased'),
+      projectId: 101,
+      parentId: 101,
+      erased: true,
+      labels: [101],
+    });
     await Ticket.objects.create({ ...row(103, 'a-stray'), projectId: 102, parentId: 102 });
     await Bug.objects.create({ ...row(104, 'b1'), projectId: 101, parentId: 101, points: 50, labels: [101] });
     await Bug.objects.create({ ...row(105, 'a-bug'), projectId: 101, parentId: 101 });
-    for (const [id, name] of [[101, 'a'], [104, 'b']] as const) {
+    for (const [id, name] of [
+      [101, 'a'],
+      [104, 'b'],
+    ] as const) {
       await Reply.objects.create({ id, name: `${name}r`, ticketId: id });
       await Star.objects.create({ id, name: `${name}s`, ticketId: id });
     }
@@ -95,7 +107,8 @@ export function loadDesk(): Promise<void> {
 export function everything(): Promise<unknown[]> {
   return unscoped(async () => {
     const rows: unknown[] = [await Ticket.objects.orderBy('pk', 'labels').valuesList('pk', 'labels')];
-    for (const { objects } of Object.values(desk)) rows.push(await (objects as typeof Star.objects).orderBy('pk').values());
+    for (const { objects } of Object.values(desk))
+      rows.push(await (objects as typeof Star.objects).orderBy('pk').values());
     return rows;
   });
 }

@@ -61,7 +61,9 @@ class Novel extends model('nest.Novel', {
   ordering: ['pages'],
 }) {}
 
-class Cover extends model('nest.Cover', { fields: { name, novel: OneToOneField(Novel, { onDelete: CASCADE }) } }) {}
+class Cover extends model('nest.Cover', {
+  fields: { name, novel: OneToOneField(Novel, { onDelete: CASCADE }) },
+}) {}
 
 class Sample extends model('nest.Sample', {
   fields: {
@@ -100,7 +102,9 @@ const SAMPLE = {
 };
 
 async function load(): Promise<void> {
-  const writers = await Writer.objects.bulkCreate(['u', 'v'].map((each, i) => new Writer({ id: i + 1, name: each })));
+  const writers = await Writer.objects.bulkCreate(
+    ['u', 'v'].map((each, i) => new Writer({ id: i + 1, name: each })),
+  );
   await Press.objects.create({
     name: 'a',
     novelSet: [
@@ -120,36 +124,49 @@ export const nestedResults = defineSuite('nested results', (kit) => {
   kit.useModels({ nest: { Press, Writer, Novel, Cover, Sample } });
   beforeAll(load);
 
-  kit.test('rows are plain objects with the keys that were asked for, and a slice is for each parent', async () => {
-    const rows = await Press.objects.orderBy('name').select({
-      name: true,
-      novels: Count('novel'),
-      novelSet: (novels) => novels.orderBy('-pages').slice(0, 2).select({ name: true, writers: { name: true } }),
-      short: Related('novelSet', (novels) => novels.filter({ pages__lt: 20 }).select({ name: true })),
-    });
-    expect(rows).toStrictEqual([
-      {
-        name: 'a',
-        novels: 3,
-        novelSet: [
-          { name: 'a3', writers: named('v', 'u') },
-          { name: 'a2', writers: [] },
-        ],
-        short: named('a1'),
-      },
-      { name: 'b', novels: 1, novelSet: [{ name: 'b1', writers: named('v') }], short: named('b1') },
-      { name: 'c', novels: 0, novelSet: [], short: [] },
-    ]);
-    expect(Object.keys(rows[0])).toEqual(['name', 'novels', 'novelSet', 'short']);
-  });
+  kit.test(
+    'rows are plain objects with the keys that were asked for, and a slice is for each parent',
+    async () => {
+      const rows = await Press.objects.orderBy('name').select({
+        name: true,
+        novels: Count('novel'),
+        novelSet: (novels) =>
+          novels
+            .orderBy('-pages')
+            .slice(0, 2)
+            .select({ name: true, writers: { name: true } }),
+        short: Related('novelSet', (novels) => novels.filter({ pages__lt: 20 }).select({ name: true })),
+      });
+      expect(rows).toStrictEqual([
+        {
+          name: 'a',
+          novels: 3,
+          novelSet: [
+            { name: 'a3', writers: named('v', 'u') },
+            { name: 'a2', writers: [] },
+          ],
+          short: named('a1'),
+        },
+        { name: 'b', novels: 1, novelSet: [{ name: 'b1', writers: named('v') }], short: named('b1') },
+        { name: 'c', novels: 0, novelSet: [], short: [] },
+      ]);
+      expect(Object.keys(rows[0])).toEqual(['name', 'novels', 'novelSet', 'short']);
+    },
+  );
 
   kit.test('a to-one relation gives an object or null, and may hold lists and expressions', async () => {
-    const shape = { cover: { name: true }, press: { loud: Upper('name'), novelSet: { name: true } }, id: false };
+    const shape = {
+      cover: { name: true },
+      press: { loud: Upper('name'), novelSet: { name: true } },
+      id: false,
+    };
     expect(await Novel.objects.filter({ pages__gte: 30 }).select(shape)).toStrictEqual([
       { cover: { name: 'red' }, press: { loud: 'A', novelSet: named('a1', 'a2', 'a3') } },
       { cover: null, press: null },
     ]);
-    const [first, second] = await Novel.objects.filter({ press__name: 'a' }).select({ press: { novelSet: true } });
+    const [first, second] = await Novel.objects
+      .filter({ press__name: 'a' })
+      .select({ press: { novelSet: true } });
     expect(first.press).toStrictEqual(second.press);
     expect(first.press.novelSet[0]).not.toBe(second.press.novelSet[0]);
   });
@@ -161,7 +178,11 @@ export const nestedResults = defineSuite('nested results', (kit) => {
       .get({ name: 'a' });
     expect(novelSet).toStrictEqual([{ sampleSet: plain }]);
     expect(await Sample.objects.filter({ at: novelSet[0].sampleSet[0].at }).count()).toBe(1);
-    const totals = (samples: QuerySet) => samples.values('novel').annotate({ sum: Sum('amount') }).orderBy();
+    const totals = (samples: QuerySet) =>
+      samples
+        .values('novel')
+        .annotate({ sum: Sum('amount') })
+        .orderBy();
     expect(await Novel.objects.select({ sampleSet: totals }).get({ pages: 30 })).toStrictEqual({
       sampleSet: await totals(Sample.objects.all()),
     });
@@ -170,7 +191,9 @@ export const nestedResults = defineSuite('nested results', (kit) => {
   kit.test('a hidden field is read only where it is named, and is not shown', async () => {
     const novel = Novel.objects.filter({ name: 'a1' });
     expect(await novel.select({ writers: true })).toStrictEqual([{ writers: [{ id: 1, name: 'u' }] }]);
-    expect(await novel.select({ writers: { password: true } })).toEqual([{ writers: [{ password: 'secret' }] }]);
+    expect(await novel.select({ writers: { password: true } })).toEqual([
+      { writers: [{ password: 'secret' }] },
+    ]);
     const loaded = await novel.prefetchRelated('writers').get();
     expect([...loaded.writers][0].password).toBe('secret');
     for (const shown of [JSON.stringify(loaded), inspect(loaded, { depth: 9 })]) {
@@ -180,11 +203,17 @@ export const nestedResults = defineSuite('nested results', (kit) => {
   });
 
   kit.test('anything that reads rows can follow', async () => {
-    const rows = Press.objects.select({ name: true, n: Count('novel'), novelSet: (novels) => novels.slice(1).select({ name: true }) }).orderBy('name');
+    const rows = Press.objects
+      .select({ name: true, n: Count('novel'), novelSet: (novels) => novels.slice(1).select({ name: true }) })
+      .orderBy('name');
     const all = await rows;
     expect(all.map(({ novelSet }) => novelSet)).toEqual([named('a2', 'a3'), [], []]);
     expect(await rows.filter({ n__gt: 0 }).orderBy('n').slice(1)).toEqual([all[0]]);
-    expect([await rows.first(), await rows.last(), await rows.get({ name: 'b' })]).toEqual([all[0], all[2], all[1]]);
+    expect([await rows.first(), await rows.last(), await rows.get({ name: 'b' })]).toEqual([
+      all[0],
+      all[2],
+      all[1],
+    ]);
     expect([await rows.count(), await rows.exists()]).toEqual([3, true]);
     expect((await rows.paginate({ size: 2 })).rows).toEqual(all.slice(0, 2));
     expect([...(await rows.inBulk()).values()]).toEqual(all);
@@ -228,7 +257,8 @@ export const nestedResults = defineSuite('nested results', (kit) => {
   kit.test('a shape may be ten relations deep', async () => {
     let shape: object = { name: true };
     let wanted: object = { name: 'b' };
-    for (const _ of range(5)) [shape, wanted] = [{ novelSet: { press: shape } }, { novelSet: [{ press: wanted }] }];
+    for (const _ of range(5))
+      [shape, wanted] = [{ novelSet: { press: shape } }, { novelSet: [{ press: wanted }] }];
     expect(await Press.objects.select(unchecked(shape)).get({ name: 'b' })).toEqual(wanted);
   });
 });

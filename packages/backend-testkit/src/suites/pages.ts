@@ -96,7 +96,11 @@ export const pages = defineSuite('pages', (kit) => {
     const second = await Entry.objects.paginate({ size: 4, after: first.next });
     expect([ids(second.rows), second.next]).toEqual([[1, 3, 5, 7], null]);
     expect(await Entry.objects.paginate({ size: 4, before: second.previous })).toEqual(first);
-    expect(await Entry.objects.none().paginate({ size: 4 })).toEqual({ rows: [], next: null, previous: null });
+    expect(await Entry.objects.none().paginate({ size: 4 })).toEqual({
+      rows: [],
+      next: null,
+      previous: null,
+    });
     const [statement] = await statementsOf(() => Entry.objects.paginate({ size: 4, after: first.next }));
     expect(statement).not.toMatch(/OFFSET/i);
   });
@@ -122,7 +126,10 @@ export const pages = defineSuite('pages', (kit) => {
     const low = Entry.objects.filter({ id__lt: 3 }).orderBy();
     const queries = [
       Line.objects.orderBy('-entry__rank').values(),
-      Entry.objects.values('text').annotate({ n: Count('*') }).orderBy('n'),
+      Entry.objects
+        .values('text')
+        .annotate({ n: Count('*') })
+        .orderBy('n'),
       Entry.objects.values('flag').distinct().orderBy('-flag'),
       Entry.objects.filter({ line__number__gt: 0 }).distinct().values('id'),
       Entry.objects.orderBy('line__number').values('id', 'line__number'),
@@ -142,17 +149,44 @@ export const pages = defineSuite('pages', (kit) => {
   kit.test('a cursor that is damaged or from another ordering is refused', async () => {
     const next = (await Entry.objects.paginate({ size: 1 })).next!;
     const foreign = (await Entry.objects.orderBy('rank').paginate({ size: 1 })).next;
-    const damaged = range(next.length).map((i) => next.slice(0, i) + (next[i] === 'A' ? 'z' : 'A') + next.slice(i + 1));
-    for (const after of [foreign, '', 'x', next.slice(0, -2), `${next}AA`, 7, [next], 'A'.repeat(1e6), ...damaged])
-      await failsBeforeSql(() => Entry.objects.paginate({ size: 1, after: unchecked(after) }), ValidationError);
+    const damaged = range(next.length).map(
+      (i) => next.slice(0, i) + (next[i] === 'A' ? 'z' : 'A') + next.slice(i + 1),
+    );
+    for (const after of [
+      foreign,
+      '',
+      'x',
+      next.slice(0, -2),
+      `${next}AA`,
+      7,
+      [next],
+      'A'.repeat(1e6),
+      ...damaged,
+    ])
+      await failsBeforeSql(
+        () => Entry.objects.paginate({ size: 1, after: unchecked(after) }),
+        ValidationError,
+      );
     await failsBeforeSql(() => Line.objects.paginate({ size: 1, before: next }), ValidationError, /cursor/);
-    await failsBeforeSql(() => Entry.objects.paginate({ size: 1, after: next, before: next }), PlectrumError, /both/);
+    await failsBeforeSql(
+      () => Entry.objects.paginate({ size: 1, after: next, before: next }),
+      PlectrumError,
+      /both/,
+    );
   });
 
   kit.test('a size must be a whole number from 1 to a billion, and the ordering must stay put', async () => {
     for (const size of [0, -1, 1.5, NaN, '2', undefined, 1e9 + 1])
       await failsBeforeSql(() => Entry.objects.paginate({ size: unchecked(size) }), PlectrumError, /size/);
-    await failsBeforeSql(() => Entry.objects.orderBy('?').paginate({ size: 1 }), PlectrumError, /new each time/);
-    await failsBeforeSql(() => Entry.objects.paginate(unchecked({ size: 1, offset: 1 })), FieldError, /offset/);
+    await failsBeforeSql(
+      () => Entry.objects.orderBy('?').paginate({ size: 1 }),
+      PlectrumError,
+      /new each time/,
+    );
+    await failsBeforeSql(
+      () => Entry.objects.paginate(unchecked({ size: 1, offset: 1 })),
+      FieldError,
+      /offset/,
+    );
   });
 });

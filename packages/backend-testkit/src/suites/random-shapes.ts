@@ -37,7 +37,9 @@ function treesOf(model: ModelName, depth: number): fc.Arbitrary<Tree> {
     ordering: fc.shuffledSubarray(['-n', 'text']),
     slice: fc.option(fc.tuple(fc.nat(1), fc.integer({ min: 1, max: 3 })), { freq: 4 }),
     related: fc.record(
-      Object.fromEntries(below.map(([name, [target]]) => [name, fc.option(treesOf(target, depth - 1), { freq: 3 })])),
+      Object.fromEntries(
+        below.map(([name, [target]]) => [name, fc.option(treesOf(target, depth - 1), { freq: 3 })]),
+      ),
     ),
   });
 }
@@ -48,7 +50,9 @@ function narrowed(rows: QuerySet, { least, ordering, slice }: Tree): QuerySet {
 }
 
 function relationsIn({ model, related }: Tree): [name: string, tree: Tree, many: boolean][] {
-  return Object.entries(related).flatMap(([name, tree]) => (tree ? [[name, tree, RELATIONS[model][name][1]]] : []));
+  return Object.entries(related).flatMap(([name, tree]) =>
+    tree ? [[name, tree, RELATIONS[model][name][1]]] : [],
+  );
 }
 
 function shapeOf(tree: Tree): never {
@@ -75,7 +79,15 @@ async function plainRows(rows: QuerySet, tree: Tree): Promise<object[]> {
 
 const orderings = fc.array(
   fc.record({
-    path: fc.constantFrom('n', 'text', 'shelf', 'shelf__n', 'shelf__text', 'loans', ...Object.keys(ANNOTATIONS)),
+    path: fc.constantFrom(
+      'n',
+      'text',
+      'shelf',
+      'shelf__n',
+      'shelf__text',
+      'loans',
+      ...Object.keys(ANNOTATIONS),
+    ),
     descending: fc.boolean(),
     nulls: fc.constantFrom({}, { nullsFirst: true }, { nullsLast: true }),
   }),
@@ -88,10 +100,13 @@ export const randomShapes = defineSuite('random shapes and pages', (kit) => {
 
   kit.test('select gives the tree that plain queries give', () =>
     fc.assert(
-      fc.asyncProperty(fc.oneof(treesOf('Book', 2), treesOf('Shelf', 3), treesOf('Loan', 2)), async (tree) => {
-        const rows: QuerySet = { Book, Shelf, Tag, Loan }[tree.model].objects.all();
-        expect(await narrowed(rows, tree).select(shapeOf(tree))).toStrictEqual(await plainRows(rows, tree));
-      }),
+      fc.asyncProperty(
+        fc.oneof(treesOf('Book', 2), treesOf('Shelf', 3), treesOf('Loan', 2)),
+        async (tree) => {
+          const rows: QuerySet = { Book, Shelf, Tag, Loan }[tree.model].objects.all();
+          expect(await narrowed(rows, tree).select(shapeOf(tree))).toStrictEqual(await plainRows(rows, tree));
+        },
+      ),
       RUNS,
     ),
   );
@@ -103,14 +118,17 @@ export const randomShapes = defineSuite('random shapes and pages', (kit) => {
         for (const [name, [expression]] of Object.entries(ANNOTATIONS)) known[name] = expression;
         const used = keys.filter(({ path }) => path in known).map(({ path }) => [path, known[path]]);
         const books = used.length > 0 ? Book.objects.annotate(Object.fromEntries(used)) : Book.objects.all();
-        const ordering = keys.map(({ path, descending, nulls }) => F(path)[descending ? 'desc' : 'asc'](nulls));
+        const ordering = keys.map(({ path, descending, nulls }) =>
+          F(path)[descending ? 'desc' : 'asc'](nulls),
+        );
         const rows = books.orderBy(...ordering).valuesList('id', { flat: true });
 
         let page = await rows.paginate({ size });
         const forwards = [...page.rows];
         while (page.next) forwards.push(...(page = await rows.paginate({ size, after: page.next })).rows);
         const backwards = [...page.rows];
-        while (page.previous) backwards.unshift(...(page = await rows.paginate({ size, before: page.previous })).rows);
+        while (page.previous)
+          backwards.unshift(...(page = await rows.paginate({ size, before: page.previous })).rows);
         const whole = await rows.orderBy(...ordering, 'pk');
         expect([forwards, backwards]).toEqual([whole, whole]);
       }),

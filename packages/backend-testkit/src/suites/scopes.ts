@@ -18,7 +18,19 @@ import {
 import { beforeEach, expect } from 'vitest';
 import { defineSuite } from '../kit.js';
 import { fails, failsBeforeSql, names, range, unchecked } from '../support.js';
-import { asOrg, Bug, desk, Label, loadDesk, NoTenant, Project, Reply, Star, Ticket, unscoped } from './desk.js';
+import {
+  asOrg,
+  Bug,
+  desk,
+  Label,
+  loadDesk,
+  NoTenant,
+  Project,
+  Reply,
+  Star,
+  Ticket,
+  unscoped,
+} from './desk.js';
 
 let answer: () => unknown;
 class Odd extends model('desk.Odd', { scopes: { odd: Scope(() => answer()) } }) {}
@@ -46,18 +58,29 @@ export const scopes = defineSuite('scopes', (kit) => {
 
   test('a path through a hidden row is NULL, and the row that points at it stays', async () => {
     const stray = Ticket.objects.filter({ pk: 103 });
-    expect(await stray.valuesList('project__name', 'project__id', 'parent__name')).toEqual([[null, null, null]]);
-    expect(await stray.select({ projectId: true, project: { name: true } })).toEqual([{ projectId: 102, project: null }]);
+    expect(await stray.valuesList('project__name', 'project__id', 'parent__name')).toEqual([
+      [null, null, null],
+    ]);
+    expect(await stray.select({ projectId: true, project: { name: true } })).toEqual([
+      { projectId: 102, project: null },
+    ]);
     expect(await names(Ticket.objects.filter({ project__name: 'bp' }))).toEqual([]);
     expect(await names(Ticket.objects.filter({ project__pk: 102 }))).toEqual([]);
     expect(await names(Ticket.objects.filter({ project__name__isnull: true }))).toEqual(['a-stray']);
     expect(await names(Ticket.objects.exclude({ project__name: 'bp' }))).toEqual(VISIBLE);
     expect(await names(Ticket.objects.orderBy('project__name'))).toEqual(VISIBLE);
-    expect(await Star.objects.orderBy('pk').valuesList('ticket__project__name', 'ticket__bug__severity')).toEqual([
+    expect(
+      await Star.objects.orderBy('pk').valuesList('ticket__project__name', 'ticket__bug__severity'),
+    ).toEqual([
       ['ap', null],
       [null, null],
     ]);
-    const loaders = [stray, stray.selectRelated('project'), stray.prefetchRelated('project'), stray.fetchMode('one')];
+    const loaders = [
+      stray,
+      stray.selectRelated('project'),
+      stray.prefetchRelated('project'),
+      stray.fetchMode('one'),
+    ];
     for (const rows of loaders) {
       const [ticket] = await rows;
       await fails(() => ticket.project, Project.DoesNotExist);
@@ -69,7 +92,11 @@ export const scopes = defineSuite('scopes', (kit) => {
   });
 
   test('joins, link tables, subqueries and aggregates see no hidden row', async () => {
-    expect(await Project.objects.annotate({ n: Count('ticket'), points: Sum('ticket__points') }).valuesList('n', 'points')).toEqual([[2, 2]]);
+    expect(
+      await Project.objects
+        .annotate({ n: Count('ticket'), points: Sum('ticket__points') })
+        .valuesList('n', 'points'),
+    ).toEqual([[2, 2]]);
     expect(await Label.objects.annotate({ n: Count('ticket') }).valuesList('n')).toEqual([[1]]);
     expect(await Ticket.objects.aggregate({ n: Count('labels') })).toEqual({ n: 1 });
     expect(await Ticket.objects.filter({ pk: 101 }).valuesList('labels')).toEqual([[101]]);
@@ -79,7 +106,10 @@ export const scopes = defineSuite('scopes', (kit) => {
     expect(await names(Star.objects.filter({ ticket__in: Ticket.objects.all() }))).toEqual(['as']);
     const own = Ticket.objects.filter({ pk: OuterRef('ticketId') });
     expect(await names(Star.objects.filter(Exists(own)))).toEqual(['as']);
-    expect(await Star.objects.orderBy('pk').valuesList(Subquery(own.values('name')))).toEqual([['a1'], [null]]);
+    expect(await Star.objects.orderBy('pk').valuesList(Subquery(own.values('name')))).toEqual([
+      ['a1'],
+      [null],
+    ]);
     const big = FilteredRelation('ticket', { condition: Q({ ticket__points__gt: 9 }) });
     expect(await Project.objects.annotate({ big }).valuesList('big__name')).toEqual([[null]]);
     const both = Ticket.objects.values('name').union(Label.objects.values('name'));
@@ -154,7 +184,14 @@ export const scopes = defineSuite('scopes', (kit) => {
     answer = () => ({});
     await Odd.objects.bulkCreate(range(3).map((id) => new Odd({ id: id + 1 })));
     const counts = [];
-    for (const condition of [{ id: 1 }, { id__gt: 1 }, {}, { id__in: [] }, { id: null }, Q({ id: 1 }).not()]) {
+    for (const condition of [
+      { id: 1 },
+      { id__gt: 1 },
+      {},
+      { id__in: [] },
+      { id: null },
+      Q({ id: 1 }).not(),
+    ]) {
       answer = () => condition;
       counts.push(await Odd.objects.count());
     }

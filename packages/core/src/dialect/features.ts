@@ -70,6 +70,8 @@ export class DatabaseFeatures {
   hasUnsignedIntegers = false;
   /** Whether `exact` on text tells upper from lower case by default. */
   hasCaseSensitiveExact = true;
+  /** Whether text, also inside JSON, can hold the character NUL. */
+  storesNulCharacters = true;
   /** Whether the empty string and NULL are one value. */
   interpretsEmptyStringsAsNulls = false;
 

@@ -112,6 +112,8 @@ export interface FieldType {
   toDatabase?(value: never, field: Field): unknown;
   /** Turns a value of the type's `kind` into the field's own. */
   fromDatabase?(value: never, field: Field): unknown;
+  /** Its values as JSON Schema, for a model's `schema`. `describe` gives that of a field inside it. */
+  jsonSchema?(field: Field, describe: (item: Field) => Record<string, unknown>): Record<string, unknown>;
   /** Moves values to and from the driver, for a `kind` that backends do not know. */
   codec?(field: Field, operations: DatabaseOperations): Codec;
 }

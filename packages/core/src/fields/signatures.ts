@@ -255,7 +255,9 @@ export interface JsonFieldType {
   <Value = BigJson>(
     options: JsonOptions<Value> & { hidden: true } & MakesOptional,
   ): TypedField<Value, JsonPaths<Value>, 'optional' | 'hidden'>;
-  <Value = BigJson>(options: JsonOptions<Value> & { hidden: true }): TypedField<Value, JsonPaths<Value>, 'hidden'>;
+  <Value = BigJson>(
+    options: JsonOptions<Value> & { hidden: true },
+  ): TypedField<Value, JsonPaths<Value>, 'hidden'>;
   <Value = BigJson>(
     options: JsonOptions<Value> & { bigint: true; null: true },
   ): TypedField<Value | null, JsonPaths<Value>, 'optional'>;

@@ -58,7 +58,8 @@ function without(chain: Original | undefined, field: Field): Original | undefine
 }
 
 /** Whether a NULL may stand for something else: a derived table gives one for a zero date. */
-export const mayHideInNull = ({ options }: Field, loss: Loss): boolean => loss.staysInPlace && options.zeroDate !== undefined;
+export const mayHideInNull = ({ options }: Field, loss: Loss): boolean =>
+  loss.staysInPlace && options.zeroDate !== undefined;
 
 /** Notes what a field's column holds now, in place of what it held before. */
 export function noteOriginal(row: AnyInstance, field: Field, loss: Loss | undefined, cell: unknown): void {

@@ -1,9 +1,13 @@
-import { describe, FieldError, ValidationError } from '../errors/index.js';
+import { describe, FieldError, NON_FIELD_ERRORS, ValidationError } from '../errors/index.js';
 import { checkOptions } from '../expressions/index.js';
 import type { Field } from '../fields/index.js';
+import { parseText } from '../fields/text.js';
 import { Problems } from '../instances/cleaning.js';
-import type { AnyInstance, ModelMeta } from '../meta/index.js';
+import type { AnyInstance, ModelMeta, TableConstraint } from '../meta/index.js';
+import { allRows, writeDatabase } from '../statements/selection.js';
 import { isPlainObject } from '../values/index.js';
+import { jsonSchemaOf, type JsonSchema, type Side } from './json-schema.js';
+import { brokenConstraints } from './validate-constraints.js';
 import { validateValue } from './validate.js';
 
 interface Issue {
@@ -17,10 +21,12 @@ export interface StandardSchema {
     readonly version: 1;
     readonly vendor: string;
     readonly validate: (input: unknown) => Promise<{ value: AnyInstance } | { issues: Issue[] }>;
+    readonly jsonSchema: Record<Side, (options: { target: string }) => JsonSchema>;
   };
 }
 
-function isOptional({ options, null: nullable, numbered, kind }: Field): boolean {
+/** Whether a new row needs no value for a field. */
+export function isOptional({ options, null: nullable, numbered, kind }: Field): boolean {
   const isStamped = options.autoNow === true || options.autoNowAdd === true;
   const isBlank = options.blank === true && (kind === 'text' || kind === 'binary');
   return (
@@ -41,6 +47,53 @@ function inputField(meta: ModelMeta, name: string): Field {
       `Input holds keys, not instances, so schema() takes '${field.attname}' for '${name}'.`,
     );
   return field;
+}
+
+function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  if (Array.isArray(value)) return value.flatMap(textsIn);
+  return isPlainObject(value) ? Object.entries(value).flatMap(textsIn) : [];
+}
+
+/** Throws for a clean value that this database would refuse all the same. */
+function checkStorable(meta: ModelMeta, field: Field, value: unknown): void {
+  const { features, operations } = writeDatabase(allRows({ meta }));
+  if (value !== null) operations.encoder(field)(value);
+  for (const text of textsIn(value)) {
+    // Also inside JSON, where some databases refuse half of a surrogate pair.
+    parseText(text);
+    if (!features.storesNulCharacters && text.includes('\0'))
+      throw new ValidationError('Must not hold a NUL character.');
+  }
+}
+
+async function checkField(
+  meta: ModelMeta,
+  field: Field,
+  given: unknown,
+  problems: Problems,
+): Promise<unknown> {
+  const value = await validateValue(field, given, problems);
+  try {
+    if (Object.keys(problems.byField).length === 0) checkStorable(meta, field, value);
+  } catch (error) {
+    problems.add(error);
+  }
+  return value;
+}
+
+/** Uniqueness is left out: it depends on which row the input is for. */
+async function brokenChecks(meta: ModelMeta, value: AnyInstance): Promise<Issue[]> {
+  const isCheck = ({ type }: TableConstraint): boolean => type.name === 'CheckConstraint';
+  if (!meta.lineage.some(({ constraints }) => constraints.some(isCheck))) return [];
+  const unknown = meta.fields.filter(({ attname, generated }) => !(attname in value) && !generated);
+  // Not the constructor's defaults, whose functions may have effects.
+  const row = new meta.model({
+    ...Object.fromEntries(unknown.map(({ attname }) => [attname, null])),
+    ...value,
+  });
+  const { byField } = await brokenConstraints(row, new Set(unknown), isCheck);
+  return (byField[NON_FIELD_ERRORS] ?? []).map((message) => ({ message }));
 }
 
 /** A schema for input that has just these fields. Other keys are dropped, so a request cannot set what is not listed. */
@@ -64,11 +117,20 @@ export function modelSchema(
     for (const field of fields) {
       const { attname } = field;
       const problems = new Problems();
-      if (input[attname] !== undefined) value[attname] = await validateValue(field, input[attname], problems);
+      if (input[attname] !== undefined)
+        value[attname] = await checkField(meta, field, input[attname], problems);
       else if (!partial && !isOptional(field)) problems.add(new ValidationError('This field is required.'));
       for (const message of Object.values(problems.byField).flat()) issues.push({ message, path: [attname] });
     }
+    if (issues.length === 0) issues.push(...(await brokenChecks(meta, value)));
     return issues.length > 0 ? { issues } : { value };
   };
-  return { '~standard': { version: 1, vendor: 'plectrum', validate } };
+  const describing =
+    (side: Side) =>
+    ({ target }: { target: string }): JsonSchema => {
+      const fields = names.map((name) => inputField(meta, name));
+      return jsonSchemaOf(fields, partial ? [] : fields.filter((field) => !isOptional(field)), side, target);
+    };
+  const jsonSchema = { input: describing('input'), output: describing('output') };
+  return { '~standard': { version: 1, vendor: 'plectrum', validate, jsonSchema } };
 }

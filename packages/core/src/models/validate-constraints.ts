@@ -201,11 +201,19 @@ async function isBroken(check: TableCheck, { type, options }: TableConstraint): 
 }
 
 export async function validateConstraints(row: AnyInstance, options?: CleanOptions): Promise<void> {
-  const meta = modelOf(row);
-  const excluded = excludedFields(row, 'validateConstraints()', options);
+  const problems = await brokenConstraints(row, excludedFields(row, 'validateConstraints()', options));
+  problems.throwIfAny(modelOf(row));
+}
+
+/** Asks about the constraints that `include` takes, as far as they read no field that is `excluded`. */
+export async function brokenConstraints(
+  row: AnyInstance,
+  excluded: ReadonlySet<Field>,
+  include: (constraint: TableConstraint) => boolean = () => true,
+): Promise<Problems> {
   const problems = new Problems();
-  for (const table of meta.lineage) {
-    for (const constraint of table.constraints) {
+  for (const table of modelOf(row).lineage) {
+    for (const constraint of table.constraints.filter(include)) {
       if (!(await isBroken(new TableCheck(table, row, excluded), constraint))) continue;
       const { fields, condition, violationErrorMessage, name } = constraint.options;
       const message = violationErrorMessage?.replaceAll('%(name)s', name!);
@@ -216,5 +224,5 @@ export async function validateConstraints(row: AnyInstance, options?: CleanOptio
       );
     }
   }
-  problems.throwIfAny(meta);
+  return problems;
 }

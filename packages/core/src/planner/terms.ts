@@ -187,7 +187,10 @@ export function sourcesWithin(selects: readonly Select[]): Set<TableSource> {
   const subqueries = findTerms(terms, isSubquery).map(({ select }) => select);
   const all = new Set([...selects, ...subqueries]);
   for (const { sources, commonTables } of all) {
-    const inner = [...sources.map(({ table }) => selectsOf(table)), ...commonTables.map(({ parts }) => parts)];
+    const inner = [
+      ...sources.map(({ table }) => selectsOf(table)),
+      ...commonTables.map(({ parts }) => parts),
+    ];
     for (const select of inner.flat()) all.add(select);
   }
   return new Set([...all].flatMap(({ sources }) => sources));

@@ -10,7 +10,11 @@ import { extend, type Selection } from '../statements/selection.js';
 type Entry = [key: unknown, row: unknown];
 
 /** Rows of values need not hold the key, so it is selected after them and then taken off. */
-async function valueEntries(rows: Selection, last: Step<'values' | 'select'>, field: Field): Promise<Entry[]> {
+async function valueEntries(
+  rows: Selection,
+  last: Step<'values' | 'select'>,
+  field: Field,
+): Promise<Entry[]> {
   const mode = last.kind === 'select' ? 'object' : last.name;
   const steps = stepsOf(rows).map((step): Step =>
     step.kind === 'values' && step === last && mode === 'flat' ? { ...step, name: 'tuple' } : step,

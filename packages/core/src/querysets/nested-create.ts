@@ -148,7 +148,8 @@ export function readNested(meta: ModelMeta, values: FieldValues): NewRow {
   return new NestedReader().read(meta, values);
 }
 
-async function insertAll(
+/** Inserts instances in bulk, or one by one where code watches their saves or their keys would not come back. */
+export async function insertAll(
   db: DatabaseWrapper,
   meta: ModelMeta,
   rows: AnyInstance[],

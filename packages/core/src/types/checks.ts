@@ -81,7 +81,11 @@ export type Check<Label, Annotations, Argument> =
     : Argument extends string
       ? CheckPath<Label, Annotations, Argument>
       : Argument extends { readonly '~arguments': infer Arguments }
-        ? UnlessMistaken<MistakeIn<Label, Annotations, Argument>, CheckExpression<Label, Annotations, Arguments>, QueryScope<Label, Annotations>>
+        ? UnlessMistaken<
+            MistakeIn<Label, Annotations, Argument>,
+            CheckExpression<Label, Annotations, Arguments>,
+            QueryScope<Label, Annotations>
+          >
         : Argument extends Date | number | bigint | boolean | null
           ? Argument
           : Argument extends object
@@ -91,7 +95,9 @@ export type Check<Label, Annotations, Argument> =
 /** What a mistaken expression is held to. It keeps the scope, since a path is a mistake until it is complete. */
 interface Mistaken<Message, Scope> extends Invalid<Message>, Scoped<Scope> {}
 
-type UnlessMistaken<Mistake, Expected, Scope> = [Mistake] extends [never] ? Expected : Mistaken<Mistake, Scope>;
+type UnlessMistaken<Mistake, Expected, Scope> = [Mistake] extends [never]
+  ? Expected
+  : Mistaken<Mistake, Scope>;
 
 /** A plain `Expression` has unknown arguments, and nothing to check. */
 type CheckExpression<Label, Annotations, Arguments> = unknown extends Arguments
@@ -132,8 +138,7 @@ type CheckedOrdering<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : | (KnownOrdering<Label, Annotations, Written> extends infer Result ? Result : never)
-      | IfGeneric<Label>;
+    : (KnownOrdering<Label, Annotations, Written> extends infer Result ? Result : never) | IfGeneric<Label>;
 
 type KnownOrdering<Label, Annotations, Written> =
   IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written;

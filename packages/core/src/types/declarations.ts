@@ -106,6 +106,13 @@ type ImpliedFields<Class, Written> = Class extends AbstractModel | ProxyModel
       : unknown
     : ParentLinks<Class, Written>;
 
+/** Whether a model's first column is an `id` that it did not declare. */
+export type HasAutomaticKey<Class> = [Bases<Class>] extends [never]
+  ? ImpliedFields<Class, NonNullableEntries<Entries<Class>>> extends AutomaticKey
+    ? true
+    : false
+  : HasAutomaticKey<FirstBase<Class>>;
+
 /** A target as seen from `'shop.Book'`: `'self'` is `'shop.Book'`, and `'Shelf'` is `'shop.Shelf'`. */
 export type FullLabel<Target, Owner> = Target extends `${string}.${string}`
   ? Target

@@ -7,11 +7,7 @@ import type { VisibleColumns } from './inputs.js';
 import type { Instance, IsKnown } from './registry.js';
 
 /** JSON has no `bigint` and no bytes, so they become text. An instance is shown by its own `toJSON`. */
-type Shown<Value> = BigJson extends Value
-  ? unknown extends Value
-    ? Value
-    : Json
-  : ShownEach<Value>;
+type Shown<Value> = BigJson extends Value ? (unknown extends Value ? Value : Json) : ShownEach<Value>;
 
 type ShownEach<Value> = Value extends bigint | Uint8Array
   ? string

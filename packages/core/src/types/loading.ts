@@ -29,15 +29,17 @@ interface DepthOption {
 
 /** The type of the rest parameter of `selectRelated`. */
 export type CheckJoins<Label, State, Written> = {
-  [Index in keyof Written]: Checked<
-    Written[Index],
-    Written[Index] extends string
-      ? IsKnown<Label> extends true
-        ? | JoinPath<Label, Written[Index]>
-          | OpenPath<Written[Index], KeysWhere<AnnotationsIn<State>, { '~filtered': true }>>
-        : string
-      : DepthOption | null
-  > | IfGeneric<Label>;
+  [Index in keyof Written]:
+    | Checked<
+        Written[Index],
+        Written[Index] extends string
+          ? IsKnown<Label> extends true
+            ? | JoinPath<Label, Written[Index]>
+              | OpenPath<Written[Index], KeysWhere<AnnotationsIn<State>, { '~filtered': true }>>
+            : string
+          : DepthOption | null
+      >
+    | IfGeneric<Label>;
 };
 
 /** A to-one attribute once it is loaded: `{ publisher: Publisher | null }`. `More` is what its row gains. */
@@ -122,10 +124,12 @@ type CheckFetch<Label, Written, Made> =
 
 /** The type of the rest parameter of `prefetchRelated`. `Gained` names what earlier calls gave the rows. */
 export type CheckFetches<Label, Gained, Written extends unknown[]> = {
-  [Index in keyof Written]: Checked<
-    Written[Index],
-    CheckFetch<Label, Written[Index], Gained | Extract<Written[number], PrefetchOf>['~toAttr']>
-  > | IfGeneric<Label>;
+  [Index in keyof Written]:
+    | Checked<
+        Written[Index],
+        CheckFetch<Label, Written[Index], Gained | Extract<Written[number], PrefetchOf>['~toAttr']>
+      >
+    | IfGeneric<Label>;
 };
 
 /** Tells a related manager what its prefetched rows have gained. */

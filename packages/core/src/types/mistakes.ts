@@ -21,7 +21,9 @@ type NoQuantity<Source> =
 type InExpression<Label, Annotations, ResultRule, Arguments> = unknown extends Arguments
   ? never
   : | MistakeIn<Label, Annotations, Get<Arguments, number>>
-    | (ResultRule extends NeedsQuantity ? NoQuantity<Evaluate<Label, Annotations, Get<Arguments, '0'>>> : never);
+    | (ResultRule extends NeedsQuantity
+        ? NoQuantity<Evaluate<Label, Annotations, Get<Arguments, '0'>>>
+        : never);
 
 type InConditions<Label, Annotations, Conditions> =
   | InPath<Label, Annotations, keyof Conditions>

@@ -52,7 +52,12 @@ type ListedRows<Label, State, Written> = Written extends [infer Only, FlatOption
     >;
 
 type ShapedRows<Label, Annotations, Written> = Keeping<
-  ValuesQuerySet<Label, 'object', ShapedRow<Label, Annotations, Written>, ShapedColumn<Label, Annotations, Written>>,
+  ValuesQuerySet<
+    Label,
+    'object',
+    ShapedRow<Label, Annotations, Written>,
+    ShapedColumn<Label, Annotations, Written>
+  >,
   Annotations & ComputedColumns<Label, Annotations, Written>
 >;
 

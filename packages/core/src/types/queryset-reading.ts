@@ -127,7 +127,12 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
     changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label>,
   ): Promise<number>;
   /** Sets fields on every row, and gives the rows as they became: instances for `true`, or the named fields. */
-  update<State, const Changes extends object, const Returned extends true | readonly ReturnedName<Label>[], Own extends never = never>(
+  update<
+    State,
+    const Changes extends object,
+    const Returned extends true | readonly ReturnedName<Label>[],
+    Own extends never = never,
+  >(
     this: With<State>,
     changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label> | Own,
     options: { returning: Returned } | Own,

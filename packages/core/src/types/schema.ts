@@ -1,4 +1,7 @@
-// Version 1 of the Standard Schema interface (https://standardschema.dev), which validation libraries share.
+// Version 1 of Standard Schema and Standard JSON Schema (https://standardschema.dev), which libraries share.
+
+/** Gives a JSON Schema in the dialect `target`: `'draft-2020-12'`, `'draft-07'` or `'openapi-3.0'`. */
+type Describing = (options: { readonly target: string }) => Record<string, unknown>;
 
 interface SchemaIssue {
   readonly message: string;
@@ -14,6 +17,7 @@ export interface ModelSchema<Input, Output> {
     readonly version: 1;
     readonly vendor: string;
     readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly jsonSchema: { readonly input: Describing; readonly output: Describing };
     readonly types?: { readonly input: Input; readonly output: Output } | undefined;
   };
 }

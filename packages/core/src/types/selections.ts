@@ -13,10 +13,11 @@ import type {
   Merge,
 } from '../signatures/utilities.js';
 import type { Check } from './checks.js';
+import type { HasAutomaticKey } from './declarations.js';
 import type { Evaluate } from './evaluate.js';
 import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
-import type { IfGeneric } from './registry.js';
+import type { ClassOf, IfGeneric, IsKnown } from './registry.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';
 
 /** A selection is a path, an aggregate that has a default name, or an object of expressions by name. */
@@ -93,19 +94,41 @@ export interface FlatOption {
 
 /** The type of the rest parameter of `valuesList`. */
 export type CheckListed<Label, State, Written extends unknown[]> = {
-  [Index in keyof Written]: Checked<
-    Written[Index],
-    Written[Index] extends string | AnyExpression
-      ? Check<Label, AnnotationsIn<State>, Written[Index]>
-      : [Index, Written['length']] extends ['1', 2]
-        ? FlatOption
-        : Invalid<'{ flat: true } takes exactly one field'>
-  > | IfGeneric<Label>;
+  [Index in keyof Written]:
+    | Checked<
+        Written[Index],
+        Written[Index] extends string | AnyExpression
+          ? Check<Label, AnnotationsIn<State>, Written[Index]>
+          : [Index, Written['length']] extends ['1', 2]
+            ? FlatOption
+            : Invalid<'{ flat: true } takes exactly one field'>
+      >
+    | IfGeneric<Label>;
 };
 
-/** The values of `valuesList`. Without names the compiler knows their types, but not their order. */
+/** Any one member of a union. */
+type OneMember<Union> =
+  Merge<Union extends unknown ? () => Union : never> extends () => infer Member ? Member : never;
+
+/** As many places for an `Item` as there are `Names`. */
+type PlaceForEach<Names, Item, Places extends unknown[] = []> = [Names] extends [never]
+  ? Places
+  : PlaceForEach<Exclude<Names, OneMember<Names>>, Item, [...Places, Item]>;
+
+/**
+ * A whole row. An automatic key comes first. The other places cannot be told apart: the compiler does not keep the
+ * order of an object's keys across a spread, so it would name the wrong type for some.
+ */
+type WholeTuple<Label, Columns, Item = ValueOf<Columns[keyof Columns]>> =
+  IsKnown<Label> extends false
+    ? Item[]
+    : true extends HasAutomaticKey<ClassOf<Label>>
+      ? PlaceForEach<Exclude<keyof Columns, 'id'>, Item, [number]>
+      : PlaceForEach<keyof Columns, Item>;
+
+/** The values of `valuesList`. */
 export type ListedValues<Label, State, Written> = Written extends []
-  ? ValueOf<EveryColumn<Label, State>[keyof EveryColumn<Label, State>]>[]
+  ? WholeTuple<Label, EveryColumn<Label, State>>
   : { -readonly [Index in keyof Written]: ValueOf<Evaluate<Label, AnnotationsIn<State>, Written[Index]>> };
 
 /** Annotations that follow `valuesList` lengthen its rows. The order of several is not known. */

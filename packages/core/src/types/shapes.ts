@@ -30,15 +30,16 @@ type RelationShape<Step, Target = Get<Step, '~target'>> = Shape<Target> | Narrow
 /** What any key takes. */
 type Computed<Label> = Scoped<QueryScope<Label, {}>> | RelatedOf<Label> | {};
 
-type LooseShape = { [name: string]: boolean | AnyExpression | RelatedOf<string> | LooseShape | Narrowing<string> };
+type LooseShape = {
+  [name: string]: boolean | AnyExpression | RelatedOf<string> | LooseShape | Narrowing<string>;
+};
 
 /** The keys that an editor offers, and the parameters of the functions in a shape. `CheckShape` finds the mistakes. */
 export type Shape<Label> =
   IsKnown<Label> extends false
     ? LooseShape
     : { [Name in keyof AllColumns<Label>]?: Computed<Label> } & {
-        [Name in keyof AccessorsOf<Label>]?:
-          RelationShape<AccessorsOf<Label>[Name]> | RelatedOf<Label> | {};
+        [Name in keyof AccessorsOf<Label>]?: RelationShape<AccessorsOf<Label>[Name]> | RelatedOf<Label> | {};
       } & { [name: string]: Computed<Label> | undefined };
 
 type TargetAt<Label, Accessor> = Get<Get<AccessorsOf<Label>, Accessor>, '~target'>;
@@ -134,7 +135,9 @@ type Present<Values, Written, Unsure extends keyof Values = MaybeFalse<Written> 
   Omit<Values, Unsure> & Partial<Omit<Pick<Values, Unsure>, KeysWhere<Written, false>>>
 >;
 
-type MaybeFalse<Written> = { [Name in keyof Written]: false extends Written[Name] ? Name : never }[keyof Written];
+type MaybeFalse<Written> = {
+  [Name in keyof Written]: false extends Written[Name] ? Name : never;
+}[keyof Written];
 
 /** A row of `select`. */
 export type ShapedRow<Label, Annotations, Written> = Written extends unknown
@@ -165,6 +168,9 @@ export type RelatedType = <
 >(
   accessor: Accessor,
   shape?:
-    | (Written & NoInfer<(true | Shape<Get<StepAt<Label, Accessor>, '~target'>>) & CheckRelation<Label, Accessor, Written>>)
+    | (Written &
+        NoInfer<
+          (true | Shape<Get<StepAt<Label, Accessor>, '~target'>>) & CheckRelation<Label, Accessor, Written>
+        >)
     | NarrowingAt<StepAt<Label, Accessor>, Rows>,
 ) => RelatedOf<Label, NoInfer<Accessor>, NoInfer<[Rows] extends [never] ? Written : () => Rows>>;

@@ -22,6 +22,8 @@ import {
   type Page,
   Q,
 } from '@plectrum/core';
+import { make } from '@plectrum/core/testing';
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { type } from '../expect.js';
 import { Author, Book, Publisher, Review } from './library.js';
 
@@ -229,10 +231,28 @@ export async function writes(author: Author, publisher: Publisher) {
   await Book.objects.create({ ...book, reviews: [{ text: 'x' }] });
 }
 
+export async function made(publisher: Publisher) {
+  type(await make(Review)).is<Review>();
+  type(await make(Review, { stars: 5, book: { title: 'Tides', publisher } })).is<Review>();
+  type(await make(Book, { publisher }, { count: 3 })).is<Book[]>();
+  type(await make(Book, [{ pages: 1 }, {}])).is<Book[]>();
+  // @ts-expect-error There is no such field.
+  await make(Review, { book: { titel: 'Tides' } });
+  const described: StandardSchemaV1 & StandardJSONSchemaV1 = Book.schema(['title']);
+  return described;
+}
+
 export async function json(login: Login, badge: Badge, inbox: Inbox) {
   type(login.toJSON()).is<{ id: number; name: string; visits: string; avatar: string | null }>();
   type(null as unknown as ReturnType<Login['toJSON']>['visits']).is<string>();
-  type((await Login.objects.only('name').annotate({ n: Count('id') }).get()).toJSON()).is<{
+  type(
+    (
+      await Login.objects
+        .only('name')
+        .annotate({ n: Count('id') })
+        .get()
+    ).toJSON(),
+  ).is<{
     id: number;
     name: string;
     n: number;
@@ -260,7 +280,11 @@ async function firstPage<Label extends string>(rows: QuerySet<Label>, size: numb
 }
 
 export async function anyMethod<Label extends ModelLabel>(rows: QuerySet<Label>, key: number) {
-  await rows.exclude(Q({ pk: key })).annotate({ n: Count('*') }).orderBy('-n').get({ pk: key });
+  await rows
+    .exclude(Q({ pk: key }))
+    .annotate({ n: Count('*') })
+    .orderBy('-n')
+    .get({ pk: key });
   await rows.selectRelated('owner').prefetchRelated('tags').only('name');
   await rows.values('pk').distinct().exists();
   await rows.select({ pk: true }).first();

@@ -90,7 +90,8 @@ export async function values() {
   >();
   type(await Publisher.objects.valuesList('book__pages', { flat: true })).is<(number | null)[]>();
   type(await Profile.objects.valuesList('pk', 'settings__size')).is<[number, Json][]>();
-  type(await Review.objects.valuesList()).is<(string | number | null)[][]>();
+  type Cell = string | number | null;
+  type(await Review.objects.valuesList()).is<[number, Cell, Cell, Cell, Cell][]>();
   type(await Book.objects.valuesList('title').annotate({ n: Count('reviews') })).is<[string, number][]>();
   type(
     await Book.objects
