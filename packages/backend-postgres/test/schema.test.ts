@@ -67,6 +67,20 @@ test('tablespaces, covering indexes and operator classes are written, and accept
   expect((await meta.model.objects.create({ name: 'a', size: 1 })).pk).toBe(1);
 });
 
+test('the default tablespaces hold what names none', async () => {
+  const db = (await scratchDatabase()).wrapper({ defaultTablespace: 'rows', defaultIndexTablespace: 'keys' });
+  setup({ apps: {}, databases: { default: db } });
+  const [meta] = pen({ fields: { size: IntegerField({ dbIndex: true }) } });
+  const statements = await db.schemaEditor(
+    async (editor) => (await editor.createModel(meta), editor.collectedSql),
+    { collectSql: true },
+  );
+  expect(statements).toEqual([
+    expect.stringMatching(/ TABLESPACE "rows"$/),
+    expect.stringMatching(/ TABLESPACE "keys"$/),
+  ]);
+});
+
 test('a deferred unique constraint lets two rows swap values', async () => {
   const [meta] = pen({
     fields: { size: IntegerField() },

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { PlectrumError, teardown } from '@plectrum/core';
 import { Command, CommanderError } from 'commander';
 import { addDataCommands } from './commands/data.js';
+import { addImportDjango } from './commands/import-django.js';
 import { addInit } from './commands/init.js';
 import { addMigrationCommands } from './commands/migrations.js';
 import { addModelCommands } from './commands/models.js';
@@ -17,7 +18,14 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', '\nTo begin:\n  plectrum init\n  plectrum makemigrations\n  plectrum migrate')
     .exitOverride();
-  for (const add of [addInit, addMigrationCommands, addModelCommands, addDataCommands, addShellCommands])
+  for (const add of [
+    addInit,
+    addMigrationCommands,
+    addModelCommands,
+    addImportDjango,
+    addDataCommands,
+    addShellCommands,
+  ])
     add(program);
   return program;
 }

@@ -34,6 +34,7 @@ export {
   GeneratedField,
   CompositePrimaryKey,
   ForeignKey,
+  ForeignObject,
   OneToOneField,
   ManyToManyField,
   CASCADE,
@@ -374,14 +375,19 @@ export type { InstanceRef } from './types/registry.js';
 export type {
   ManyToManyManager,
   ManyToManyMethods,
+  OwnedManager,
+  OwnedMethods,
   ReverseManager,
   ReverseMethods,
 } from './types/related.js';
 export type {
   Declared,
   ForeignKeyOptions,
+  ForeignObjectOptions,
+  ForeignObjectType,
   ManyToManyFieldType,
   OneToOneOptions,
+  TargetLabel,
   ToOneFieldType,
   TypedRelation as Relation,
 } from './fields/relation-signatures.js';

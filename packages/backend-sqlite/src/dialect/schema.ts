@@ -1,6 +1,7 @@
 import * as base from '@plectrum/core/backend';
 import { IntegrityError, ProgrammingError, TransactionManagementError } from '@plectrum/core';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
+import { inOurSpelling } from './django-forms.js';
 import { whileLockedByCopy } from './file-lock.js';
 import { storedForm } from './functions/instant-forms.js';
 import { formOf } from './spellings/instant-forms.js';
@@ -103,7 +104,10 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
       ),
     );
     const isText = type === undefined || /char|clob|text/i.test(type);
-    return (!isText && values[0] === values[1]) || super.isSameExpression(table, expressions, type);
+    return (
+      (!isText && values[0] === values[1]) ||
+      super.isSameExpression(table, [inOurSpelling(expressions[0]), inOurSpelling(expressions[1])], type)
+    );
   }
 
   protected override identitySql(): string {

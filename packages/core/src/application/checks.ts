@@ -11,7 +11,11 @@ import { planContext, planSchemaExpression, type Dialect } from '../writer/index
 
 /** Reports members of a class that hide its fields or relations. */
 export function checkClass(meta: ModelMeta, report: Report): void {
-  const names = [...meta.fields.map(({ attname }) => attname), ...meta.accessors.keys()];
+  const names = [
+    ...meta.fields.map(({ attname }) => attname),
+    ...meta.accessors.keys(),
+    ...meta.polymorphic.map(({ name }) => name),
+  ];
   const classFields = observeConstruction(meta).sets;
   const members = [meta.model, ...ancestorsOf(meta)].map((Class) => writtenMembers(Class, 'prototype'));
   for (const name of names) {

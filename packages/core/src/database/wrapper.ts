@@ -32,6 +32,7 @@ import { DatabaseIntrospection } from '../schema/introspection.js';
 import type { SchemaEditorOptions } from '../schema/tables.js';
 import { runBlock } from '../session/block.js';
 import { GRACE, timeoutOf } from '../session/cancel.js';
+import { forgetFacts } from '../session/held-facts.js';
 import { sendHeldReads } from '../session/held.js';
 import type { ConnectionHooks, QueryWrapper, SessionHost } from '../session/host.js';
 import { requestPool, requireSharing } from '../session/request.js';
@@ -287,7 +288,8 @@ export abstract class DatabaseWrapper<Settings extends DatabaseSettings = Databa
     const given = options && { ...options };
     await this.ready();
     const editor = new this.#class.schemaEditorClass(this as never, given);
-    return await editor.run(async () => await fn(editor));
+    forgetFacts(this);
+    return await editor.run(async () => await fn(editor)).finally(() => forgetFacts(this));
   }
 
   /** Runs `wrapper` around every statement, inside those added before it. Returns the function that removes it. */

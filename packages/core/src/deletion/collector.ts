@@ -1,13 +1,14 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ProtectedError, RestrictedError } from '../errors/index.js';
 import { node, refNode } from '../expressions/index.js';
-import { ForeignKeyField, RESTRICT, type Field } from '../fields/index.js';
+import { ForeignKeyField, JoinedRelation, RESTRICT, type Field } from '../fields/index.js';
 import { deferField, isLoaded, Provenance, storedInstance } from '../instances/instance.js';
-import { primaryToken } from '../instances/keys.js';
+import { comparedKeyOf } from '../instances/joined-keys.js';
+import { batchesOf, primaryToken } from '../instances/keys.js';
 import { postDelete, preDelete } from '../instances/signals.js';
 import { reloadFields } from '../loading/refresh.js';
-import { metaOf, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
-import { matchStep, metaOfQuery, STEP } from '../query/index.js';
+import { linkOptions, metaOf, type AnyInstance, type FieldValues, type ModelMeta } from '../meta/index.js';
+import { linkStep, matchStep, metaOfQuery, STEP } from '../query/index.js';
 import { everyRow, extend, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 
@@ -25,21 +26,44 @@ export function keysTo(meta: ModelMeta): ForeignKeyField[] {
   return meta.concrete.incoming.map(({ field }) => field).filter((field) => field instanceof ForeignKeyField);
 }
 
+/** What rows refer to others by. */
+export type Reference = ForeignKeyField | JoinedRelation;
+
+/** The keys, and the relations without a column, that a deletion from a model's own table must follow. */
+function referencesTo(meta: ModelMeta): Reference[] {
+  return [...keysTo(meta), ...meta.concrete.referrers].filter(({ onDelete }) => !onDelete.isLeftToDatabase);
+}
+
+/** Keys of several columns cannot travel as one list everywhere. */
+const MOST_TUPLES = 250;
+
+/** The rows that refer to any of `targets`. */
+function referringRows(key: Reference, targets: readonly AnyInstance[]): Selection[] {
+  if (key instanceof JoinedRelation) {
+    const relation = key.isOwner ? key : key.reverse;
+    const keys = targets.map((row) => comparedKeyOf(relation.hops[0], row)).filter((value) => value !== null);
+    const batches = batchesOf(keys, key.referring.length > 1 ? MOST_TUPLES : Infinity);
+    return batches.map((batch) =>
+      extend(everyRow(key.referrer), linkStep(linkOptions(relation, true), batch)),
+    );
+  }
+  const keys = targets.map((row) => row[key.targetField.attname]).filter((value) => value !== null);
+  return keys.length === 0 ? [] : [extend(everyRow(key.model), matchStep(`${key.attname}__in`, keys))];
+}
+
 /** Whether any receiver wants the deleted instances of a model. */
 export function isHeard(meta: ModelMeta): boolean {
   return !meta.autoCreatedBy && (preDelete.hears(meta) || postDelete.hears(meta));
 }
 
 /** Whether rows can be deleted by a bare statement, with nothing read first. `via` is the key that led to them. */
-export function needsNoReading(meta: ModelMeta, via?: ForeignKeyField): boolean {
-  const isRestricting = meta.fields.some(
-    (field) => field instanceof ForeignKeyField && field.onDelete === RESTRICT,
-  );
+export function needsNoReading(meta: ModelMeta, via?: Reference): boolean {
+  const isRestricting = [...meta.fields, ...meta.joined].some(({ options }) => options.onDelete === RESTRICT);
   return (
     !isHeard(meta) &&
     !(via && isRestricting) &&
     [...meta.parents.values()].every((link) => link === via) &&
-    keysTo(meta).every(({ onDelete }) => onDelete.isLeftToDatabase)
+    referencesTo(meta).length === 0
   );
 }
 
@@ -49,11 +73,12 @@ function keyFields(meta: ModelMeta): Field[] {
     ...table.pkFields,
     ...table.parents.values(),
     ...keysTo(table).map(({ targetField }) => targetField),
+    ...table.referrers.flatMap(({ referred }) => referred),
   ];
   return [...new Set(meta.lineage.flatMap(own))];
 }
 
-function describeKeys(found: ReadonlyMap<ForeignKeyField, AnyInstance[]>): string {
+function describeKeys(found: ReadonlyMap<Reference, AnyInstance[]>): string {
   return [...found].map(([key, rows]) => `${rows.length} row(s) through ${key}`).join(', ');
 }
 
@@ -63,10 +88,10 @@ export class Collector {
   /** Rows that nothing refers to, which go by a bare statement. */
   readonly unread: Selection[] = [];
   /** Rows whose `key` gets a new value. */
-  readonly orphans: { readonly key: ForeignKeyField; readonly rows: Selection }[] = [];
+  readonly orphans: { readonly key: Reference; readonly rows: Selection }[] = [];
 
-  readonly #protected = new Map<ForeignKeyField, AnyInstance[]>();
-  readonly #restricted = new Map<ForeignKeyField, AnyInstance[]>();
+  readonly #protected = new Map<Reference, AnyInstance[]>();
+  readonly #restricted = new Map<Reference, AnyInstance[]>();
   /** A queue, since a chain of cascades may be deeper than the stack. */
   readonly #queue: { meta: ModelMeta; rows: AnyInstance[]; skip?: ForeignKeyField }[] = [];
 
@@ -96,14 +121,15 @@ export class Collector {
   async collect(meta: ModelMeta, rows: AnyInstance[], keepParents: boolean): Promise<void> {
     this.#add(meta, rows, keepParents);
     for (const { meta: table, rows: fresh, skip } of this.#queue) {
-      for (const key of keysTo(table))
-        if (key !== skip && !key.onDelete.isLeftToDatabase) await this.#follow(key, fresh);
+      for (const key of referencesTo(table))
+        if (key !== skip)
+          for (const referring of referringRows(key, fresh)) await this.#follow(key, referring);
     }
     if (this.#protected.size > 0) {
       const message = `Cannot delete the ${meta}: it is protected by ${describeKeys(this.#protected)}. Delete or change those first.`;
       throw new ProtectedError(message, [...this.#protected.values()].flat());
     }
-    const remaining = new Map<ForeignKeyField, AnyInstance[]>();
+    const remaining = new Map<Reference, AnyInstance[]>();
     for (const [key, referring] of this.#restricted) {
       const left = referring.filter(
         (row) => !this.doomed.get(key.model)?.rows.has(primaryToken(key.model, row)),
@@ -150,11 +176,8 @@ export class Collector {
     return row;
   }
 
-  async #follow(key: ForeignKeyField, targets: readonly AnyInstance[]): Promise<void> {
-    const keys = targets.map((row) => row[key.targetField.attname]).filter((value) => value !== null);
-    if (keys.length === 0) return;
-    const meta = key.model;
-    const rows = extend(everyRow(meta), matchStep(`${key.attname}__in`, keys));
+  async #follow(key: Reference, rows: Selection): Promise<void> {
+    const meta = metaOfQuery(rows);
     const { action } = key.onDelete;
     if (action === 'CASCADE') {
       if (needsNoReading(meta, key)) this.unread.push(rows);

@@ -1,7 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { ValidationError } from '../errors/index.js';
 import { checkOptions } from '../expressions/index.js';
-import { SET_DEFAULT, SET_NULL, type ForeignKeyField } from '../fields/index.js';
+import { JoinedRelation, SET_DEFAULT, SET_NULL, type ForeignKeyField } from '../fields/index.js';
 import { modelOf } from '../instances/instance.js';
 import { hasPrimaryKey, keyBatches, primaryKeyOf, primaryToken } from '../instances/keys.js';
 import { leavesFirst } from '../instances/layers.js';
@@ -23,7 +23,7 @@ import {
   type Selection,
 } from '../statements/selection.js';
 import { queryCount, queryRows } from '../statements/send.js';
-import { Collector, keysTo, needsNoReading, type Doomed } from './collector.js';
+import { Collector, keysTo, needsNoReading, type Doomed, type Reference } from './collector.js';
 
 function selectionsOf(meta: ModelMeta, rows: Iterable<AnyInstance>): Selection[] {
   const keys = [...rows].map((row) => primaryKeyOf(meta, row));
@@ -58,7 +58,12 @@ class Deletion {
     }
   }
 
-  async #reassign(key: ForeignKeyField, rows: Selection): Promise<void> {
+  async #reassign(key: Reference, rows: Selection): Promise<void> {
+    if (key instanceof JoinedRelation) {
+      const cleared = key.referring.filter((field) => field.null).map(({ attname }) => [attname, null]);
+      await updateRows(configure(rows, { using: this.db.alias }), updateStep(Object.fromEntries(cleared)));
+      return;
+    }
     const { onDelete, options } = key;
     const given =
       onDelete === SET_DEFAULT

@@ -3,6 +3,7 @@ import type { Expression, Origin } from '../expressions/index.js';
 import type { DatabaseOperations, ModelMeta } from '../sql/forward.js';
 import type { ByVendor, Codec, Spelling } from '../sql/index.js';
 import { isPlainObject } from '../values/index.js';
+import type { PolymorphicDefinition, RelationDefinition } from './joined.js';
 import { builtInType, isNamesake, typeOfFactory } from './known-types.js';
 import { snakeCase } from './names.js';
 import type { PathStep } from './path-steps.js';
@@ -74,7 +75,7 @@ export interface FieldTraits {
   /** It holds one of its `choices`, and they sort in the order in which they are listed. */
   readonly enum?: boolean;
   /** For a relation, how many rows are at each end. */
-  readonly relation?: 'manyToOne' | 'oneToOne' | 'manyToMany';
+  readonly relation?: 'manyToOne' | 'oneToOne' | 'oneToMany' | 'manyToMany';
 }
 
 /** What all fields of one type share. `defineField` makes one. */
@@ -89,6 +90,10 @@ export interface FieldType {
   readonly traits?: FieldTraits;
   /** The class of its fields, where that is not `Field`. */
   readonly fieldClass?: new (type: FieldType, given: FieldOptions) => Field;
+  /** What `defineRelation` was given, for a type that it made. */
+  readonly joined?: RelationDefinition;
+  /** What `definePolymorphicRelation` was given, for a type that it made. */
+  readonly polymorphic?: PolymorphicDefinition;
   /** Its own options, besides those of every field. */
   readonly options: readonly string[];
   readonly defaults?: FieldOptions;

@@ -7,6 +7,7 @@ export * from './definition.js';
 export * from './enum.js';
 export * from './field.js';
 export * from './format-validators.js';
+export * from './joined.js';
 export * from './kinds.js';
 export * from './known-types.js';
 export * from './names.js';

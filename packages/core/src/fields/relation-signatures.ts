@@ -12,7 +12,8 @@ export interface Declared<Label = string, Options = unknown> {
 
 /**
  * A field that leads to another model. It holds only the target's label, so models may refer to each other.
- * `Kind` is `'foreignKey'`, `'oneToOne'` or `'manyToMany'`.
+ * `Kind` is `'foreignKey'`, `'oneToOne'` or `'manyToMany'`. A relation without a column is `'manyToOne'`,
+ * `'oneToMany'` or `'polymorphic'`. Its `Options` have `blank: true`, and under `fills` the names of the fields that refer.
  */
 export interface TypedRelation<Target = unknown, Kind = unknown, Options = unknown> extends Field {
   readonly '~target': Target;
@@ -74,7 +75,7 @@ export interface ManyToManyOptions
 }
 
 /** The label of a target that was given as a class or as a string. */
-type TargetLabel<Target> = Target extends { readonly '~label': infer Label } ? Label : Target;
+export type TargetLabel<Target> = Target extends { readonly '~label': infer Label } ? Label : Target;
 
 /** The function that declares a foreign key or a one-to-one relation. */
 export type ToOneFieldType<Kind, Known> = <Target extends string | Declared, const Options extends Known>(
@@ -99,3 +100,31 @@ export type ManyToManyFieldType = <
   to: Target,
   options?: Exact<Options, ManyToManyOptions>,
 ) => TypedRelation<TargetLabel<Target>, 'manyToMany', HideSymmetrical<Target, Options>>;
+
+/** The options of `ForeignObject`. */
+export interface ForeignObjectOptions
+  extends
+    Pick<RelationOptions, 'relatedName' | 'relatedQueryName'>,
+    Pick<CommonFieldOptions<never>, 'verboseName' | 'helpText'> {
+  /** What happens to this row when its target is deleted. `SET_NULL` clears those of `fromFields` that can be null. */
+  onDelete: OnDelete;
+  /** The fields of this model that hold the key. */
+  fromFields: readonly string[];
+  /** The fields of the target that they hold, which must be unique together. By default they are its primary key. */
+  toFields?: readonly string[];
+  /** Whether a row may have no target. */
+  null?: boolean;
+}
+
+/** The function that declares a relation through other fields. */
+export type ForeignObjectType = <
+  Target extends string | Declared,
+  const Options extends ForeignObjectOptions,
+>(
+  to: Target,
+  options: Exact<Options, ForeignObjectOptions>,
+) => TypedRelation<
+  TargetLabel<Target>,
+  'manyToOne',
+  Options & { blank: true; fills: Options['fromFields'][number] }
+>;

@@ -1,5 +1,5 @@
 import { describe } from '../errors/index.js';
-import type { Origin } from '../expressions/index.js';
+import type { Expression, Origin } from '../expressions/index.js';
 import { defineOptions } from '../signatures/options.js';
 import type { ModelMeta, ReverseRelation } from '../sql/forward.js';
 import { defineField } from './define.js';
@@ -74,8 +74,16 @@ export function SET(value: unknown): OnDelete {
 
 /** One step from a table to another, along a key in either direction. */
 export interface Hop {
-  readonly key: ForeignKeyField;
+  readonly key: RelationField;
+  /** Whether it leaves the model that declares `key`. */
   readonly forward: boolean;
+  /** For a relation that `defineRelation` made, all that it joins on. `from` and `to` are then the first pair. */
+  readonly joined?: {
+    readonly from: readonly Field[];
+    readonly to: readonly Field[];
+    /** What the referring row must meet. That is the row reached where a hop has `many`. */
+    readonly condition: Expression | undefined;
+  };
   /** The columns that must be equal: one on the table left, one on the table reached. */
   readonly from: Field;
   readonly to: Field;

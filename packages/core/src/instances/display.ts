@@ -17,7 +17,8 @@ function isHidden({ names }: ModelMeta, name: string): boolean {
 function withMembers<T>(row: AnyInstance, show: (members: [string, unknown][]) => T): T {
   const cache = InstanceState.related(row);
   const meta = modelOf(row);
-  const relations = [...meta.accessors].filter(([name]) => cache?.[name] !== undefined);
+  const polymorphic = meta.polymorphic.map((relation) => [relation.name, relation] as const);
+  const relations = [...meta.accessors, ...polymorphic].filter(([name]) => cache?.[name] !== undefined);
   const loaded = relations.map(([name, relation]): [string, unknown] => [
     name,
     loadedRelation(row, relation),

@@ -16,8 +16,9 @@ export interface KeyColumn {
 export function keyColumnsOf({ meta, fields, deferred, related }: InstanceLayout): KeyColumn[] {
   const joined = related.filter(({ alias }) => alias === undefined).map(({ relation }) => relation);
   const starts = [...meta.accessors.values()]
-    .filter((relation) => !isToMany(relation) && !joined.includes(relation))
+    .filter((relation) => !isToMany(relation) && !joined.includes(relation) && !relation.hops[0].joined)
     .map(({ hops }) => hops[0].from);
+  starts.push(...meta.polymorphic.flatMap(({ referring }) => referring));
   // A key that is deferred is found by the primary key of its table.
   const wanted = starts.flatMap((field) => (deferred.includes(field) ? field.model.pkFields : field));
   return fields.filter(({ field }) => wanted.includes(field));

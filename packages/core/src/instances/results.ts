@@ -111,6 +111,11 @@ export class ResultReader {
     return readCell(this.columns[at]!, row[at]);
   }
 
+  /** The key in some columns of a row: a value, or for several columns a list. */
+  key(row: RawRow, at: number | readonly number[]): unknown {
+    return typeof at === 'number' ? this.cell(row, at) : at.map((each) => this.cell(row, each));
+  }
+
   #provenances(fetchMode: FetchMode, rows: readonly RawRow[], given: Fetched['peers']): Provenance[] {
     const peers = fetchMode === 'peers' ? (given ?? this.peersAmong(rows)) : undefined;
     const { alias } = this.db;

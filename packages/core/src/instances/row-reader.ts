@@ -55,10 +55,11 @@ export function interpretedReader(
   const layouts = layoutsOf(instance);
   return (row, provenances) => {
     const cell = (at: number): unknown => readCell(columns[at], row[at]);
-    const value = ({ at, outputs: own }: OutputColumn): unknown => {
+    const value = ({ at, outputs: own, otherwise }: OutputColumn): unknown => {
       if (typeof at !== 'number') return at.map(cell);
       if (!own) return cell(at);
-      return row[at] === null ? null : Object.fromEntries(own.map((output) => [output.name, value(output)]));
+      if (row[at] === null) return otherwise ? value(otherwise) : null;
+      return Object.fromEntries(own.map((output) => [output.name, value(output)]));
     };
     const build = (layout: InstanceLayout): AnyInstance => {
       const values: FieldValues = {};
@@ -117,8 +118,9 @@ class ReaderSource {
     return `{ ${outputs.map((output) => `${JSON.stringify(output.name)}: ${this.#value(output)}`).join(', ')} }`;
   }
 
-  #value({ at, outputs }: OutputColumn): string {
-    if (outputs) return `(row[${at as number}] === null ? null : ${this.#object(outputs)})`;
+  #value({ at, outputs, otherwise }: OutputColumn): string {
+    const missing = otherwise ? this.#value(otherwise) : 'null';
+    if (outputs) return `(row[${at as number}] === null ? ${missing} : ${this.#object(outputs)})`;
     return typeof at === 'number' ? this.#cell(at) : `[${at.map((index) => this.#cell(index)).join(', ')}]`;
   }
 

@@ -1,5 +1,6 @@
-import { ForeignKeyField } from '../fields/index.js';
+import { ForeignKeyField, type Field } from '../fields/index.js';
 import { InstanceState, isLoaded } from '../instances/instance.js';
+import { comparedKeyOf } from '../instances/joined-keys.js';
 import { tokenOf } from '../instances/keys.js';
 import { loadedRelation, prefetchSourceKey, remember, wayBack } from '../instances/related-cache.js';
 import { isToMany, linkOptions, type AnyInstance, type Relation } from '../meta/index.js';
@@ -29,8 +30,8 @@ async function fetchGroups(
   let token: unknown;
   for (let i = 0; i < related.length; i++) {
     // The rows of one key tend to come together.
-    if (i === 0 || result.rows[i][link] !== result.rows[i - 1][link]) {
-      token = tokenOf(reader.cell(result.rows[i], link));
+    if (i === 0 || typeof link !== 'number' || result.rows[i][link] !== result.rows[i - 1][link]) {
+      token = tokenOf(reader.key(result.rows[i], link));
       group = groups.get(token);
     }
     if (group) group.push(related[i]);
@@ -44,7 +45,7 @@ const accents = unicodePattern(String.raw`\p{M}`, 'g');
 
 /** Text as the loosest collations see it: without case, accents or trailing spaces. */
 const loosely = (text: unknown): string =>
-  (text as string).normalize('NFKD').replace(accents(), '').toUpperCase().trimEnd();
+  String(text).normalize('NFKD').replace(accents(), '').toUpperCase().trimEnd();
 
 /**
  * Whether the database may have matched text keys that JavaScript tells apart, as it does under a collation
@@ -59,6 +60,17 @@ export function matchedLoosely(
   return [...keys.keys()].some((token) => !groups.has(token) && answered.has(loosely(token)));
 }
 
+/** Loads the fields that rows were fetched without, and gives those that have them all. */
+export async function withLoaded(
+  given: readonly AnyInstance[],
+  fields: readonly Field[],
+): Promise<readonly AnyInstance[]> {
+  let rows = given;
+  for (const field of fields)
+    if (!rows.every((row) => isLoaded(row, field))) rows = await loadDeferred(rows, field);
+  return rows;
+}
+
 const NONE: readonly AnyInstance[] = [];
 
 /**
@@ -71,14 +83,16 @@ export async function loadRelated(
   custom?: Selection,
   toAttr?: string,
 ): Promise<void> {
-  const { from } = relation.hops[0];
+  const [hop] = relation.hops;
+  const { from, joined } = hop;
   const many = isToMany(relation);
-  const owners = given.every((owner) => isLoaded(owner, from)) ? given : await loadDeferred(given, from);
-  const written = owners.map((owner) => owner[from.attname]);
+  const owners = await withLoaded(given, joined?.from ?? [from]);
+  const keyOf = (owner: AnyInstance): unknown => (joined ? comparedKeyOf(hop, owner) : owner[from.attname]);
+  const written = owners.map(keyOf);
   const keys = new Map<unknown, unknown>();
   const tokens = written.map((key) => {
     if (key === null || key === undefined) return null;
-    const parsed = from.parse(key);
+    const parsed = joined ? key : from.parse(key);
     const token = tokenOf(parsed);
     keys.set(token, parsed);
     return token;
@@ -91,7 +105,8 @@ export async function loadRelated(
     keys.size === 0
       ? new Map<unknown, AnyInstance[]>()
       : await fetchGroups(rows, relation, [...keys.values()]);
-  if (from.kind === 'text' && matchedLoosely(keys, groups)) {
+  const isText = joined ? joined.to.some(({ kind }) => kind === 'text') : from.kind === 'text';
+  if (isText && matchedLoosely(keys, groups)) {
     // Only the database knows which rows belong to which key, so it is asked about each.
     for (const [token, key] of keys)
       groups.set(token, [...(await fetchGroups(rows, relation, [key])).values()].flat());
@@ -101,7 +116,7 @@ export async function loadRelated(
   const sourceKey = many && custom && toAttr === undefined ? prefetchSourceKey(relation) : undefined;
   owners.forEach((owner, i) => {
     // The key may have been assigned while the query ran.
-    if (owner[from.attname] !== written[i]) return;
+    if (joined ? tokenOf(keyOf(owner)) !== tokens[i] : keyOf(owner) !== written[i]) return;
     const group = groups.get(tokens[i]) ?? NONE;
     const loaded = many ? group : (group[0] ?? null);
     if (toAttr === undefined) remember(owner, relation, loaded);

@@ -28,8 +28,8 @@ function fetchGroups(
     let group: Group | undefined;
     for (let i = 0; i < rows.length; i++) {
       // The rows of one key tend to come together.
-      if (i === 0 || rows[i][link] !== rows[i - 1][link]) {
-        const token = tokenOf(reader.cell(rows[i], link));
+      if (i === 0 || typeof link !== 'number' || rows[i][link] !== rows[i - 1][link]) {
+        const token = tokenOf(reader.key(rows[i], link));
         group = groups.get(token);
         if (!group) groups.set(token, (group = { rows: [], columns }));
       }
@@ -47,11 +47,13 @@ function loadList(
 ): MaybePromise<void> {
   const related = owners.lists!.get(list)!;
   const { select, projection } = list.plan;
-  const { field } = select.columns[projection.link!];
+  const fields = [projection.link!].flat().map((at) => select.columns[at].field);
+  const keyAt = [list.keyAt!].flat();
   const keys = new Map<unknown, unknown>();
   const tokens = rows.map((row) => {
-    if (row[list.keyAt!] === null) return null;
-    const key = field.parse(owners.reader!.cell(row, list.keyAt!));
+    if (keyAt.some((at) => row[at] === null)) return null;
+    const parts = fields.map((field, i) => field.parse(owners.reader!.cell(row, keyAt[i])));
+    const key = parts.length > 1 ? parts : parts[0];
     const token = tokenOf(key);
     keys.set(token, key);
     return token;
@@ -60,7 +62,7 @@ function loadList(
     rows.forEach((row, i) => ((row as unknown[])[list.at] = groups.get(tokens[i]) ?? NO_ROWS));
 
   return chain(fetchGroups(related, values, [...keys.values()]), (groups) => {
-    if (field.kind !== 'text' || !matchedLoosely(keys, groups)) return attach(groups);
+    if (!fields.some(({ kind }) => kind === 'text') || !matchedLoosely(keys, groups)) return attach(groups);
     // Only the database knows which rows belong to which key, so it is asked about each.
     const askEach = async (): Promise<void> => {
       for (const [token, key] of keys) {

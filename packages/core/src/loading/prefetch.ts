@@ -1,10 +1,12 @@
 import { FieldError, suggest } from '../errors/index.js';
+import type { PolymorphicRelation } from '../fields/index.js';
 import { loadedRelation } from '../instances/related-cache.js';
 import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { isRelation, splitPath } from '../planner/index.js';
 import { findStep, metaOfQuery } from '../query/index.js';
-import type { PrefetchLookup } from '../statements/selection.js';
+import type { PrefetchLookup, Selection } from '../statements/selection.js';
 import { loadRelated } from './load-related.js';
+import { prefetchPolymorphic } from './polymorphic.js';
 
 /** The models that the paths so far lead to, by the path under which their rows are kept. */
 type Reached = Map<string, ModelMeta>;
@@ -17,16 +19,40 @@ export function noSuchRelation(meta: ModelMeta, name: string, where: string): Fi
   return new FieldError(`${meta} has no relation '${name}' for ${where}. ${hint}`);
 }
 
-function checkLastStep(
-  { path, selection, toAttr }: PrefetchLookup,
-  owner: ModelMeta,
-  target: ModelMeta,
-): void {
+function checkToAttr(toAttr: string | undefined, owner: ModelMeta): void {
   if (toAttr !== undefined && (owner.names.has(toAttr) || toAttr in owner.model.prototype)) {
     throw new FieldError(
       `The toAttr '${toAttr}' would hide a field or a member of ${owner}. Give it another name.`,
     );
   }
+}
+
+const querysetsOf = ({ selection, selections = [] }: PrefetchLookup): Selection[] =>
+  selection ? [selection, ...selections] : [...selections];
+
+function checkPolymorphic(lookup: PrefetchLookup, owner: ModelMeta, relation: PolymorphicRelation): void {
+  checkToAttr(lookup.toAttr, owner);
+  const seen = new Set<ModelMeta>();
+  for (const selection of querysetsOf(lookup)) {
+    const meta = relation.storedAs(metaOfQuery(selection));
+    if (seen.has(meta) || !relation.allows(meta) || findStep(selection, 'values', 'select', 'slice'))
+      throw new FieldError(
+        `Prefetching ${relation} takes at most one queryset for each of its models, of instances and with no slice. That of ${meta} is not such.`,
+      );
+    seen.add(meta);
+  }
+}
+
+function checkLastStep(
+  { path, selection, selections, toAttr }: PrefetchLookup,
+  owner: ModelMeta,
+  target: ModelMeta,
+): void {
+  checkToAttr(toAttr, owner);
+  if (selections)
+    throw new FieldError(
+      `'${path}' leads to one model, so it takes one queryset: Prefetch(path, { queryset }).`,
+    );
   if (!selection) return;
   const given = metaOfQuery(selection);
   if (!given.lineage.includes(target.concrete))
@@ -49,6 +75,9 @@ function checkLookup(
     const isLast = i === steps.length - 1;
     const target = reached.get(`${kept}__${step}`) ?? at.accessors.get(step)?.target;
     if (!target) {
+      // What follows a relation to several models is checked for those that it comes to.
+      const polymorphic = at.polymorphic.find(({ name }) => name === step);
+      if (polymorphic) return isLast ? checkPolymorphic(lookup, at, polymorphic) : undefined;
       if (!isLast && held(step)) return;
       throw noSuchRelation(at, step, 'prefetchRelated()');
     }
@@ -87,18 +116,56 @@ function instancesIn(held: readonly unknown[]): AnyInstance[] {
   return listed.filter((item) => metaOf(item) !== undefined) as AnyInstance[];
 }
 
+/** Loads a relation to several models, and follows the rest of a path on those that have its next step. */
+async function prefetchAcross(
+  owners: readonly AnyInstance[],
+  relation: PolymorphicRelation,
+  rest: readonly string[],
+  lookup: PrefetchLookup,
+): Promise<void> {
+  const toAttr = rest.length === 0 ? lookup.toAttr : undefined;
+  const lacking = owners.filter((row) =>
+    toAttr ? !Object.hasOwn(row, toAttr) : loadedRelation(row, relation) === undefined,
+  );
+  await prefetchPolymorphic(lacking, relation, rest.length === 0 ? querysetsOf(lookup) : [], toAttr);
+  if (rest.length === 0) return;
+  const reached = instancesIn(owners.map((row) => loadedRelation(row, relation)));
+  const hasStep = (meta: ModelMeta): boolean =>
+    meta.accessors.has(rest[0]) || meta.polymorphic.some(({ name }) => name === rest[0]);
+  const possible = relation.branches?.map(({ target }) => target) ?? relation.model.registry!.models;
+  if (!possible.some(hasStep))
+    throw new FieldError(`No model that ${relation} leads to has a relation '${rest[0]}'.`);
+  const onward = [{ ...lookup, path: rest.join('__') }];
+  for (const meta of new Set(reached.map((row) => metaOf(row)!))) {
+    if (!hasStep(meta)) continue;
+    checkLookups(meta, onward);
+    await prefetch(
+      meta,
+      reached.filter((row) => metaOf(row) === meta),
+      onward,
+    );
+  }
+}
+
 /** Follows each path from `rows`, with one query for each step that is not loaded already. */
 export async function prefetch(
   meta: ModelMeta,
   rows: readonly AnyInstance[],
   lookups: readonly PrefetchLookup[],
 ): Promise<void> {
-  for (const { path, selection, toAttr } of lookups) {
+  for (const lookup of lookups) {
+    const { path, selection, toAttr } = lookup;
     const steps = splitPath(path);
     let owners = rows;
     for (let i = 0; i < steps.length && owners.length > 0; i++) {
       const isLast = i === steps.length - 1;
-      const relation = (i === 0 ? meta : metaOf(owners[0])!).accessors.get(steps[i]);
+      const { accessors, polymorphic } = i === 0 ? meta : metaOf(owners[0])!;
+      const relation = accessors.get(steps[i]);
+      const across = polymorphic.find(({ name }) => name === steps[i]);
+      if (across) {
+        await prefetchAcross(owners, across, steps.slice(i + 1), lookup);
+        break;
+      }
       if (relation) {
         const attribute = isLast ? toAttr : undefined;
         const lacking = owners.filter((row) =>

@@ -141,7 +141,7 @@ const readers = new WeakMap<readonly unknown[], Map<KeyLookup, ReadAhead>>();
  */
 export function readAhead(
   lookup: KeyLookup,
-  peers: Peers,
+  peers: Pick<Peers, 'valuesOf'>,
   from: Field,
   value: unknown,
   scoped: ScopedRun | undefined,

@@ -12,6 +12,7 @@ import { baseRows, configure, everyRow, extend } from '../statements/selection.j
 import type { MaybePromise } from '../support/maybe.js';
 import { copyValue } from '../values/index.js';
 import { fetchOne, type Shortcut } from './fetch.js';
+import { loadRelated } from './load-related.js';
 import { readAhead } from './read-ahead.js';
 
 const nothing = (): null => null;
@@ -86,7 +87,8 @@ export async function loadToOne(row: AnyInstance, relation: Relation): Promise<A
       `${relation} is not loaded, and fetchMode is 'raise'. Add selectRelated('${relation.name}') or prefetchRelated().`,
     );
   }
-  const { from } = relation.hops[0];
+  const { from, joined } = relation.hops[0];
+  if (joined) return loadRelated([row], relation).then(() => loaded() ?? null);
   const peers = isLoaded(row, from) ? InstanceState.provenance(row).peers : await loadKey(row, from);
   const key = row[from.attname] ?? null;
   if (key === null) return null;

@@ -102,7 +102,7 @@ function checkField(field: Field, isReserved: IsReserved, report: Report): void 
 /** Two fields may not share a property or a column, whether they are inherited or not. */
 function checkFieldClashes(meta: ModelMeta, report: Report): void {
   const owners = new Map<string, Field>();
-  for (const field of [...meta.fields, ...meta.manyToMany]) {
+  for (const field of [...meta.fields, ...meta.manyToMany, ...meta.joined]) {
     const other = owners.get(field.name) ?? owners.get(field.attname);
     owners.set(field.name, field).set(field.attname, field);
     if (
@@ -134,7 +134,7 @@ function checkFieldClashes(meta: ModelMeta, report: Report): void {
 }
 
 function checkReverseNames(meta: ModelMeta, isReserved: IsReserved, report: Report): void {
-  const fields = [...meta.fields, ...meta.manyToMany];
+  const fields = [...meta.fields, ...meta.manyToMany, ...meta.joined];
   const fieldNamed = (name: string): Field | undefined =>
     fields.find((field) => field.name === name || field.attname === name);
   const seen = meta.lineage.slice(0, -1).flatMap((table) => table.incoming);
@@ -233,7 +233,10 @@ export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved,
     if (!Array.isArray(meta.ordering)) report(`The ordering of ${meta} must be a list, such as ['name'].`);
     checkOrderedWithin(meta, report);
     if (meta.proxy) continue;
-    const own = new Set([meta.pk, ...meta.localFields, ...meta.localManyToMany]);
+    const joined = meta.joined.filter(
+      (field) => field.model === meta && !('copiedFrom' in field && field.copiedFrom),
+    );
+    const own = new Set([meta.pk, ...meta.localFields, ...meta.localManyToMany, ...joined]);
     if (!meta.autoCreatedBy) for (const field of own) checkField(field, isReserved, report);
     checkFieldClashes(meta, report);
     const versions = meta.fields.filter(({ traits }) => traits.version);

@@ -1,5 +1,5 @@
 // Checks of the options that leave work to the database.
-import { DB_CASCADE, Field, ForeignKeyField, membersOf, OnDelete } from '../fields/index.js';
+import { DB_CASCADE, DO_NOTHING, Field, ForeignKeyField, membersOf, OnDelete } from '../fields/index.js';
 import { isPlainObject } from '../values/index.js';
 import type { ModelMeta } from './meta.js';
 
@@ -17,6 +17,9 @@ function skippedRules(key: ForeignKeyField): string[] {
   return [
     ...parents.map(([parent]) => `${start}, and would leave their rows in ${parent}. Use CASCADE.`),
     ...skipped,
+    ...model.referrers
+      .filter(({ onDelete }) => onDelete !== DO_NOTHING)
+      .map((field) => `${start}, and would skip the ${field.onDelete.action} of ${field}. Use CASCADE.`),
   ];
 }
 

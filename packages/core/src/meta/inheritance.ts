@@ -5,9 +5,11 @@ import {
   Field,
   ForeignKeyField,
   IntegerField,
+  JoinedRelation,
   lowerFirst,
   ManyToManyRelation,
   OneToOneField,
+  PolymorphicRelation,
   typeOfFactory,
   type FieldFactory,
   type FieldMaker,
@@ -112,8 +114,36 @@ function membersOfKey(meta: ModelMeta, pk: CompositeKeyField, report: Report): F
   });
 }
 
+const isJoined = (field: Field): field is JoinedRelation | PolymorphicRelation =>
+  field instanceof JoinedRelation || field instanceof PolymorphicRelation;
+
+/** Gives a model its relations without a column: its own, and its parents' or copies of them. */
+function buildJoined(meta: ModelMeta, own: readonly Field[]): void {
+  const parents = (child: ModelMeta): ModelMeta[] =>
+    child.bases.flatMap((base) => (base.abstract ? parents(base) : [base]));
+  const byName = new Map<string, JoinedRelation | PolymorphicRelation>();
+  for (const field of parents(meta)
+    .toReversed()
+    .flatMap(({ joined }) => joined)) {
+    const isCopied = field instanceof JoinedRelation && field.type.joined!.copiesTo?.(field, meta);
+    byName.set(
+      field.name,
+      isCopied
+        ? Object.assign(field.bind(meta, field.name), { copiedFrom: field.copiedFrom ?? field.model })
+        : field,
+    );
+  }
+  for (const field of own.filter(isJoined)) byName.set(field.name, field);
+  meta.joined = [...byName.values()];
+  meta.polymorphic = meta.joined.filter((field) => field instanceof PolymorphicRelation);
+}
+
 function buildProxy(meta: ModelMeta, written: ReadonlyMap<string, Field>, report: Report): void {
-  if (written.size > 0)
+  buildJoined(
+    meta,
+    [...written].map(([name, field]) => field.bind(meta, name)),
+  );
+  if (![...written.values()].every(isJoined))
     report(`${meta} is a proxy, so it cannot have fields. Remove them, or remove proxy: true.`);
   if (concreteBases(meta).length > 1)
     report(`${meta} is a proxy, so it must extend exactly one concrete model.`);
@@ -130,6 +160,7 @@ function buildProxy(meta: ModelMeta, written: ReadonlyMap<string, Field>, report
 export function buildFields(meta: ModelMeta, autoField: FieldFactory, report: Report): void {
   const written = writtenFields(meta, report);
   meta.incoming = [];
+  meta.referrers = [];
   if (meta.concrete !== meta) return buildProxy(meta, written, report);
   if (meta.proxy) report(`${meta} is a proxy, so it must extend exactly one concrete model.`);
 
@@ -159,5 +190,6 @@ export function buildFields(meta: ModelMeta, autoField: FieldFactory, report: Re
   meta.localManyToMany = own.filter((field) => field instanceof ManyToManyRelation);
   meta.fields = meta.lineage.flatMap((table) => table.localFields);
   meta.manyToMany = meta.lineage.flatMap((table) => table.localManyToMany);
+  buildJoined(meta, own);
   choosePrimaryKey(meta, own, report);
 }

@@ -2,12 +2,14 @@ import { ImproperlyConfigured, suggest } from '../errors/index.js';
 import {
   DEFAULT_AUTO_FIELD,
   ForeignKeyField,
+  JoinedRelation,
   RelationField,
   type Field,
   type FieldMaker,
 } from '../fields/index.js';
 import { checkModels } from './checks.js';
 import { buildFields, concreteBases, type Report } from './inheritance.js';
+import { linkJoined } from './joined.js';
 import type { AnyModelClass, ModelMeta } from './meta.js';
 import type { ModelSettings } from './options.js';
 import { linkForeignKey, linkManyToMany, type Linker } from './relations.js';
@@ -55,14 +57,19 @@ export interface LinkOptions {
 function indexNames(meta: ModelMeta): void {
   const names = new Map<string, Field | ReverseRelation>();
   const reverse = meta.lineage.flatMap((table) => table.incoming).filter((relation) => relation.queryable);
-  for (const field of [...meta.fields, ...meta.manyToMany])
+  const joined = meta.joined.filter(
+    (field): field is JoinedRelation => field instanceof JoinedRelation && field.hops.length > 0,
+  );
+  for (const field of [...meta.fields, ...meta.manyToMany, ...joined])
     names.set(field.name, field).set(field.attname, field);
   names.set('pk', meta.pk);
   for (const relation of reverse) if (!names.has(relation.name)) names.set(relation.name, relation);
   meta.names = names;
   meta.versionField = meta.fields.find(({ traits }) => traits.version);
 
-  const forward = [...meta.fields, ...meta.manyToMany].filter((field) => field instanceof RelationField);
+  const forward = [...meta.fields, ...meta.manyToMany, ...joined].filter(
+    (field) => field instanceof RelationField,
+  );
   const backward = meta.lineage.flatMap((table) => table.incoming).filter(({ hidden }) => !hidden);
   meta.accessors = new Map([...backward, ...forward].map((relation) => [relation.accessor, relation]));
 }
@@ -82,6 +89,8 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
         report(`${meta} extends ${parent}, which no module in setup({ apps }) exports.`);
       build(parent);
     }
+    // A proxy that it extends may have relations of its own to pass on.
+    for (const base of meta.bases) if (base.proxy && wanted.has(base)) build(base);
     if (models.has(meta.label))
       report(`Two models are labelled ${meta.label}. Give each a label of its own.`);
     models.set(meta.label, meta);
@@ -105,6 +114,7 @@ export function linkMetas(metas: readonly ModelMeta[], options: LinkOptions): Re
   const declared = [...built];
   declared.forEach(linkKeys);
   for (const meta of declared) for (const field of meta.localManyToMany) linkManyToMany(field, linker);
+  for (const meta of declared) linkJoined(meta, linker);
   built.forEach(indexNames);
   linkScopes([...built], report);
   checkModels([...models.values()], options.isReserved, report);

@@ -1,6 +1,13 @@
 import { FieldError, ImproperlyConfigured, otherCopyHint, suggestField } from '../errors/index.js';
 import type { Expression } from '../expressions/index.js';
-import { snakeCase, type Field, type ForeignKeyField, type ManyToManyRelation } from '../fields/index.js';
+import {
+  snakeCase,
+  type Field,
+  type ForeignKeyField,
+  type JoinedRelation,
+  type ManyToManyRelation,
+  type PolymorphicRelation,
+} from '../fields/index.js';
 import type { Registry } from './link.js';
 import { inheritOptions, type ModelSettings } from './options.js';
 import type { Relation, ReverseRelation } from './reverse.js';
@@ -64,6 +71,12 @@ export class ModelMeta {
   fields: readonly Field[] = [];
   localManyToMany: readonly ManyToManyRelation[] = [];
   manyToMany: readonly ManyToManyRelation[] = [];
+  /** The relations that have no column and no table, those of parents included. */
+  joined: readonly (JoinedRelation | PolymorphicRelation)[] = [];
+  /** Those of them that lead to several models. */
+  polymorphic: readonly PolymorphicRelation[] = [];
+  /** The relations without a column by which other rows refer to those of the model's own table. */
+  referrers: JoinedRelation[] = [];
   /** The primary key. A composite one has no column: see `pkFields`. */
   pk!: Field;
   /** The fields whose columns make up the primary key. */
@@ -132,7 +145,17 @@ export class ModelMeta {
   get orderedWithin(): readonly Field[] {
     const name = this.lineage.findLast(({ options }) => options.orderWithRespectTo)?.options
       .orderWithRespectTo;
-    return name === undefined ? [] : this.fields.filter((field) => field.name === name);
+    if (name === undefined) return [];
+    return (
+      this.joined.find((field) => field.name === name)?.referring ??
+      this.fields.filter((field) => field.name === name)
+    );
+  }
+
+  /** The relation of that name that joins one model, if there is one. It may be a branch of a polymorphic one. */
+  joinedNamed(name: string): JoinedRelation | undefined {
+    const all = this.joined.flatMap((field) => ('branches' in field ? (field.branches ?? []) : [field]));
+    return all.find((field) => field.name === name);
   }
 
   get getLatestBy(): string | readonly string[] | undefined {
@@ -192,6 +215,13 @@ export class ModelMeta {
 
   /** The error for a name that this model does not have. `others` are further names that would do. */
   noSuchField(name: string, others: Iterable<string> = []): FieldError {
+    const polymorphic = this.polymorphic.find((field) => field.name === name);
+    if (polymorphic) {
+      const fields = polymorphic.referring.map((field) => field.name).join(' and ');
+      return new FieldError(
+        `${polymorphic} leads to several models, so it is no field or path. Use ${fields}, or a relation from the other side.`,
+      );
+    }
     // Instances say `bookSet` where paths say `book`.
     const meant = this.accessors.get(name)?.name;
     const known = [...this.names.keys(), ...others];

@@ -22,8 +22,14 @@ export interface Linker {
   add(label: string, options: ModelSettings): ModelMeta;
 }
 
-function findModel(field: Field, reference: unknown, { models, report }: Linker): ModelMeta | undefined {
-  const label = labelOf(reference, field.model);
+/** The model that a field names, as seen from `owner`. */
+export function findModel(
+  field: Field,
+  reference: unknown,
+  { models, report }: Linker,
+  owner = field.model,
+): ModelMeta | undefined {
+  const label = labelOf(reference, owner);
   const found = models.get(label);
   if (found) return found;
   if (typeof reference === 'function' && !('meta' in reference)) {
@@ -56,7 +62,7 @@ export function linkForeignKey(key: ForeignKeyField, linker: Linker): void {
     const names = target.concrete.localFields.map(({ name }) => name);
     return linker.report(
       to
-        ? `${key} refers to ${target}, whose key is composite. Name one unique field with toField.`
+        ? `${key} refers to ${target}, whose key is composite. Use ForeignObject() over a field for each part, or name one unique field with toField.`
         : `The toField of ${key} must be a field in the table of ${target}. ${suggest(String(toField), names)}`,
     );
   }

@@ -22,6 +22,7 @@ export class ReverseRelation {
     /** The relation as it was declared. */
     readonly field: RelationField,
     hidden = false,
+    isNameless = false,
   ) {
     const { model: owner, options } = field;
     const className = lowerFirst(owner.objectName);
@@ -33,7 +34,7 @@ export class ReverseRelation {
     this.hidden = hidden || relatedName?.endsWith('+') === true;
     this.accessor = relatedName ?? (field.traits.relation === 'oneToOne' ? className : `${className}Set`);
     this.name =
-      fill(options.relatedQueryName) ??
+      fill(isNameless ? undefined : options.relatedQueryName) ??
       (this.hidden ? `${owner.label}.${field.name}+` : (relatedName ?? className));
   }
 
@@ -52,8 +53,8 @@ export type Relation = RelationField | ReverseRelation;
 
 /** Whether a relation gives several rows, and so a manager. A reverse foreign key does even when it is unique. */
 export function isToMany(relation: Relation): boolean {
-  if (relation instanceof ReverseRelation) return relation.field.traits.relation !== 'oneToOne';
-  return relation.traits.relation === 'manyToMany';
+  if (relation instanceof ReverseRelation) return relation.field.traits.relation?.startsWith('many') === true;
+  return relation.traits.relation === 'manyToMany' || relation.traits.relation === 'oneToMany';
 }
 
 /** Describes a relation to the planner, for a query on the model that it leads to. */

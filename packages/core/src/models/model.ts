@@ -1,5 +1,5 @@
 import { deleteInstance } from '../deletion/delete.js';
-import { describe, FieldError, ValidationError } from '../errors/index.js';
+import { describe, FieldError, ObjectDoesNotExist, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Q, SNAPSHOT } from '../expressions/index.js';
 import { ForeignKeyField } from '../fields/index.js';
 import { initialize } from '../instances/construct.js';
@@ -10,6 +10,7 @@ import { hasPrimaryKey, primaryKeyOf, primaryToken, setKey } from '../instances/
 import { forget } from '../instances/related-cache.js';
 import { noteStored } from '../instances/tracking.js';
 import { databaseFor } from '../loading/fetch.js';
+import { loadPolymorphic } from '../loading/polymorphic.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { reloadFields, reloadThrough } from '../loading/refresh.js';
 import { loadToOne } from '../loading/to-one.js';
@@ -32,6 +33,11 @@ import { validateConstraints, validateUnique } from './validate-constraints.js';
 import { cleanFields, fullClean, type CleanOptions } from './validate.js';
 
 const asInstance = (instance: Model): AnyInstance => instance as unknown as AnyInstance;
+
+function noneIfMissing(error: unknown): null {
+  if (error instanceof ObjectDoesNotExist) return null;
+  throw error;
+}
 
 /** The base of every model class. */
 export class Model extends InstanceState {
@@ -128,6 +134,7 @@ export class Model extends InstanceState {
     noteStored(db.alias, row, fields);
     for (const relation of meta.accessors.values())
       if (!named || named.includes(relation)) forget(row, relation);
+    if (!named) for (const relation of meta.polymorphic) forget(row, relation);
     takeRelations?.();
     markStored(row, db.alias);
     leavePeers(row);
@@ -136,6 +143,11 @@ export class Model extends InstanceState {
   async hasRelated(name: string): Promise<boolean> {
     const meta = modelOf(this);
     const relation = meta.accessors.get(name);
+    const polymorphic = meta.polymorphic.find((field) => field.name === name);
+    if (polymorphic)
+      return (
+        (await settle(() => loadPolymorphic(asInstance(this), polymorphic)).catch(noneIfMissing)) !== null
+      );
     if (!relation) throw noSuchRelation(meta, name, 'hasRelated()');
     if (isToMany(relation)) return (asInstance(this)[name] as { exists(): Promise<boolean> }).exists();
     return (await settle(() => loadToOne(asInstance(this), relation))) !== null;

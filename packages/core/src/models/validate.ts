@@ -1,4 +1,4 @@
-import { describe, ValidationError } from '../errors/index.js';
+import { DataError, describe, ValidationError } from '../errors/index.js';
 import { checkNames, checkOptions, Expression } from '../expressions/index.js';
 import { ForeignKeyField, type Field } from '../fields/index.js';
 import type { ErrorMessages, Validator } from '../fields/signatures.js';
@@ -6,9 +6,11 @@ import { isFilledLater, Problems, storeCleaned } from '../instances/cleaning.js'
 import { isLoaded, modelOf } from '../instances/instance.js';
 import { tokenOf } from '../instances/keys.js';
 import { loadedRelation } from '../instances/related-cache.js';
+import { targetOf } from '../loading/polymorphic.js';
+import { settleReferences } from '../loading/references.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
 import { filterStep, matchStep, STEP } from '../query/index.js';
-import { baseRows, configure, extend, readDatabase } from '../statements/selection.js';
+import { baseRows, configure, extend, instanceDatabase, readDatabase } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
 import type { Model } from './model.js';
 
@@ -127,6 +129,13 @@ export async function cleanFields(row: AnyInstance, options?: CleanOptions): Pro
   const meta = modelOf(row);
   const excluded = excludedFields(row, 'cleanFields()', options);
   const problems = new Problems();
+  try {
+    const settling =
+      meta.joined.length > 0 && settleReferences(meta, [row], instanceDatabase(meta, row, undefined).alias);
+    if (settling) await settling;
+  } catch (error) {
+    problems.add(error);
+  }
   for (const field of meta.fields.filter((own) => !excluded.has(own))) {
     const assigned =
       field instanceof ForeignKeyField
@@ -139,6 +148,21 @@ export async function cleanFields(row: AnyInstance, options?: CleanOptions): Pro
       continue;
     const cleaned = await validateValue(field, value, problems, row);
     if (!(field.name in problems.byField)) storeCleaned(row, field, row[field.attname], cleaned);
+  }
+  for (const relation of meta.polymorphic) {
+    const [selector] = relation.referring;
+    if (
+      !relation.branches ||
+      excluded.has(selector) ||
+      selector.name in problems.byField ||
+      (row[selector.attname] ?? null) === null
+    )
+      continue;
+    await targetOf(row, relation).catch((error: unknown) =>
+      problems.add(
+        error instanceof DataError ? new ValidationError({ [selector.name]: error.message }) : error,
+      ),
+    );
   }
   problems.throwIfAny(meta);
 }

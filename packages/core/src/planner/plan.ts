@@ -191,6 +191,8 @@ export interface OutputColumn {
   readonly at: number | readonly number[];
   /** For a related row in `select`, its own values. The column at `at` is NULL where there is no such row. */
   readonly outputs?: readonly OutputColumn[];
+  /** For a relation to several models, the row of the next, which counts where this one has none. */
+  readonly otherwise?: OutputColumn;
 }
 
 /** One key of `select`. `from` names the selected value that it is, that shows its presence, or that links its rows. */
@@ -211,7 +213,7 @@ export interface NestedList {
   /** The column that holds them. For those of another statement it is past the end of the row. */
   readonly at: number;
   /** Where they need a statement of their own, the column with the key that they are linked to. */
-  readonly keyAt?: number;
+  readonly keyAt?: number | readonly number[];
 }
 
 /** How the columns of a row become an instance. */
@@ -238,7 +240,7 @@ export interface Projection {
   /** The selected values; for an instance, its annotations. */
   readonly outputs: readonly OutputColumn[];
   /** In a prefetch, the column that holds the key of the row's owner. */
-  readonly link?: number;
+  readonly link?: number | readonly number[];
   /** How the outputs are still to be nested, for a `select` that has relations. */
   readonly shape?: readonly ShapeKey[];
   /** For a page, the columns that give a row's place, and text that describes their order. */

@@ -1,9 +1,11 @@
 // `create` with the rows that refer to the new one, and its links. Each level of each relation is one insert.
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { describe, FieldError, ValidationError } from '../errors/index.js';
-import { ForeignKeyField, ManyToManyRelation } from '../fields/index.js';
+import { ForeignKeyField, JoinedRelation, ManyToManyRelation, type Field } from '../fields/index.js';
 import { cleanForWrite } from '../instances/cleaning.js';
+import { referenceTo } from '../instances/joined-keys.js';
 import { tokenOf } from '../instances/keys.js';
+import { isReferring } from '../instances/related-cache.js';
 import { m2mChanged, postSave, preSave } from '../instances/signals.js';
 import { assignKey, checkInstance, checkSameDatabase, settleKeys } from '../loading/to-one.js';
 import {
@@ -74,7 +76,7 @@ class NestedReader {
   readonly #within = new Set<object>();
 
   /** `parentKey` is the key that will lead to the row which it hangs from. */
-  read(meta: ModelMeta, values: FieldValues, parentKey?: ForeignKeyField): NewRow {
+  read(meta: ModelMeta, values: FieldValues, parentKey?: ForeignKeyField | JoinedRelation): NewRow {
     if (this.#within.has(values) || this.#within.size > DEEPEST)
       throw new ValidationError(
         `The values for create() hold themselves, or nest more than ${DEEPEST} levels deep.`,
@@ -87,7 +89,9 @@ class NestedReader {
     const own = entries.filter(([name, value]) => !nestedRelation(meta, name, value));
     const row = new meta.model(Object.fromEntries(own));
     // Whatever runs on a save may yet fill in a field.
-    if (this.#within.size > 0 && !watchesSaves(meta)) this.#check(meta, row, parentKey);
+    const isFilledLater =
+      watchesSaves(meta) || meta.joined.some(isReferring) || parentKey instanceof JoinedRelation;
+    if (this.#within.size > 0 && !isFilledLater) this.#check(meta, row, parentKey);
 
     this.#within.add(values);
     const related = new Map<Relation, Related>();
@@ -99,7 +103,7 @@ class NestedReader {
     return { row, related };
   }
 
-  #check(meta: ModelMeta, row: AnyInstance, parentKey: ForeignKeyField | undefined): void {
+  #check(meta: ModelMeta, row: AnyInstance, parentKey: Field | undefined): void {
     settleKeys(meta, row);
     const given = meta.fields.filter(
       (field) => field !== parentKey && !field.options.autoNow && !field.options.autoNowAdd,
@@ -118,7 +122,7 @@ class NestedReader {
       const keys = others.map((item) => this.#keyOf(owner, relation, linkKeys(relation, field)[1], item));
       return { created: items.filter(isPlainObject).map((values) => this.read(target, values)), keys };
     }
-    if (!(field instanceof ForeignKeyField))
+    if (!(field instanceof ForeignKeyField || field instanceof JoinedRelation))
       throw new FieldError(`create() cannot make the rows of ${relation}. Use its manager, inside atomic().`);
     if (others.length > 0) {
       throw new ValidationError(
@@ -202,6 +206,10 @@ export async function insertNested(db: DatabaseWrapper, level: readonly NewRow[]
       if (field instanceof ForeignKeyField) for (const { row } of children) assignKey(row, field, owner);
       return children;
     });
+    for (const { row: owner, related } of field instanceof JoinedRelation ? owners : []) {
+      const values = await referenceTo(field as JoinedRelation, owner, db.alias);
+      for (const { row } of related.get(relation)!.created) Object.assign(row, values);
+    }
     const needsKeys = field instanceof ManyToManyRelation || created.some(({ related }) => related.size > 0);
     await insertAll(
       db,

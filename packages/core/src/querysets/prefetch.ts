@@ -2,18 +2,29 @@ import { describe, FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, checkPath } from '../expressions/index.js';
 import { checkLookups, prefetch } from '../loading/prefetch.js';
 import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
-import { selectionOf, type PrefetchLookup } from '../statements/selection.js';
+import { selectionOf, type PrefetchLookup, type Selection } from '../statements/selection.js';
 import { settle } from '../support/maybe.js';
 
 const made = new WeakSet<object>();
 
-export function Prefetch(path: string, options?: { queryset?: unknown; toAttr?: string }): PrefetchLookup {
-  const { queryset, toAttr } = checkOptions('Prefetch()', options, ['queryset', 'toAttr']);
+function checkQueryset(queryset: unknown): Selection {
   const selection = selectionOf(queryset);
-  if (queryset !== undefined && !selection) {
-    throw new FieldError(`Prefetch() takes a queryset that has not been awaited, not ${describe(queryset)}.`);
-  }
-  const lookup = Object.freeze({ path: checkPath('Prefetch()', path), selection, toAttr });
+  if (selection) return selection;
+  throw new FieldError(`Prefetch() takes a queryset that has not been awaited, not ${describe(queryset)}.`);
+}
+
+export function Prefetch(
+  path: string,
+  options?: { queryset?: unknown; querysets?: unknown; toAttr?: string },
+): PrefetchLookup {
+  const { queryset, querysets, toAttr } = checkOptions('Prefetch()', options, [
+    'queryset',
+    'querysets',
+    'toAttr',
+  ]);
+  const selection = queryset === undefined ? undefined : checkQueryset(queryset);
+  const selections = querysets === undefined ? undefined : [querysets].flat().map(checkQueryset);
+  const lookup = Object.freeze({ path: checkPath('Prefetch()', path), selection, selections, toAttr });
   made.add(lookup);
   return lookup;
 }

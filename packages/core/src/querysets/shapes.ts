@@ -10,6 +10,7 @@ import {
   type ShapeEntry,
   type Step,
 } from '../expressions/index.js';
+import type { PolymorphicRelation } from '../fields/index.js';
 import { noSuchRelation } from '../loading/prefetch.js';
 import { isToMany, type ModelMeta, type Relation } from '../meta/index.js';
 import { emptyQuery, metaOfQuery, namedNode, withStep } from '../query/index.js';
@@ -71,7 +72,27 @@ function relatedEntry(name: string, relation: Relation, shape: unknown): ShapeEn
   }
 }
 
-function entryOf(meta: ModelMeta, name: string, value: unknown): ShapeEntry {
+/** An entry for each model of a relation to several. A shape may have keys that only some of those have. */
+function branchEntries(name: string, relation: PolymorphicRelation, shape: unknown): ShapeEntry[] {
+  const { branches } = relation;
+  if (!branches)
+    throw new FieldError(
+      `select() can follow ${relation} only if it has the option models. Use prefetchRelated().`,
+    );
+  if (!isPlainObject(shape)) return branches.map((branch) => relatedEntry(name, branch, shape));
+  const knows = ({ names, accessors, joined }: ModelMeta, key: string): boolean =>
+    names.has(key) || accessors.has(key) || joined.some((field) => field.name === key);
+  return branches.map((branch) => {
+    const isOthers = (key: string): boolean =>
+      !knows(branch.target, key) && branches.some(({ target }) => knows(target, key));
+    const own = Object.entries(shape).filter(([key]) => !isOthers(key));
+    if (own.length === 0)
+      throw new FieldError(`The shape for ${relation} has no key of ${branch.target}. Add one, such as pk.`);
+    return relatedEntry(name, branch, Object.fromEntries(own));
+  });
+}
+
+function entryOf(meta: ModelMeta, name: string, value: unknown): ShapeEntry | ShapeEntry[] {
   if (!isIdentifier(name) || name in Object.prototype || name === 'then')
     throw new FieldError(
       `${JSON.stringify(name)} cannot be a key in select(). Use letters, digits and underscores.`,
@@ -79,6 +100,10 @@ function entryOf(meta: ModelMeta, name: string, value: unknown): ShapeEntry {
   if (value instanceof Expression) return namedNode(name, value.node);
   const relation = meta.accessors.get(value instanceof Renamed ? value.accessor : name);
   if (relation) return relatedEntry(name, relation, value instanceof Renamed ? value.shape : value);
+  const polymorphic = meta.polymorphic.find(
+    (field) => field.name === (value instanceof Renamed ? value.accessor : name),
+  );
+  if (polymorphic) return branchEntries(name, polymorphic, value instanceof Renamed ? value.shape : value);
   if (value === true) return refNode(name);
   if (value instanceof Renamed) throw noSuchRelation(meta, value.accessor, 'Related()');
   if (typeof value === 'function' || isPlainObject(value)) throw noSuchRelation(meta, name, 'select()');
@@ -93,7 +118,7 @@ function entriesOf(meta: ModelMeta, shape: Record<string, unknown>): ShapeEntry[
   try {
     const entries: ShapeEntry[] = [];
     for (const name of Object.keys(shape))
-      if (shape[name] !== false) entries.push(entryOf(meta, name, shape[name]));
+      if (shape[name] !== false) entries.push(...[entryOf(meta, name, shape[name])].flat());
     if (entries.length > 0) return entries;
     throw new FieldError(
       `select() needs at least one key of ${meta}, as in select({ ${meta.pkFields[0].attname}: true }).`,

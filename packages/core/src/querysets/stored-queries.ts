@@ -35,26 +35,30 @@ interface StoredSelection extends StoredQuery {
   version: number;
   using?: string;
   fetchMode?: FetchMode;
-  prefetch?: { path: string; toAttr?: string; query?: StoredSelection }[];
+  prefetch?: { path: string; toAttr?: string; query?: StoredSelection; queries?: StoredSelection[] }[];
 }
 
 /** A queryset's selection as data that JSON keeps whole. */
 export function storeSelection(selection: Selection): StoredSelection {
   const { using, fetchMode, prefetch } = selection.settings;
-  const lookups = prefetch?.map(({ path, toAttr, selection: own }) => ({
+  const lookups = prefetch?.map(({ path, toAttr, selection: own, selections }) => ({
     path,
     toAttr,
     query: own && storeSelection(own),
+    queries: selections?.map(storeSelection),
   }));
   return { version: VERSION, ...storeQuery(selection), using, fetchMode, prefetch: lookups };
 }
 
 function readLookup(stored: unknown, registry: Registry): PrefetchLookup {
-  const { path, toAttr, query } = expected(stored, isPlainObject, 'a prefetch');
+  const { path, toAttr, query, queries } = expected(stored, isPlainObject, 'a prefetch');
   return {
     path: expected(path, isText, 'the path of a prefetch'),
     toAttr: expected(toAttr, optional(isText), 'the toAttr of a prefetch'),
     selection: query === undefined ? undefined : readSelection(query, registry),
+    selections: expected(queries, optional(isList), 'a list of queries')?.map((each) =>
+      readSelection(each, registry),
+    ),
   };
 }
 

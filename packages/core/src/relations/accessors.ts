@@ -1,10 +1,18 @@
 import { FieldError } from '../errors/index.js';
-import { ForeignKeyField, type ManyToManyRelation } from '../fields/index.js';
+import {
+  ForeignKeyField,
+  JoinedRelation,
+  PolymorphicRelation,
+  type ManyToManyRelation,
+} from '../fields/index.js';
 import { loadedRelation } from '../instances/related-cache.js';
+import { loadPolymorphic } from '../loading/polymorphic.js';
+import { assignReference } from '../loading/references.js';
 import { assignKey, assignReverse, loadToOne } from '../loading/to-one.js';
 import { isToMany, type AnyInstance, type ModelMeta, type Relation } from '../meta/index.js';
 import { baseClasses } from '../querysets/mixins.js';
 import { settle } from '../support/maybe.js';
+import { joinedMethods } from './joined-manager.js';
 import { manyMethods } from './many-manager.js';
 import { relatedManagerFactory } from './related-manager.js';
 import { reverseMethods } from './reverse-manager.js';
@@ -18,28 +26,35 @@ function required(row: AnyInstance, relation: Relation, related: AnyInstance | n
     // A row that a scope hides is not the same as none.
     if (isNull || (relation.null && relation.target.scopes.length === 0)) return null;
   }
+  if (relation instanceof JoinedRelation) {
+    const isNull = relation.referring.some(({ attname }) => (row[attname] ?? null) === null);
+    if (isNull || (relation.null && relation.target.scopes.length === 0)) return null;
+  }
   throw new relation.target.model.DoesNotExist(
     `This ${relation.model} has no ${relation.accessor}. Ask first with await instance.hasRelated('${relation.accessor}').`,
   );
 }
 
 /** Stands for a relation that is not loaded. It can be awaited, and throws if it is taken for the instance. */
-function unloaded(row: AnyInstance, relation: Relation): object {
-  const { accessor, target } = relation;
+function unloaded(row: AnyInstance, relation: Relation | PolymorphicRelation): object {
+  const { accessor } = relation;
+  const isPolymorphic = relation instanceof PolymorphicRelation;
+  const targets = isPolymorphic
+    ? (relation.branches?.map(({ target }) => target) ?? relation.model.registry!.models)
+    : [relation.target];
+  const load = async (): Promise<AnyInstance | null> =>
+    isPolymorphic ? loadPolymorphic(row, relation) : required(row, relation, await loadToOne(row, relation));
   const misuse = (key: string): FieldError =>
     new FieldError(
-      `${relation} is not loaded, so it has no '${key}'. Use (await instance.${accessor}).${key}, or selectRelated('${relation.name}').`,
+      `${relation} is not loaded, so it has no '${key}'. Use (await instance.${accessor}).${key}, or ${isPolymorphic ? 'prefetchRelated' : 'selectRelated'}('${relation.name}').`,
     );
   const pending = {
     then: (
       onFulfilled?: (related: unknown) => unknown,
       onRejected?: (reason: unknown) => unknown,
-    ): Promise<unknown> =>
-      settle(async () => required(row, relation, await loadToOne(row, relation))).then(
-        onFulfilled,
-        onRejected,
-      ),
-    [Symbol.for('nodejs.util.inspect.custom')]: (): string => `[${target.objectName}: not loaded, await it]`,
+    ): Promise<unknown> => settle(load).then(onFulfilled, onRejected),
+    [Symbol.for('nodejs.util.inspect.custom')]: (): string =>
+      `[${isPolymorphic ? accessor : targets[0].objectName}: not loaded, await it]`,
   };
   return new Proxy(Object.create(pending) as typeof pending, {
     get(own, key) {
@@ -47,7 +62,7 @@ function unloaded(row: AnyInstance, relation: Relation): object {
       const isMember =
         typeof key === 'string' &&
         key !== 'constructor' &&
-        (target.names.has(key) || key in target.model.prototype);
+        targets.some((target) => target.names.has(key) || key in target.model.prototype);
       if (isMember) throw misuse(key);
       return Reflect.get(own, key);
     },
@@ -65,13 +80,31 @@ function toOneAccessor(relation: Relation): PropertyDescriptor {
     },
     set(this: AnyInstance, value: unknown): void {
       if (relation instanceof ForeignKeyField) assignKey(this, relation, value);
+      else if (relation instanceof JoinedRelation) assignReference(this, relation, value);
       else assignReverse(this, relation, value);
     },
   };
 }
 
+function polymorphicAccessor(relation: PolymorphicRelation): PropertyDescriptor {
+  return {
+    configurable: true,
+    get(this: AnyInstance): unknown {
+      const related = loadedRelation(this, relation);
+      return related === undefined ? unloaded(this, relation) : related;
+    },
+    set(this: AnyInstance, value: unknown): void {
+      assignReference(this, relation, value);
+    },
+  };
+}
+
 function toManyAccessor(relation: Relation): PropertyDescriptor {
-  const managerFor = relatedManagerFactory(relation, relation.hops.length > 1 ? manyMethods : reverseMethods);
+  const { hops } = relation;
+  const managerFor = relatedManagerFactory(
+    relation,
+    hops[0]?.joined ? joinedMethods : hops.length > 1 ? manyMethods : reverseMethods,
+  );
   return {
     get(this: AnyInstance): unknown {
       return managerFor(this);
@@ -106,7 +139,13 @@ export function installAccessors(meta: ModelMeta): void {
   const { prototype } = Base;
   for (const name of installed.get(meta) ?? []) delete prototype[name];
   const methods = Object.entries(sequenceMethods(meta)).filter(([name]) => !(name in prototype));
-  installed.set(meta, [...meta.accessors.keys(), ...methods.map(([name]) => name)]);
+  installed.set(meta, [
+    ...meta.accessors.keys(),
+    ...methods.map(([name]) => name),
+    ...meta.polymorphic.map(({ name }) => name),
+  ]);
+  for (const relation of meta.polymorphic)
+    Object.defineProperty(prototype, relation.name, polymorphicAccessor(relation));
   for (const [name, value] of methods)
     Object.defineProperty(prototype, name, { value, configurable: true, writable: true });
   installLinkModels(Base, meta);

@@ -2,6 +2,7 @@ import { FieldError, suggest, ValidationError } from '../errors/index.js';
 import { type Step } from '../expressions/index.js';
 import type { ForeignKeyField } from '../fields/index.js';
 import { InstanceState } from '../instances/instance.js';
+import { comparedValuesOf } from '../instances/joined-keys.js';
 import { snapshotKeys } from '../instances/key-snapshot.js';
 import { forget, loadedRelation, prefetchSourceKey, wayBack } from '../instances/related-cache.js';
 import { linkOptions, type AnyInstance, type Relation } from '../meta/index.js';
@@ -53,7 +54,11 @@ export function managerRows({ relation: { target }, managerName }: ManagerLink):
 
 function relatedRows(managerLink: ManagerLink): Selection {
   const { owner, relation, managerName } = managerLink;
-  const link = linkStep(linkOptions(relation, false), snapshotKeys(owner));
+  const [hop] = relation.hops;
+  const link = linkStep(
+    linkOptions(relation, false),
+    hop.joined ? comparedValuesOf(hop, owner) : snapshotKeys(owner),
+  );
   const source = managerName === undefined && InstanceState.related(owner)?.[prefetchSourceKey(relation)];
   const rows = source ? amongPrefetched(source as Selection, link) : extend(managerRows(managerLink), link);
   return configure(rows, { owner, ownerKey: wayBack(relation) as ForeignKeyField | undefined });

@@ -33,7 +33,8 @@ import {
 const keyOf = (manager: RelatedManager): ForeignKeyField =>
   wayBack(manager[LINK].relation) as ForeignKeyField;
 
-function instancesOf(
+/** Returns the rows that a manager was given, after refusing any that it cannot take. */
+export function instancesOf(
   manager: RelatedManager,
   given: readonly unknown[],
   mustBeSaved: boolean,

@@ -6,6 +6,7 @@ import type { Field } from '../fields/index.js';
 import { cleanForWrite, restoreKeyDefaults, stamp } from '../instances/cleaning.js';
 import { InstanceState, markStored, Provenance } from '../instances/instance.js';
 import { hasPrimaryKey } from '../instances/keys.js';
+import { settleReferences } from '../loading/references.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { metaOfQuery } from '../query/index.js';
@@ -126,6 +127,8 @@ export async function insertRows(
   const update = conflictUpdateOf(options);
   const meta = metaOfQuery(selection);
   const db = writeDatabase(selection);
+  const settling = settleReferences(meta, rows, db.alias);
+  if (settling) await settling;
   const guard = Guard.over(selection);
   const ready = db.ready();
   const hasParents = meta.parents.size > 0;

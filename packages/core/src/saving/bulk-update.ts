@@ -10,6 +10,7 @@ import {
   primaryToken,
   tokenOf,
 } from '../instances/keys.js';
+import { settleReferences } from '../loading/references.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, valuesStep } from '../query/index.js';
@@ -86,7 +87,10 @@ export async function bulkUpdate(
   if (version && !fields.includes(version)) fields.push(version);
   const db = writeDatabase(selection);
   const byKey = new Map<unknown, Draft>();
-  for (const row of instancesOf(meta, instances, 'bulkUpdate()')) {
+  const rows = instancesOf(meta, instances, 'bulkUpdate()');
+  const settling = settleReferences(meta, rows, db.alias);
+  if (settling) await settling;
+  for (const row of rows) {
     if (!hasPrimaryKey(meta, row))
       throw new ValidationError(`bulkUpdate() was given a ${meta} with no primary key. Save it first.`);
     settleKeys(meta, row, fields);

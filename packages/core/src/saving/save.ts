@@ -15,6 +15,7 @@ import { InstanceState, isLoaded, markStored, modelOf } from '../instances/insta
 import { hasPrimaryKey, primaryKeyOf } from '../instances/keys.js';
 import { postSave, preSave } from '../instances/signals.js';
 import { announcing, baselineIn, changesIn, noteStored, type Changes } from '../instances/tracking.js';
+import { settleReferences } from '../loading/references.js';
 import { ownRow, reloadFields } from '../loading/refresh.js';
 import { settleKeys } from '../loading/to-one.js';
 import type { AnyInstance, ModelMeta } from '../meta/index.js';
@@ -126,6 +127,12 @@ class Save {
 
   /** Writes the instance, and says whether that made a new row. */
   write(): MaybePromise<boolean> {
+    const { meta, row, db } = this;
+    const settling = meta.joined.length > 0 && settleReferences(meta, [row], db.alias);
+    return settling ? settling.then(() => this.#write()) : this.#write();
+  }
+
+  #write(): MaybePromise<boolean> {
     const { meta, row, db } = this;
     this.#only = this.chosenFields();
     settleKeys(meta, row, this.#only);

@@ -20,6 +20,7 @@ import {
   type NameConverter,
 } from './matching.js';
 import { bareName } from './names.js';
+import { withPlainNegations } from './negations.js';
 import { SqlText } from './sql-text.js';
 
 // Compares a table as a model describes it with the table as the database has it.
@@ -264,7 +265,14 @@ export class TableComparison {
 
   private async isSame(ours: string, theirs: string, type?: string): Promise<boolean> {
     const [a, b] = [ours, theirs].map((sql) => String(SqlText.read(sql).unwrapped()));
-    return a === b || this.rules.isSameExpression(this.table.name, [ours, theirs], type);
+    const matches = (sql: string): Promise<boolean> =>
+      this.rules.isSameExpression(this.table.name, [sql, theirs], type);
+    if (a === b || (await matches(ours))) return true;
+    const nullable = (name: string): string | undefined =>
+      this.table.columns.some((column) => column.null && column.name === name)
+        ? this.rules.db.operations.quoteName(name)
+        : undefined;
+    return ours.includes('IS NOT TRUE') && matches(withPlainNegations(ours, nullable));
   }
 }
 

@@ -12,6 +12,8 @@ export interface PrefetchLookup {
   readonly path: string;
   readonly selection?: Selection;
   readonly toAttr?: string;
+  /** For a relation to several models, the querysets of some of those. */
+  readonly selections?: readonly Selection[];
 }
 
 /** What a queryset has been told that does not change its SQL. */

@@ -11,9 +11,12 @@ export declare abstract class Fault<Message> {
   abstract fixTheDeclaration: Message;
 }
 
+/** A relation that may lead to any model has no label to check. */
 type UnknownModel<Label> = Label extends ModelLabel
   ? never
-  : `${Label & string} is not exported by any module in interface Apps`;
+  : `${AppOf<Label>}.${string}` extends Label
+    ? never
+    : `${Label & string} is not exported by any module in interface Apps`;
 
 type WrongOrdering<Label, Ordering> = Ordering extends string
   ? Ordering extends '?'

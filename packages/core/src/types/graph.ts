@@ -108,7 +108,7 @@ type EdgeOf<Source, Key, Declaration, DefaultName> = Declaration extends TypedRe
 type NamedEdge<Target, Source, Key, Kind, Options> = PlainEdge<
   Target,
   Source,
-  Key,
+  Get<Options, 'fills', Key>,
   Kind,
   Visible<QueryNameOf<Source, Options>>,
   Visible<AccessorOf<Source, Kind, Options>>
@@ -174,11 +174,18 @@ export interface Link<Target, Null = never, Many = false, Key = 'pk'> {
 // As with `SharedField`: like links are one type, so a step from one is taken once.
 type SharedLink<Target, Null, Many, Key> = [Key] extends [unknown] ? Link<Target, Null, Many, Key> : never;
 
+/** A relation to several models. Instances have it, and paths do not. */
+export type Polymorphic = { readonly '~relation': 'polymorphic' };
+
 /** A field as a step in a path: a relation becomes a link, and any other field stays as it is. */
 export type AsStep<Declaration> = Declaration extends { '~target': infer Target; '~options': infer Options }
   ? Declaration extends ToOneRelation
     ? SharedLink<Target, NullOption<Options>, false, Get<Options, 'toField', 'pk'>>
-    : SharedLink<Target, null, true, 'pk'>
+    : Declaration extends { '~relation': 'manyToOne' }
+      ? SharedLink<Target, NullOption<Options>, false, 'pk'>
+      : Declaration extends Polymorphic
+        ? SharedLink<Target, null, false, 'pk'>
+        : SharedLink<Target, null, true, 'pk'>
   : Declaration;
 
 /** The names of the foreign keys and one-to-one fields: `'publisher'`. */
@@ -203,11 +210,13 @@ type ReverseLinks<Class> = {
   [Each in EdgesTo<Lineage<Class>> as Each['queryName']]: Link<
     Each['source'],
     null,
-    Each['kind'] extends 'oneToOne' ? false : true
+    Each['kind'] extends 'oneToOne' | 'oneToMany' ? false : true
   >;
 };
 
-type ForwardSteps<Fields> = { [Name in keyof Fields]: AsStep<Fields[Name]> };
+type ForwardSteps<Fields> = { [Name in keyof Fields]: PathStep<Fields[Name]> };
+
+type PathStep<Declaration> = Declaration extends Polymorphic ? undefined : AsStep<Declaration>;
 
 // Mapping over the intersection gives an object whose keys the compiler lists once, not at every step of a path.
 type AsOneObject<Shape> = { [Name in keyof Shape]: Shape[Name] };

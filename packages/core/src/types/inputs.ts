@@ -2,7 +2,7 @@
 import type { NullOption } from '../fields/signatures.js';
 import type { InputOf, ValueOf } from '../signatures/columns.js';
 import type { AnyExpression } from '../signatures/rules.js';
-import type { Flatten, Get, Invalid, Merge, Unchecked } from '../signatures/utilities.js';
+import type { Flatten, Get, Invalid, KeysWhere, Merge, Unchecked } from '../signatures/utilities.js';
 import type { CheckIfExpression } from './checks.js';
 import type { FieldsOf, WithTrait } from './declarations.js';
 import type { KeyColumns, RelationNames, ToOneNames } from './graph.js';
@@ -73,19 +73,41 @@ type AnyValues<Class> = { [Name in keyof Writable<Class>]?: Writable<Class>[Name
 /** Any of a model's attributes, and `pk`. */
 export type PartialValues<Class> = AnyValues<Class> & { pk?: unknown };
 
-/** The values of a new row. `Supplied` names a key that comes from elsewhere, as in `book.reviews.create`. */
+/** What a new row must be given, of the fields `Names`. */
+type NeededAmong<Class, Names, Fields = FieldsOf<Class>> = Needed<
+  Class,
+  Extract<Names, PlainNames<Fields>> & keyof Writable<Class>
+> &
+  Get<Merge<InstanceOrKey<Class, Names & ToOneNames<Fields>>>, 'box', unknown>;
+
+/** The relations that have no column, and set other fields when they are given an instance. */
+type ReferenceNames<Fields> = KeysWhere<Fields, { '~relation': 'manyToOne' | 'polymorphic' }> & keyof Fields;
+
+type Referred<Declaration, Target = Get<Declaration, '~target'>> = Target extends unknown
+  ? InstanceRef<Target>
+  : never;
+
+type References<Fields> = { [Name in ReferenceNames<Fields>]?: Referred<Fields[Name]> | null };
+
+/** `'orderId'` stands for the key `'order'` too. */
+type WithStems<Names> = Names | (Names extends `${infer Stem}Id` ? Stem : never);
+
+type FilledBy<Declaration> = WithStems<Get<Get<Declaration, '~options'>, 'fills'>>;
+
+/** Such a relation is given an instance, or else its fields are given their values. */
+type InstanceOrFields<Class, Required, Name, Fields = FieldsOf<Class>> = Name extends keyof Fields
+  ? { box: { [_ in Name]: Referred<Fields[Name]> } | NeededAmong<Class, Required & FilledBy<Fields[Name]>> }
+  : never;
+
+type NeededWithReferences<Class, Required, Fields = FieldsOf<Class>> = References<Fields> &
+  NeededAmong<Class, Exclude<Required, FilledBy<Fields[ReferenceNames<Fields>]>>> &
+  Get<Merge<InstanceOrFields<Class, Required, ReferenceNames<Fields>>>, 'box', unknown>;
+
+/** The values of a new row. `Supplied` names fields that come from elsewhere, as in `book.reviews.create`. */
 export type NewValues<Class, Supplied = never> = PartialValues<Class> &
-  Needed<
-    Class,
-    Extract<RequiredNames<FieldsOf<Class>>, PlainNames<FieldsOf<Class>>> & keyof Writable<Class>
-  > &
-  Get<
-    Merge<
-      InstanceOrKey<Class, Exclude<RequiredNames<FieldsOf<Class>> & ToOneNames<FieldsOf<Class>>, Supplied>>
-    >,
-    'box',
-    unknown
-  >;
+  ([ReferenceNames<FieldsOf<Class>>] extends [never]
+    ? NeededAmong<Class, Exclude<RequiredNames<FieldsOf<Class>>, WithStems<Supplied>>>
+    : NeededWithReferences<Class, Exclude<RequiredNames<FieldsOf<Class>>, WithStems<Supplied>>>);
 
 type OrFunction<Inputs> = { [Name in keyof Inputs]?: Inputs[Name] | AnyExpression | (() => Inputs[Name]) };
 

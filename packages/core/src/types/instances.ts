@@ -20,7 +20,7 @@ import type { AccessorsOf, EdgesTo, KeyColumns, PrimaryKey, TargetKey } from './
 import type { FieldName, StoredColumns, ValuesOf } from './inputs.js';
 import type { JsonOf } from './json.js';
 import type { ClassOf, Instance, InstanceRef, IsKnown } from './registry.js';
-import type { ManyToManyManager, ReverseManager } from './related.js';
+import type { ManyToManyManager, OwnedManager, ReverseManager } from './related.js';
 
 interface ValidationOptions<Name> {
   /** The fields to leave unchecked. */
@@ -98,7 +98,11 @@ type Attribute<Declaration> = Declaration extends {
 }
   ? Kind extends 'manyToMany'
     ? ManyToManyManager<Target>
-    : Lazy<Instance<Target> | NullOption<Options>>
+    : Kind extends 'oneToMany'
+      ? OwnedManager<Target, Get<Options, 'fills'>>
+      : Kind extends 'polymorphic'
+        ? Lazy<Instance<Target> | null>
+        : Lazy<Instance<Target> | NullOption<Options>>
   : ValueOf<Declaration>;
 
 type FieldAttributes<Fields> = { -readonly [Name in keyof Fields]: Attribute<Fields[Name]> };

@@ -100,6 +100,8 @@ export type PrefetchType = <Path extends string, Fetched = unknown, ToAttr exten
   options?: {
     /** The query for the related rows. It may be filtered, ordered, annotated and sliced. */
     queryset?: PromiseLike<Fetched[]> & { readonly '~selects': unknown };
+    /** For a relation to several models, a query for each of those that needs one. */
+    querysets?: readonly (PromiseLike<unknown[]> & { readonly '~selects': unknown })[];
     /** The attribute that receives the rows, which leaves the relation's own manager as it is. */
     toAttr?: ToAttr;
   },

@@ -64,6 +64,19 @@ export interface ReverseMethods<in out Label> extends RelatedRows<Label> {
 /** The reverse side of a foreign key. `create` need not be given `Key`. */
 export type ReverseManager<Label, Key> = ManagerOfRelated<Label, ReverseMethods<Label>, Key>;
 
+/** The methods of a relation that owns its rows, such as `ticket.notes`. */
+export interface OwnedMethods<in out Label> extends ReverseMethods<Label> {
+  /** Deletes these rows, if they are among the related ones. */
+  remove(...rows: InstanceRef<Label>[] | [...rows: InstanceRef<Label>[], options: BulkOption]): Promise<void>;
+  /** Makes these the related rows, and deletes the others. */
+  set(rows: Iterable<InstanceRef<Label>>, options?: BulkOption & { clear?: boolean }): Promise<void>;
+  /** Deletes every related row. */
+  clear(options?: BulkOption): Promise<void>;
+}
+
+/** A relation that owns its rows. `create` need not be given `Filled`. */
+export type OwnedManager<Label, Filled> = ManagerOfRelated<Label, OwnedMethods<Label>, Filled>;
+
 /** An instance, or its primary key. */
 export type MemberOrKey<Label> = InstanceRef<Label> | InputOf<TargetKey<Label>>;
 

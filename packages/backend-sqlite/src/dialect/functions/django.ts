@@ -7,6 +7,7 @@ import { digest, pad, repeat, reverse } from './text.js';
 
 type Zone = string | null | undefined;
 const MILLISECONDS = { minute: 60_000, day: 86_400_000 };
+const DAY = 86_400_000_000n;
 const MOST_PATTERNS = 100;
 
 /** What a zone's clock shows at a stored instant. A zone may end in an offset, as in `UTC+03:00`. */
@@ -88,15 +89,24 @@ function calculate(
       : Number(left) * Number(right);
   const sign = operator === '-' ? -1n : 1n;
   if (typeof right === 'string') {
-    return typeof left === 'string' ? durationText(difference(left, right)) : shift('datetime', right, left);
+    return typeof left === 'string' ? durationText(difference(left, right)) : moved(right, 1n, BigInt(left));
   }
-  const duration = sign * BigInt(typeof right === 'number' ? Math.round(right) : right);
-  return typeof left === 'string' ? shift('datetime', left, duration) : durationText(BigInt(left) + duration);
+  const duration = BigInt(typeof right === 'number' ? Math.round(right) : right);
+  return typeof left === 'string'
+    ? moved(left, sign, duration)
+    : durationText(BigInt(left) + sign * duration);
+}
+
+/** As in Python, a date stays one, and moves by the duration's whole days. */
+function moved(value: string, sign: bigint, duration: bigint): string {
+  if (value.length > 10) return shift('datetime', value, sign * duration);
+  const rest = ((duration % DAY) + DAY) % DAY;
+  return shift('date', value, sign * (duration - rest));
 }
 
 function durationText(microseconds: bigint): string {
   const time = shift('time', '00:00:00', microseconds);
-  const days = (microseconds - difference(time, '00:00:00')) / 86_400_000_000n;
+  const days = (microseconds - difference(time, '00:00:00')) / DAY;
   return `${days ? `${days} day${days * days === 1n ? '' : 's'}, ` : ''}${time.replace(/^0/, '')}`;
 }
 

@@ -12,7 +12,11 @@ import { own } from './call.js';
 
 type ZonedCall = Call<SpellingOptions['TruncDate']>;
 
-const PARTS: Readonly<Record<string, string>> = {
+/** The present instant, in its stored form. */
+export const NOW = "REPLACE(STRFTIME('%Y-%m-%d %H:%M:%f000', 'now'), '.000000', '')";
+
+/** The pattern of STRFTIME for each part of an instant. */
+export const PARTS: Readonly<Record<string, string>> = {
   year: '%Y',
   isoYear: '%G',
   quarter: '%m',
@@ -90,8 +94,9 @@ const moved =
   ({ args: [value, duration] }) => {
     const { kind } = value.field;
     if (kind === 'time') return own('shift', kind, value, operator === '+' ? duration : sql`-(${duration})`);
-    // Django reads a date as its midnight.
-    const instant = sql`django_format_dtdelta('${sql.raw(operator)}', ${value}, ${duration})`;
+    // Django's function moves a bare date by whole days only.
+    const start = kind === 'date' ? sql`(${value} || ' 00:00:00')` : value;
+    const instant = sql`django_format_dtdelta('${sql.raw(operator)}', ${start}, ${duration})`;
     return kind === 'date' ? sql`SUBSTR(${instant}, 1, 10)` : instant;
   };
 
@@ -101,7 +106,7 @@ export const TEMPORAL = {
   Trunc: truncate,
   TruncDate: (call) => (zoneOf(call) ? half('date', call) : sql`DATE(${call.args[0]})`),
   TruncTime: (call) => half('time', call),
-  Now: () => sql`REPLACE(STRFTIME('%Y-%m-%d %H:%M:%f000', 'now'), '.000000', '')`,
+  Now: () => sql.raw(NOW),
   temporalAdd: moved('+'),
   temporalSub: moved('-'),
   temporalDiff: ({ args }) =>

@@ -67,6 +67,7 @@ function loadedFields(
   const keys = new Set<unknown>([
     ...meta.lineage.flatMap((table) => [...table.pkFields, ...table.parents.values()]),
     ...joined,
+    ...joined.flatMap(({ hops }) => hops[0].joined?.from ?? []),
     meta.versionField,
   ]);
   return meta.fields.filter(
@@ -174,12 +175,13 @@ export function selectColumns(scope: Scope, sources = new Map<string, TableSourc
   sources.set('self', scope.root);
   if (values) {
     const outputs = selectTerms(select.columns, values);
-    const link = scope.link && select.columns.push(scope.link) - 1;
+    const link = scope.link && selectTerms(select.columns, [{ name: '', term: scope.link }])[0].at;
     return { mode, instance: undefined, outputs, link, shape: scope.shape };
   }
 
   const paths = [...loading.paths].map(splitPath);
   for (const path of paths) if (!scope.filteredRelations.has(path[0])) checkLoadingPath(scope.meta, path);
+  const { link } = scope;
   const list = new SelectList(scope, sources);
   const wanted = {
     related: byFirstStep(scope.related.map(splitPath)),
@@ -188,5 +190,10 @@ export function selectColumns(scope: Scope, sources = new Map<string, TableSourc
   };
   const instance = list.layout(scope.root, wanted, '');
   const outputs = selectTerms(select.columns, selectedAnnotations(scope));
-  return { mode, instance, outputs, link: scope.link && list.place(scope.link) };
+  return {
+    mode,
+    instance,
+    outputs,
+    link: link?.kind === 'tuple' ? link.args.map((term) => list.place(term)) : link && list.place(link),
+  };
 }

@@ -4,7 +4,8 @@ import { refNode, type Node, type ShapeEntry } from '../../expressions/index.js'
 import { Field } from '../../fields/index.js';
 import { isToMany, type ModelMeta, type Relation } from '../../meta/index.js';
 import { stepsOf } from '../../query/index.js';
-import { columnOf, joinAll, keyOf, loadedColumn, ownColumn } from '../paths/joins.js';
+import { leavingKey, reachedKey } from '../paths/joined-keys.js';
+import { joinAll, keyOf, loadedColumn, ownColumn } from '../paths/joins.js';
 import type { ShapeKey, TableSource, Term } from '../plan.js';
 import type { NamedTerm, Scope } from '../scope.js';
 import { chooseValues } from './annotations.js';
@@ -46,21 +47,25 @@ class RelatedKeys {
   plan(source: TableSource, entry: Node<'related'>): ShapeKey {
     const { reach } = this.scope;
     const { name, options, query } = entry;
-    const relation = source.meta.accessors.get(options.accessor);
+    const relation = source.meta.accessors.get(options.accessor) ?? source.meta.joinedNamed(options.accessor);
     // Only a stored query can name one that is not there.
     if (!relation) throw new FieldError(`${source.meta} has no relation '${options.accessor}' for select().`);
     const entries = joinableEntries(relation, entry);
     if (!entries)
-      return {
-        name,
-        from: this.#select(columnOf(source, relation.hops[0].from, reach)),
-        rows: { relation, query },
-      };
+      return { name, from: this.#select(this.#ownerKey(source, relation)), rows: { relation, query } };
     const related = joinAll(source, relation.hops, reach);
     const keys = entries.map((each) =>
       each.kind === 'related' ? this.plan(related, each) : this.#column(related, each.name),
     );
     return { name, from: this.#select(ownColumn(related, related.hop!.to)), keys };
+  }
+
+  /** What the related rows are found by. A row that fails a join's condition has none. */
+  #ownerKey(source: TableSource, relation: Relation): Term {
+    const { reach } = this.scope;
+    const [hop] = relation.hops;
+    if (!hop.joined?.condition || hop.many) return leavingKey(source, hop, reach);
+    return reachedKey(joinAll(source, relation.hops, reach), hop, reach);
   }
 
   #column(source: TableSource, name: string): ShapeKey {

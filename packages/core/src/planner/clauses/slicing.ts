@@ -58,7 +58,7 @@ export function sliceEachOwner(scope: Scope): Term[] {
     distinct: false,
     ordering: [],
     filter: undefined,
-    over: { partitionBy: [scope.link!], orderBy: [...select.orderBy, ...byKey] },
+    over: { partitionBy: members(scope.link!), orderBy: [...select.orderBy, ...byKey] },
   };
   select.limit = select.offset = undefined;
   const conditions = [lookup('gt', [position, bound(offset)])];

@@ -1,10 +1,17 @@
 import { FieldError } from '../../errors/index.js';
 import { node, type LinkDirection, type Node, type Step } from '../../expressions/index.js';
-import { ManyToManyRelation, RelationField, type ForeignKeyField } from '../../fields/index.js';
+import {
+  JoinedRelation,
+  ManyToManyRelation,
+  RelationField,
+  type ForeignKeyField,
+  type Hop,
+} from '../../fields/index.js';
 import { slotIn } from '../../query/index.js';
 import { listValue, typedValue } from '../expressions/parameters.js';
 import { settleJoins } from '../paths/join-types.js';
-import { columnOf, join, keyOf } from '../paths/joins.js';
+import { amongKeys, isKeyOfOwner, joinConditions, reachedKey } from '../paths/joined-keys.js';
+import { columnOf, join, keyOf, tableOf } from '../paths/joins.js';
 import { Select, type TableSource, type Term } from '../plan.js';
 import type { Scope } from '../scope.js';
 import { conjuncts, exists, hasAggregate, hasWindow, literal, lookup, members } from '../terms.js';
@@ -49,6 +56,23 @@ export function applyFilterApart(scope: Scope, step: FilterStep): void {
   scope.conditions.push(exists(inner));
 }
 
+/** The hop from the owners to the queried model, if the relation is one that `defineRelation` made. */
+function joinedHop({ meta }: Scope, { owner, field: name, atTarget }: LinkDirection): Hop | undefined {
+  const model = meta.registry!.models.find(({ label }) => label === owner);
+  const relation = model?.joinedNamed(name);
+  if (!(relation instanceof JoinedRelation)) return undefined;
+  const [hop] = atTarget ? relation.hops : relation.reverse.hops;
+  if (meta.lineage.includes(hop.target.concrete)) return hop;
+  throw new FieldError(`${meta} has no relation ${owner}.${name}.`);
+}
+
+/** What a joined hop compares of the queried rows, which are kept to its condition if they are the referring ones. */
+function joinedKey(scope: Scope, hop: Hop): Term {
+  const { root, reach } = scope;
+  if (hop.many) scope.conditions.push(...joinConditions(tableOf(root, hop.to.model, reach), hop, reach));
+  return reachedKey(root, hop, reach);
+}
+
 /** The column that holds the key of a row's owner, and the key that refers to that owner. */
 function linkToOwner(
   scope: Scope,
@@ -86,15 +110,24 @@ function linkToOwner(
 
 /** For a query on the far side of a relation, the column that holds the key of each row's owner. */
 export function ownerColumn(scope: Scope, direction: LinkDirection): Term {
-  return linkToOwner(scope, direction, [])[0];
+  const hop = joinedHop(scope, direction);
+  return hop ? joinedKey(scope, hop) : linkToOwner(scope, direction, [])[0];
 }
 
 /** Keeps the rows on the far side of a relation from one key, or for a prefetch from any of several. */
 export function applyLink(scope: Scope, step: Step<'link'>, shared: Iterable<TableSource> = []): void {
   const { meta } = scope;
   const { field: name, prefetch } = step.options;
-  const [column, ownerKey] = linkToOwner(scope, step.options, shared);
   const slot = slotIn(step);
+  const hop = joinedHop(scope, step.options);
+  if (hop) {
+    const key = joinedKey(scope, hop);
+    const read = (values: readonly unknown[]): unknown => values[slot.index];
+    scope.conditions.push(prefetch ? amongKeys(key, read) : isKeyOfOwner(key, hop, read));
+    if (prefetch) scope.link = key;
+    return;
+  }
+  const [column, ownerKey] = linkToOwner(scope, step.options, shared);
   const place = { meta, path: name, referent: { meta: ownerKey.target, field: ownerKey.targetField } };
   const operand = prefetch
     ? listValue(slot, column.field, place)

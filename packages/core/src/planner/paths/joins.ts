@@ -4,6 +4,7 @@ import type { ModelMeta } from '../../meta/index.js';
 import { TableSource, type ColumnTerm, type Term } from '../plan.js';
 import type { Reach } from '../scope.js';
 import { and, lookup } from '../terms.js';
+import { joinConditions, leavingKey, reachedKey, sameKeys } from './joined-keys.js';
 import { leadsInside, mayHide, scopeConditions, scopesAcross } from './row-scopes.js';
 
 /** The column of a field that is in the source's own table. */
@@ -38,7 +39,8 @@ export function tableOf(source: TableSource, owner: ModelMeta, reach: Reach): Ta
 export function columnOf(source: TableSource, field: Field, reach: Reach): ColumnTerm {
   const table = tableOf(source, field.model, reach);
   const { hop, parent } = table;
-  const readsKey = hop?.forward && hop.to === field && !table.hides && parent!.joins.includes(table);
+  const readsKey =
+    hop?.forward && !hop.joined && hop.to === field && !table.hides && parent!.joins.includes(table);
   return readsKey ? columnOf(parent!, hop.from, reach) : ownColumn(table, field);
 }
 
@@ -67,6 +69,9 @@ export function hiddenOnward(hops: readonly Hop[], at: number, { scope }: Reach)
   return next && mayHide(next, scope) ? next : undefined;
 }
 
+const mapMembers = (key: Term, change: (term: Term) => Term): Term =>
+  key.kind === 'tuple' ? { ...key, args: key.args.map(change) } : change(key);
+
 /** A join that has not been added to its query yet, and that no other path will share. */
 export function newJoin(from: TableSource, hop: Hop, reach: Reach, onward?: Hop): TableSource {
   const { spill, lift } = reach;
@@ -77,8 +82,14 @@ export function newJoin(from: TableSource, hop: Hop, reach: Reach, onward?: Hop)
     from,
     hop,
   );
-  const key = columnOf(from, hop.from, reach);
-  source.on = lookup('exact', [ownColumn(source, hop.to), spills && lift ? lift(key) : key]);
+  const written = leavingKey(from, hop, reach);
+  const key = spills && lift ? mapMembers(written, lift) : written;
+  source.on = hop.joined
+    ? and([
+        sameKeys(reachedKey(source, hop, reach), key),
+        ...joinConditions(hop.many ? source : from, hop, reach),
+      ])
+    : lookup('exact', [ownColumn(source, hop.to), key]);
   const scoped = scopeConditions(source, scopesAcross(hop, reach.scope), reach.scope);
   source.hides = scoped.length > 0;
   source.onward = onward;

@@ -59,7 +59,7 @@ function findAnnotation(steps: readonly string[], { scope }: Reach): PathEnd | u
 function endOnRelation(related: TableSource, rest: readonly string[], reach: Reach): PathEnd {
   const { hop, meta } = related;
   // As a value, a relation is what its key holds; seen from the other side, it is the related row's own key.
-  if (hop!.forward)
+  if (hop!.forward && !hop!.joined)
     return { term: columnOf(related, hop!.to, reach), rest, related, referent: { meta, field: hop!.to } };
   return { term: keyOf(related, reach), rest, related, referent: { meta, field: meta.pk } };
 }

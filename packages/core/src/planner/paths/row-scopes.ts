@@ -28,20 +28,28 @@ function correlate(select: Select): void {
   }
 }
 
-/** The conditions under which a row of `source` is inside one scope. Those that follow a path go in an `EXISTS`. */
+/** The conditions under which a row of `source` is inside one scope. */
 function planScope(source: TableSource, modelScope: ModelScope, around: Scope): readonly Term[] {
   const written = around.context.conditionOf(modelScope);
   if (!written) return [];
   const scope = new Scope(around.context, source.meta);
   scope.applying = [...around.applying, modelScope];
+  return conditionsOn(source, written, scope, `The scope '${modelScope.name}' of ${source.meta}`);
+}
+
+/** Plans a condition for the rows of `source`, in a new `scope`. One that follows a path goes in an `EXISTS`. */
+export function conditionsOn(
+  source: TableSource,
+  written: Node,
+  scope: Scope,
+  what: string,
+): readonly Term[] {
   const { root, select } = scope;
   for (const field of source.meta.concrete.localFields) root.columns.set(field, ownColumn(source, field));
   const condition = planCondition(written, { ...scope.reach, reuse: new Set() }, 'filter');
   if (!condition) return [];
   if (hasAggregate(select, condition) || hasWindow(select, condition))
-    throw new FieldError(
-      `The scope '${modelScope.name}' of ${source.meta} has an aggregate. Put it in a Subquery().`,
-    );
+    throw new FieldError(`${what} has an aggregate. Put it in a Subquery().`);
   select.columns = [literal(1)];
   select.where = [...conjuncts(condition)];
   settleJoins(select);
@@ -66,7 +74,7 @@ function scopesIn({ applying, ignored }: Scope, meta: ModelMeta): readonly Model
 export function scopesAcross({ key, forward, target }: Hop, scope: Scope): readonly ModelScope[] {
   if (target.scopes.length === 0) return target.scopes;
   const scopes = scopesIn(scope, target);
-  if (!key.parentLink) return scopes;
+  if (!key.options.parentLink) return scopes;
   if (forward) return [];
   return scopes.filter(({ declared }) => !key.target.scopes.some((known) => known.declared === declared));
 }

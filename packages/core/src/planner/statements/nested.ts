@@ -6,10 +6,10 @@ import { COMPUTED } from '../../fields/index.js';
 import { isToMany, linkOptions } from '../../meta/index.js';
 import { chooseShape, isInternal } from '../clauses/shapes.js';
 import { ownerColumn } from '../conditions/filters.js';
-import { parameter } from '../expressions/parameters.js';
-import type { NestedList, OutputColumn, SelectPlan, ShapeKey, Term } from '../plan.js';
+import { amongKeys, sameKeys } from '../paths/joined-keys.js';
+import type { NestedList, OutputColumn, Select, SelectPlan, ShapeKey, Term } from '../plan.js';
 import type { PlanContext, Scope } from '../scope.js';
-import { call, lookup, rangingOver, subquery } from '../terms.js';
+import { call, members, rangingOver, subquery } from '../terms.js';
 import { planRows } from './reads.js';
 import { innerRequest, planWith } from './steps.js';
 import { wrapColumns } from './wrapping.js';
@@ -29,8 +29,8 @@ function linkToAll(scope: Scope, column: Term): void {
   if (scope.distinctOn.length > 0)
     throw context.operations.notSupported('distinct() with field names inside this select()');
   for (const { over } of rangingOver(select, 'window', [...conditions, ...annotations.values()]))
-    over!.partitionBy = [column, ...over!.partitionBy];
-  conditions.push(lookup('in', [column, parameter((values) => values.at(-1), column.field, 'compared')]));
+    over!.partitionBy = [...members(column), ...over!.partitionBy];
+  conditions.push(amongKeys(column, (values) => values.at(-1)));
   scope.link = column;
 }
 
@@ -45,7 +45,7 @@ function planRelated({ relation, query }: RelatedRows, context: PlanContext, own
   return planWith(request, (scope) => {
     if (!scope.values) chooseShape(scope, []);
     const column = ownerColumn(scope, linkOptions(relation, true));
-    if (ownerKey) scope.conditions.push(lookup('exact', [column, ownerKey]));
+    if (ownerKey) scope.conditions.push(sameKeys(column, ownerKey));
     else linkToAll(scope, column);
     return planRows(scope);
   });
@@ -58,6 +58,19 @@ function listsIn(keys: readonly ShapeKey[] = []): ShapeKey[] {
 const positionOf = ({ projection }: SelectPlan, name: string): OutputColumn['at'] =>
   projection.outputs.find((output) => output.name === name)!.at;
 
+/** Makes one output of those that share a name, as the models of a polymorphic relation do. */
+function merged(outputs: readonly OutputColumn[]): OutputColumn[] {
+  const byName = new Map<string, OutputColumn>();
+  for (const output of outputs) byName.set(output.name, { ...output, otherwise: byName.get(output.name) });
+  return [...byName.values()];
+}
+
+function keyAt({ columns }: Select, at: OutputColumn['at']): Term {
+  return typeof at === 'number'
+    ? columns[at]
+    : { kind: 'tuple', args: at.map((i) => columns[i]), field: columns[at[0]].field };
+}
+
 /** The plan with its outputs nested. `lists` are those of `listsIn`, in that order. */
 function withShape(plan: SelectPlan, lists: readonly NestedList[]): SelectPlan {
   const { shape, outputs: flat } = plan.projection;
@@ -66,12 +79,12 @@ function withShape(plan: SelectPlan, lists: readonly NestedList[]): SelectPlan {
   const outputOf = (key: ShapeKey): OutputColumn => ({
     name: key.name,
     at: key.rows ? lists[listed.indexOf(key)].at : positionOf(plan, key.from),
-    outputs: key.keys?.map(outputOf),
+    outputs: key.keys && merged(key.keys.map(outputOf)),
   });
   const annotatedSince = flat.filter(
     ({ name }) => !isInternal(name) && !shape.some((key) => key.name === name),
   );
-  const outputs = [...shape.map(outputOf), ...annotatedSince];
+  const outputs = [...merged(shape.map(outputOf)), ...annotatedSince];
   return { ...plan, lists, projection: { ...plan.projection, outputs, shape: undefined } };
 }
 
@@ -80,7 +93,7 @@ function nestApart(plan: SelectPlan, context: PlanContext): SelectPlan {
     plan: nestApart(planRelated(rows!, context), context),
     single: !isToMany(rows!.relation),
     at: plan.select.columns.length + i,
-    keyAt: positionOf(plan, from) as number,
+    keyAt: positionOf(plan, from),
   }));
   return withShape(plan, lists);
 }
@@ -93,10 +106,7 @@ function nestInline(plan: SelectPlan, context: PlanContext): SelectPlan | undefi
   const select = wrapColumns(plan.select);
   const lists: NestedList[] = [];
   for (const { rows, from } of keys) {
-    const related = nestInline(
-      planRelated(rows!, context, select.columns[positionOf(plan, from) as number]),
-      context,
-    );
+    const related = nestInline(planRelated(rows!, context, keyAt(select, positionOf(plan, from))), context);
     if (!related || related.select.columns.some(({ field }) => field.kind === 'unknown')) return undefined;
     const packed = wrapColumns(related.select);
     const nested = related.lists?.map(({ at }) => at) ?? [];
