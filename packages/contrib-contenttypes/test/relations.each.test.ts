@@ -170,6 +170,8 @@ describe('a generic foreign key', () => {
       { text: 'c', subject: { name: 'Roof' } },
     ]);
     expectTypeOf(rows[0].subject).toEqualTypeOf<{ title: string } | { name: string } | null>();
+    // @ts-expect-error None of its models has it.
+    await expect(async () => Note.objects.select({ subject: { titel: true } })).rejects.toThrow('titel');
   });
 });
 

@@ -87,6 +87,8 @@ export class ModelMeta {
   scopes: readonly ModelScope[] = [];
   /** @internal The keys whose targets have a scope with `guard`. */
   guardedKeys: readonly ForeignKeyField[] = [];
+  /** @internal The relations without a column that may lead to such a target. */
+  guardedReferences: readonly (JoinedRelation | PolymorphicRelation)[] = [];
   /** @internal Whether a guard watches its rows or its keys. */
   isGuarded = false;
   /** The direct concrete parents, each with the key that leads to it. */

@@ -1,5 +1,5 @@
 import { describe, ImproperlyConfigured, unknownOptions } from '../errors/index.js';
-import { ForeignKeyField } from '../fields/index.js';
+import { ForeignKeyField, JoinedRelation, type PolymorphicRelation } from '../fields/index.js';
 import type { Unchecked } from '../signatures/utilities.js';
 import { isPlainObject } from '../values/index.js';
 import type { Report } from './inheritance.js';
@@ -62,6 +62,17 @@ function scopesOf(model: ModelMeta, report: Report): ModelScope[] {
 
 const hasGuard = ({ scopes }: ModelMeta): boolean => scopes.some(({ declared }) => declared.guard);
 
+/** The models that a row may refer to by the values of a relation's fields alone. */
+function targetsOf(
+  relation: JoinedRelation | PolymorphicRelation,
+  models: readonly ModelMeta[],
+): readonly ModelMeta[] {
+  if (!(relation instanceof JoinedRelation)) return relation.branches?.map(({ target }) => target) ?? models;
+  return relation.isOwner || relation.referring.length === 0 || relation.join.condition
+    ? []
+    : [relation.target];
+}
+
 /** Gives each model its scopes, and finds the keys that a guard watches. */
 export function linkScopes(models: readonly ModelMeta[], report: Report): void {
   for (const meta of models) meta.scopes = scopesOf(meta, report);
@@ -69,6 +80,7 @@ export function linkScopes(models: readonly ModelMeta[], report: Report): void {
     meta.guardedKeys = meta.fields
       .filter((field) => field instanceof ForeignKeyField)
       .filter((key) => !key.parentLink && key.target !== undefined && hasGuard(key.target));
-    meta.isGuarded = hasGuard(meta) || meta.guardedKeys.length > 0;
+    meta.guardedReferences = meta.joined.filter((relation) => targetsOf(relation, models).some(hasGuard));
+    meta.isGuarded = hasGuard(meta) || meta.guardedKeys.length + meta.guardedReferences.length > 0;
   }
 }

@@ -5,11 +5,13 @@ import { NON_FIELD_ERRORS, ValidationError } from '../errors/index.js';
 import { childrenOf, node, refNode, type AnyNode, type Node } from '../expressions/index.js';
 import type { Field, ForeignKeyField } from '../fields/index.js';
 import { keyBatches, tokenOf } from '../instances/keys.js';
+import type { Referring } from '../instances/related-cache.js';
 import type { ModelMeta, ModelScope } from '../meta/index.js';
 import { liftedBy, matchStep, metaOfQuery, namedNode, STEP, stepsOf, unscopedStep } from '../query/index.js';
 import { ScopeAnswers } from '../statements/scope-answers.js';
 import { allRows, everyRow, extend, type Selection } from '../statements/selection.js';
 import { queryRows } from '../statements/send.js';
+import { strayTarget, type Reference } from './guarded-references.js';
 import { lockOwnRows } from './locks.js';
 
 /** How one stored row stands: whether it is inside each scope, and for each key its value and whether that may be. */
@@ -17,6 +19,7 @@ interface Standing {
   readonly inside: readonly unknown[];
   readonly keys: readonly unknown[];
   readonly leadInside: readonly unknown[];
+  readonly references: readonly Reference[];
 }
 
 /** Whether a row is inside a scope. */
@@ -43,7 +46,9 @@ export class Guard {
     if (!meta.isGuarded) return undefined;
     const scopes = meta.scopes.filter((scope) => isInForce(scope) && !lifted.includes(scope.name));
     const keys = meta.guardedKeys.filter(({ target }) => target.scopes.some(isInForce));
-    return scopes.length + keys.length > 0 ? new Guard(meta, scopes, keys) : undefined;
+    return scopes.length + keys.length + meta.guardedReferences.length > 0
+      ? new Guard(meta, scopes, keys)
+      : undefined;
   }
 
   /** Those of a write through a queryset. */
@@ -63,6 +68,11 @@ export class Guard {
   /** Whether it watches the model's own rows, and not only its keys. */
   get watchesRows(): boolean {
     return this.scopes.length > 0;
+  }
+
+  /** The fields that say where a row leads, as far as a guard minds. */
+  get leadingFields(): readonly Field[] {
+    return [...this.keys, ...this.meta.guardedReferences.flatMap(({ referring }) => referring)];
   }
 
   /** The fields on which it may depend whether a row is inside. It errs towards more. */
@@ -88,10 +98,22 @@ export class Guard {
   }
 
   /** The error for a key. It does not say whether the row exists, which is not the caller's to know. */
-  keyRefusal({ name, target }: ForeignKeyField): ValidationError {
+  keyRefusal({ name, target }: Pick<ForeignKeyField, 'name' | 'target'>): ValidationError {
     const names = target.scopes.filter(isInForce).map((scope) => `'${scope.name}'`);
     const message = `There is no such ${target.verboseName} inside the scope ${names.join(' and ')}, so nothing was written.`;
     return new ValidationError({ [name]: message }, { where: this.meta.label });
+  }
+
+  /** Throws if one of these values of a relation without a column leads to no row that its target's guards allow. */
+  async checkReferences(
+    db: DatabaseWrapper,
+    relation: Referring,
+    references: readonly Reference[],
+  ): Promise<void> {
+    const target = await strayTarget(db, relation, references, ({ scopes }) =>
+      scopes.filter(isInForce).map(insideNode),
+    );
+    if (target) throw this.keyRefusal({ name: relation.name, target });
   }
 
   /** Throws if a row with one of these keys is outside. The rows stay locked until the transaction ends. */
@@ -118,6 +140,16 @@ export class Guard {
       const stray = this.keys.find((_, i) => !leadInside[i] && (!was || tokenOf(was[i]) !== tokenOf(now[i])));
       if (stray) throw this.keyRefusal(stray);
     }
+    for (const [i, relation] of this.meta.guardedReferences.entries()) {
+      const changed = [...after].filter(
+        ([token, { references }]) => tokenOf(before.get(token)?.references[i]) !== tokenOf(references[i]),
+      );
+      await this.checkReferences(
+        db,
+        relation,
+        changed.map(([, { references }]) => references[i]),
+      );
+    }
   }
 
   async #before(db: DatabaseWrapper, keys: readonly unknown[]): Promise<Map<unknown, Standing>> {
@@ -136,7 +168,7 @@ export class Guard {
   ): Promise<Map<unknown, Standing>> {
     const { meta, scopes } = this;
     const questions = [...scopes.map(insideNode), ...this.keys.map(leadsInsideNode)];
-    const paths = ['pk', ...this.keys.map(({ attname }) => attname)];
+    const paths = ['pk', ...this.leadingFields.map(({ attname }) => attname)];
     const args = [...paths.map(refNode), ...questions.map((question) => namedNode('', question))];
     const standings = new Map<unknown, Standing>();
     for (const batch of keyBatches(meta, keys)) {
@@ -147,8 +179,9 @@ export class Guard {
       );
       for (const [key, ...cells] of await queryRows<unknown[]>(db, locks ? lockOwnRows(db, rows) : rows)) {
         const values = cells.splice(0, this.keys.length);
+        const references = meta.guardedReferences.map(({ referring }) => cells.splice(0, referring.length));
         const inside = cells.splice(0, scopes.length);
-        standings.set(tokenOf(key), { inside, keys: values, leadInside: cells });
+        standings.set(tokenOf(key), { inside, keys: values, leadInside: cells, references });
       }
     }
     return standings;

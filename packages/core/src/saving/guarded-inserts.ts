@@ -73,7 +73,7 @@ async function checkNewRows(
   const fields = guard.decidingFields();
   const isUnknown = (field: Field): boolean =>
     rows.some((row) => isFilledLater(field, row[field.attname]) || row[field.attname] instanceof Expression);
-  if ([...fields, ...guard.keys].some(isUnknown)) return false;
+  if ([...fields, ...guard.leadingFields].some(isUnknown)) return false;
   for (const batch of guard.watchesRows ? batchesOf(distinctValues(rows, fields), ROWS_AT_ONCE) : []) {
     for (const scope of guard.scopes) {
       const candidates = batch.map((values) => candidateNode(fields, values, insideNode(scope)));
@@ -81,6 +81,8 @@ async function checkNewRows(
     }
   }
   for (const key of guard.keys) await checkKey(db, guard, key, rows);
+  for (const relation of guard.meta.guardedReferences)
+    await guard.checkReferences(db, relation, distinctValues(rows, relation.referring));
   return true;
 }
 

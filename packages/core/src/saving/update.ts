@@ -47,7 +47,7 @@ class Update {
     this.step = raisingVersion(meta, given);
     this.#fields = this.step.args.map(({ name }) => meta.getColumnField(name, 'update()'));
     const guard = Guard.over(selection);
-    const watched = guard ? [...guard.decidingFields(), ...guard.keys] : [];
+    const watched = guard ? [...guard.decidingFields(), ...guard.leadingFields] : [];
     this.guard = this.#fields.some((field) => watched.includes(field)) ? guard : undefined;
   }
 

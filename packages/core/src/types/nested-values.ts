@@ -14,8 +14,15 @@ type Children<Source, Kind, Key> = Kind extends 'manyToMany'
     ? NestedValues<Source, Key>
     : readonly NestedValues<Source, Key>[];
 
+type Owned<Declaration> = readonly NestedValues<
+  Get<Declaration, '~target'>,
+  Get<Get<Declaration, '~options'>, 'fills'>
+>[];
+
 type RelatedValues<Class, Fields = FieldsOf<Class>> = {
   [Name in KeysWhere<Fields, { '~relation': 'manyToMany' }>]?: Links<Get<Get<Fields, Name>, '~target'>>;
+} & {
+  [Name in KeysWhere<Fields, { '~relation': 'oneToMany' }>]?: Owned<Get<Fields, Name>>;
 } & {
   [Each in EdgesTo<Lineage<Class>> as Each['accessor']]?: Children<Each['source'], Each['kind'], Each['key']>;
 };

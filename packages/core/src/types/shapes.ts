@@ -1,7 +1,7 @@
 // The argument of `select`, and the rows that it gives.
 import type { Column, ValueOf } from '../signatures/columns.js';
 import type { AnyExpression, Scoped } from '../signatures/rules.js';
-import type { Flatten, Get, Invalid, KeysWhere, Unchecked } from '../signatures/utilities.js';
+import type { Flatten, Get, Invalid, KeysWhere, Merge, Unchecked } from '../signatures/utilities.js';
 import type { Check, QueryScope } from './checks.js';
 import type { ScopeName } from './declarations.js';
 import type { Evaluate } from './evaluate.js';
@@ -60,7 +60,20 @@ type CheckRelation<Label, Accessor, Written> = Written extends boolean
   ? unknown
   : Written extends (rows: never) => unknown
     ? NarrowingAt<StepAt<Label, Accessor>, Selecting>
-    : object & CheckShape<TargetAt<Label, Accessor>, {}, Written>;
+    : object & CheckTargets<TargetAt<Label, Accessor>, Written>;
+
+type KeysOf<Label> = Label extends unknown ? keyof ColumnsOf<Label> | keyof AccessorsOf<Label> : never;
+
+/** The part of a shape that is for one of a relation's models. It lacks the keys that only the others have. */
+type PartFor<One, All, Written> = [All] extends [One]
+  ? Written
+  : Omit<Written, Exclude<KeysOf<All>, KeysOf<One>>>;
+
+type CheckTargets<All, Written> = Get<Merge<CheckPart<All, All, Written>>, 'box', unknown>;
+
+type CheckPart<One, All, Written> = One extends unknown
+  ? { box: CheckShape<One, {}, PartFor<One, All, Written>> }
+  : never;
 
 /** An expression has its scope from `Shape`, which does not know the annotations. */
 type WithoutScope<Expected> = Expected extends AnyExpression ? Pick<Expected, '~arguments'> : Expected;
@@ -98,15 +111,18 @@ type RowOfQuery<Target, Rows> = Rows extends { '~shape': 'instance'; '~state': i
     ? Row
     : never;
 
-type RelatedRow<Target, Written> = Written extends true
-  ? WholeRow<Target>
-  : Written extends (rows: never) => infer Rows
-    ? RowOfQuery<Target, Rows>
-    : ShapedRow<Target, {}, Written>;
+type RelatedRow<Target, Written, All = Target> = Target extends unknown
+  ? Written extends true
+    ? WholeRow<Target>
+    : Written extends (rows: never) => infer Rows
+      ? RowOfQuery<Target, Rows>
+      : ShapedRow<Target, {}, PartFor<Target, All, Written>>
+  : never;
 
 /** A to-one relation is missing where its key is null, where it is a reverse one, or where a scope hides its row. */
 type Missing<Label, Accessor, Target> =
   | Extract<ValueOf<Get<ColumnsOf<Label>, Accessor, Column<null>>>, null>
+  | Get<Get<AccessorsOf<Label>, Accessor>, '~null'>
   | ([ScopeName<ClassOf<Target>>] extends [never] ? never : null);
 
 type RelatedValue<Label, Accessor, Written> =
