@@ -1,10 +1,22 @@
+import { createHash, randomBytes } from 'node:crypto';
 import { sValidator } from '@hono/standard-validator';
-import { atomic, Count, ObjectDoesNotExist, ValidationError } from '@plectrum/core';
+import { atomic, Count, ObjectDoesNotExist, ObjectNotUpdated, ValidationError } from '@plectrum/core';
 import { Hono, type MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { Comment, Ticket } from './desk/models.js';
+import { Comment, Org, Ticket } from './desk/models.js';
+import { asOrg } from './desk/tenant.js';
 
 const PAGE_SIZE = 20;
+
+const hashOf = (key: string): string => createHash('sha256').update(key).digest('hex');
+
+/** Finds the caller's organisation. The models' scopes do the rest, so no handler names it. */
+const tenant: MiddlewareHandler = async (context, next) => {
+  const key = context.req.header('authorization')?.replace(/^Bearer /, '') ?? '';
+  const org = await Org.objects.filter({ keyHash: hashOf(key) }).first();
+  if (!org) return context.json({ error: 'Send the key of an organisation.' }, 401);
+  return asOrg(org.id, next);
+};
 
 /** A request that writes is one transaction, which is rolled back if the answer is an error. */
 const transaction: MiddlewareHandler = async (context, next) => {
@@ -27,34 +39,40 @@ function toId(text: string): number {
 }
 
 // Only these fields can come from a request.
+const newOrg = sValidator('json', Org.schema(['name']));
 const newTicket = sValidator('json', Ticket.schema(['subject', 'reporter']));
-const ticketChanges = sValidator('json', Ticket.schema(['subject', 'status'], { partial: true }));
+const ticketChanges = sValidator('json', Ticket.schema(['subject', 'status', 'version'], { partial: true }));
 const ticketFilter = sValidator('query', Ticket.schema(['status', 'reporter'], { partial: true }));
 const newComment = sValidator('json', Comment.schema(['text']));
 
 export const app = new Hono();
 
+app.use('/tickets/*', tenant);
 app.on(['POST', 'PATCH', 'DELETE'], '*', transaction);
 
 app.onError((error, context) => {
   if (error instanceof ObjectDoesNotExist) return context.json({ error: 'Not found.' }, 404);
+  if (error instanceof ObjectNotUpdated)
+    return context.json({ error: 'It has changed. Read it again.' }, 409);
   if (error instanceof ValidationError) return context.json({ error: error.errors }, 400);
   if (error instanceof HTTPException) return error.getResponse();
   console.error(error);
   return context.json({ error: 'Something went wrong.' }, 500);
 });
 
-// Paging by key costs the same on every page, and new tickets do not shift the pages.
+app.post('/orgs', newOrg, async (context) => {
+  const key = randomBytes(24).toString('base64url');
+  const org = await Org.objects.create({ ...context.req.valid('json'), keyHash: hashOf(key) });
+  return context.json({ org, key }, 201);
+});
+
 app.get('/tickets', ticketFilter, async (context) => {
-  const before = context.req.query('before');
-  const matching = Ticket.objects.filter(context.req.valid('query'));
-  const rest = before === undefined ? matching : matching.filter({ id__lt: toId(before) });
-  const rows = await rest
-    .annotate({ commentCount: Count('comments') })
+  const page = await Ticket.objects
+    .filter(context.req.valid('query'))
     .orderBy('-id')
-    .slice(0, PAGE_SIZE + 1);
-  const tickets = rows.slice(0, PAGE_SIZE);
-  return context.json({ tickets, next: rows.length > PAGE_SIZE ? tickets.at(-1)!.id : null });
+    .select({ id: true, subject: true, status: true, commentCount: Count('comments') })
+    .paginate({ size: PAGE_SIZE, after: context.req.query('after'), before: context.req.query('before') });
+  return context.json(page);
 });
 
 app.post('/tickets', newTicket, async (context) =>
@@ -62,12 +80,21 @@ app.post('/tickets', newTicket, async (context) =>
 );
 
 app.get('/tickets/:id', async (context) => {
-  const ticket = await Ticket.objects.get({ id: toId(context.req.param('id')) });
-  return context.json({ ticket, comments: await ticket.comments.values('text', 'writtenAt') });
+  const ticket = await Ticket.objects
+    .select({
+      subject: true,
+      reporter: true,
+      status: true,
+      version: true,
+      comments: { text: true, writtenAt: true },
+    })
+    .get({ id: toId(context.req.param('id')) });
+  return context.json(ticket);
 });
 
+// With the version that the client read, the save fails if someone has changed the ticket since.
 app.patch('/tickets/:id', ticketChanges, async (context) => {
-  const ticket = await Ticket.objects.selectForUpdate().get({ id: toId(context.req.param('id')) });
+  const ticket = await Ticket.objects.get({ id: toId(context.req.param('id')) });
   const { status } = ticket;
   await Object.assign(ticket, context.req.valid('json')).save();
   if (ticket.status !== status) await ticket.comments.create({ text: `The ticket is now ${ticket.status}.` });

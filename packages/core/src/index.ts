@@ -414,7 +414,7 @@ export type { CustomMethods } from './types/managers.js';
 export type { ModelOptions } from './meta/option-signatures.js';
 export type { LookupFunction } from './expressions/index.js';
 export type { StringAggOptions } from './functions/index.js';
-export type { Get, IsSingle, Items } from './signatures/utilities.js';
+export type { Exact as ExactOptions, Get, IsSingle, Items } from './signatures/utilities.js';
 export type { Signal } from './types/signals.js';
 export type { CheckConstraintOptions, UniqueConstraintOptions } from './signatures/table-objects.js';
 export type { FuncOptions } from './functions/func.js';

@@ -2,7 +2,6 @@
 import type { Argument, Condition } from '../signatures/expressions.js';
 import type { AsValue } from '../signatures/functions.js';
 import type { AnyExpression } from '../signatures/rules.js';
-import type { Exact as ExactOptions } from '../signatures/utilities.js';
 import { lookupNode, made, sourceNode } from './expression.js';
 import { node } from './node.js';
 
@@ -26,8 +25,6 @@ function comparison<Operand>(name: string, lookup: string): LookupFunction<Opera
   };
 }
 
-/** Refuses unknown options in the signature of a function. */
-export type Exact<Options, Known> = ExactOptions<Options, Known>;
 /** Holds where both sides are equal: `Exact(Length('title'), 4)`. */
 export const Exact = comparison<{} | null>('Exact', 'exact');
 /** Holds where the texts are equal, whatever their case. */

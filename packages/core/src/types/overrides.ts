@@ -1,10 +1,10 @@
 // A queryset class may have a method of its own with the name of one that the library gained later, such as
 // `paginate`. The compiler would refuse that as a wrong override, unless it compares overloads: it then reads each
-// type parameter as `any`. So these methods have an overload that no call fits, and a type parameter `Own` that
+// type parameter as `any`. So these methods end with an overload that no call fits, and a type parameter `Own` that
 // is `never` in every call and makes each parameter and the result `any` in that comparison.
 
 /** The parameters of the overload that no call fits. */
-export type NoCall<Own> = [_: Own & never, _: Own, _: Own, _: Own, _: Own, ...Own[]];
+export type NoCall<Own> = [_: Own, _: Own, _: Own, _: Own, _: Own, ...Own[]];
 
 /** The names of these methods. */
 export type Overridable =
@@ -12,8 +12,8 @@ export type Overridable =
 
 /** Those of them that a queryset class has replaced. */
 export type Overridden<Rows, Name = Overridable> = Name extends keyof Rows
-  ? Rows[Name] extends { (...first: infer First): unknown; (...last: never): unknown }
-    ? First extends NoCall<unknown>
+  ? Rows[Name] extends (...parameters: infer Last) => unknown
+    ? Last extends NoCall<never>
       ? never
       : Name
     : Name

@@ -170,7 +170,6 @@ export interface ChainingMethods<in out Label> {
     ...selections: CheckListed<Label, State, Written>
   ): Keeping<ListedRows<Label, State, Written>, AnnotationsIn<State>>;
 
-  select<Own>(...none: NoCall<Own>): Own;
   /**
    * Gives each row as a plain object of this shape, with its related rows nested in it.
    *
@@ -188,6 +187,7 @@ export interface ChainingMethods<in out Label> {
       | Own,
     ...none: Own[]
   ): ShapedRows<Label, AnnotationsIn<State>, Written> | Own;
+  select<Own extends never>(...none: NoCall<Own>): Own;
 
   /** The distinct dates of a field, each rounded down to `unit`, in order. */
   dates<State, const Path extends string>(
@@ -217,31 +217,30 @@ export interface ChainingMethods<in out Label> {
   /** The rows that are in this queryset and in none of the others. */
   difference<Self>(this: CalledOn<Self>, ...others: Selecting[]): Self;
 
-  or<Own>(...none: NoCall<Own>): Own;
   /** The rows that are in this queryset or in the other, which is of the same model. */
   or<Self, Own extends never = never>(
     this: CalledOn<Self>,
     other: OfModel<Label> | Own,
     ...none: Own[]
   ): Self | Own;
+  or<Own extends never>(...none: NoCall<Own>): Own;
 
-  and<Own>(...none: NoCall<Own>): Own;
   /** The rows that are in both this queryset and the other. */
   and<Self, Own extends never = never>(
     this: CalledOn<Self>,
     other: OfModel<Label> | Own,
     ...none: Own[]
   ): Self | Own;
+  and<Own extends never>(...none: NoCall<Own>): Own;
 
-  xor<Own>(...none: NoCall<Own>): Own;
   /** The rows that are in just one of this queryset and the other. */
   xor<Self, Own extends never = never>(
     this: CalledOn<Self>,
     other: OfModel<Label> | Own,
     ...none: Own[]
   ): Self | Own;
+  xor<Own extends never>(...none: NoCall<Own>): Own;
 
-  asTable<Own>(...none: NoCall<Own>): Own;
   /**
    * The rows so far, as a table of their own. Anything can follow, also after a slice, a union or grouping.
    *
@@ -249,14 +248,15 @@ export interface ChainingMethods<in out Label> {
    * Author.objects.annotate({ n: Count('book') }).asTable().values('n').annotate({ authors: Count('*') })
    */
   asTable<Self, Own extends never = never>(this: CalledOn<Self>, ...none: Own[]): Self | Own;
+  asTable<Own extends never>(...none: NoCall<Own>): Own;
 
-  unscoped<Own>(...none: NoCall<Own>): Own;
   /** Lifts the named scopes from this queryset's own rows. They still hold for the rows that it joins. */
   unscoped<Self, Own extends never = never>(
     this: CalledOn<Self>,
     name: ScopeNameOf<Label> | Own,
     ...names: (ScopeNameOf<Label> | Own)[]
   ): Self | Own;
+  unscoped<Own extends never>(...none: NoCall<Own>): Own;
 
   /** Runs the query on the database with this alias. */
   using<Self>(this: CalledOn<Self>, alias: string): Self;

@@ -94,7 +94,6 @@ export interface InstanceMethods<in out Label> {
       Written extends [null] ? { undeferred: true } : { deferred: Record<Written[number] & string, true> }
     >;
 
-  descendants<Own>(...none: NoCall<Own>): Own;
   /**
    * The rows that lead to these through a relation of the model to itself, in any number of steps. Each comes once.
    *
@@ -107,8 +106,8 @@ export interface InstanceMethods<in out Label> {
     options?: WalkOptions<Depth> | Own,
     ...none: Own[]
   ): Walked<Self, Depth> | Own;
+  descendants<Own extends never>(...none: NoCall<Own>): Own;
 
-  ancestors<Own>(...none: NoCall<Own>): Own;
   /** As `descendants`, but it follows the relation forwards. */
   ancestors<Self, Depth extends string = never, Own extends never = never>(
     this: CalledOn<Self>,
@@ -116,6 +115,7 @@ export interface InstanceMethods<in out Label> {
     options?: WalkOptions<Depth> | Own,
     ...none: Own[]
   ): Walked<Self, Depth> | Own;
+  ancestors<Own extends never>(...none: NoCall<Own>): Own;
 
   /** Whether the instance is among the rows. */
   contains(instance: Member<Label>): Promise<boolean>;

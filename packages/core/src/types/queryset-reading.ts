@@ -86,7 +86,6 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
     ...paths: CheckOrderings<Label, AnnotationsIn<State>, Written>
   ): Promise<ResultRow<Label, Shape, Values, State>>;
 
-  paginate<Own>(...none: NoCall<Own>): Own;
   /**
    * One page of the rows, and the cursors of the pages beside it. It seeks by the ordering and then the key.
    *
@@ -98,6 +97,7 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
     request: PageRequest | Own,
     ...none: Own[]
   ): Promise<Page<ResultRow<Label, Shape, Values, State>>> | Own;
+  paginate<Own extends never>(...none: NoCall<Own>): Own;
 
   /** How many rows there are. */
   count(): Promise<number>;

@@ -128,7 +128,8 @@ type WholeTuple<Label, Columns, Item = ValueOf<Columns[keyof Columns]>> =
 
 /** The values of `valuesList`. */
 export type ListedValues<Label, State, Written> = Written extends []
-  ? WholeTuple<Label, EveryColumn<Label, State>>
+  ? // Where two querysets are compared, `State` is `any`, and an unchecked one must pass for any other.
+    WholeTuple<0 extends 1 & State ? string : Label, EveryColumn<Label, State>>
   : { -readonly [Index in keyof Written]: ValueOf<Evaluate<Label, AnnotationsIn<State>, Written[Index]>> };
 
 /** Annotations that follow `valuesList` lengthen its rows. The order of several is not known. */
