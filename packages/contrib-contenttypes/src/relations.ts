@@ -3,7 +3,7 @@ import {
   Prefetch,
   Q,
   type Declared,
-  type Exact,
+  type ExactOptions,
   type Get,
   type PrefetchOf,
   type Relation,
@@ -61,7 +61,7 @@ export interface GenericForeignKeyOptions {
 
 /** The function that declares a generic foreign key. */
 export type GenericForeignKeyType = <const Options extends GenericForeignKeyOptions = {}>(
-  options?: Exact<Options, GenericForeignKeyOptions>,
+  options?: ExactOptions<Options, GenericForeignKeyOptions>,
 ) => Relation<
   Options extends { models: readonly (infer Target)[] } ? TargetLabel<Target> : string,
   'polymorphic',
@@ -115,7 +115,7 @@ export type GenericRelationType = <
   const Options extends GenericRelationOptions = {},
 >(
   to: Target,
-  options?: Exact<Options, GenericRelationOptions>,
+  options?: ExactOptions<Options, GenericRelationOptions>,
 ) => Relation<
   TargetLabel<Target>,
   'oneToMany',
