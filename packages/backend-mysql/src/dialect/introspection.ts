@@ -21,6 +21,7 @@ const TABLES = `
   SELECT table_name, table_type = 'VIEW', table_comment FROM information_schema.tables
   WHERE table_schema = DATABASE() AND table_type NOT IN ('SEQUENCE', 'TEMPORARY')`;
 const TABLE = `SELECT table_collation, engine, table_type, create_options FROM information_schema.tables WHERE ${OF_TABLE}`;
+const ESTIMATE = `SELECT table_rows FROM information_schema.tables WHERE ${OF_TABLE} AND table_rows IS NOT NULL`;
 const COLUMNS = `
   SELECT column_name, column_type, is_nullable, extra, collation_name, column_comment
   FROM information_schema.columns WHERE ${OF_TABLE} ORDER BY ordinal_position`;
@@ -123,6 +124,11 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         : { name: name!, type: 'table', comment: comment || null },
     );
     return tables.sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  override async estimateRowCount(table: string): Promise<number | undefined> {
+    const [row] = await this.about(table, ESTIMATE);
+    return row && Number(row[0]);
   }
 
   override async getTableDescription(table: string): Promise<ColumnInfo[]> {

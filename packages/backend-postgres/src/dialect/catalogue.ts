@@ -144,3 +144,8 @@ export const LENDING_SCHEMA = `
   SELECT n.nspname::text AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.oid = to_regclass(%s) AND n.nspname <> current_schema()
     AND NOT (current_schema() = current_user AND strpos(current_setting('search_path'), '"$user"') = 1)`;
+
+/** A table that was never analysed has -1. Under row-level security, the figure would count others' rows. */
+export const ESTIMATE = `
+  SELECT reltuples::float8 AS estimate FROM pg_class
+  WHERE oid = to_regclass(%s) AND reltuples >= 0 AND NOT relrowsecurity`;

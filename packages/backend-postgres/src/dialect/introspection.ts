@@ -14,6 +14,7 @@ import {
   COLUMNS,
   CONSTRAINTS,
   DEPENDENTS,
+  ESTIMATE,
   INDEXES,
   LENDING_SCHEMA,
   PREREQUISITES,
@@ -229,6 +230,10 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
   override async getLendingSchema(table: string): Promise<string | undefined> {
     if (base.parseTableName(table).schema !== undefined) return undefined;
     return (await this.about<{ name: string }>(table, LENDING_SCHEMA))[0]?.name;
+  }
+
+  override async estimateRowCount(table: string): Promise<number | undefined> {
+    return (await this.about<{ estimate: number }>(table, ESTIMATE))[0]?.estimate;
   }
 
   override async getSequences(table: string): Promise<SequenceInfo[]> {

@@ -190,6 +190,11 @@ export class DatabaseIntrospection {
     return undefined;
   }
 
+  /** About how many rows a table has, by the database's statistics, if it keeps any. It reads no rows. */
+  async estimateRowCount(_table: string): Promise<number | undefined> {
+    return undefined;
+  }
+
   /** A name from a model as this class reports it, for a database that changes the case or length of names. */
   identifierConverter(name: string): string {
     return name;
