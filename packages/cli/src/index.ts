@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { PlectrumError, teardown } from '@plectrum/core';
 import { Command, CommanderError } from 'commander';
+import { addAdmin } from './commands/admin.js';
 import { addDataCommands } from './commands/data.js';
 import { addImportDjango } from './commands/import-django.js';
 import { addInit } from './commands/init.js';
@@ -25,6 +26,7 @@ function createProgram(): Command {
     addImportDjango,
     addDataCommands,
     addShellCommands,
+    addAdmin,
   ])
     add(program);
   return program;
