@@ -16,6 +16,10 @@ const SESSION_DEFAULTS = [
 /** The MariaDB settings that MySQL lacks. */
 const MARIADB_DEFAULTS = ['check_constraint_checks = 1', "default_regex_flags = ''"];
 
+/** To MySQL the greater of an unsigned number and a signed one is a decimal, which a setting refuses. */
+const atLeast = (name: string, least: number): string =>
+  `${name} = CAST(GREATEST(@@${name}, ${least}) AS UNSIGNED)`;
+
 const REQUIRED = [
   'autocommit = 1',
   "completion_type = 'NO_CHAIN'",
@@ -23,10 +27,10 @@ const REQUIRED = [
   'sql_select_limit = 18446744073709551615',
   'sql_quote_show_create = 1',
   // The servers' own defaults: text is sorted by this much of it, and a rollback warns of what it left.
-  'max_sort_length = GREATEST(@@max_sort_length, 1024)',
-  'max_error_count = GREATEST(@@max_error_count, 64)',
+  atLeast('max_sort_length', 1024),
+  atLeast('max_error_count', 64),
   // StringAgg would otherwise be cut short, with only a warning.
-  'group_concat_max_len = GREATEST(@@group_concat_max_len, 1073741824)',
+  atLeast('group_concat_max_len', 2 ** 30),
 ];
 
 /** Modes under which the same SQL would mean something else, and those that bring them along. */
