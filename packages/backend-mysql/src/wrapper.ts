@@ -28,6 +28,8 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
   override readonly driverFeatures: base.DriverFeatures = { hasLastInsertId: true };
   /** Known with `serverVersion`. In that setting, MariaDB is a version that says so, or one from 10 to 12. */
   isMariaDb: boolean;
+  /** The server's `max_allowed_packet`, once a connection has been made. */
+  maxAllowedPacket: number | undefined;
   #hasWarned = false;
 
   constructor(settings: MysqlSettings) {
@@ -58,9 +60,11 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
 
   protected async connect(address: base.Address): Promise<base.DriverConnection> {
     const { zones } = this.operations as DatabaseOperations;
-    return await openConnection(this.settings, address, zones, async (opened) =>
-      this.#learnVersion(await prepareConnection(opened, this.settings, this.addresses().length)),
-    );
+    return await openConnection(this.settings, address, zones, async (opened) => {
+      const facts = await prepareConnection(opened, this.settings, this.addresses().length);
+      this.#learnVersion(facts.version);
+      this.maxAllowedPacket = facts.maxAllowedPacket;
+    });
   }
 
   protected translateError(error: unknown): DatabaseError {
@@ -120,7 +124,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<MysqlSettings> {
     if (!found.isMariaDb && !isSince(found, { mysql: '8.0.28' }) && !this.#hasWarned) {
       this.#hasWarned = true;
       process.emitWarning(
-        `MySQL ${description} may give wrong rows for some grouped queries. Upgrade to 8.0.28 or later.`,
+        `MySQL ${description} gives wrong rows for some grouped queries, which are therefore refused. Upgrade to 8.0.28 or later.`,
         { code: 'PLECTRUM_OLD_MYSQL' },
       );
     }

@@ -24,6 +24,7 @@ export type {
   RequiredSpellings,
   Result,
   ResultColumn,
+  RowsUpdateParts,
   Spelling,
   SpellingName,
   SpellingOf,

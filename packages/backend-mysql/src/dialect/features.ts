@@ -1,5 +1,5 @@
 import * as base from '@plectrum/core/backend';
-import { isMariaDb, isSince, type Since } from './server.js';
+import { isMariaDb, isSince, maxAllowedPacket, type Since } from './server.js';
 
 const BY_VERSION: Partial<Record<keyof DatabaseFeatures, Since>> = {
   supportsIntersection: { mysql: '8.0.31', mariadb: '10.3' },
@@ -11,9 +11,14 @@ const BY_VERSION: Partial<Record<keyof DatabaseFeatures, Since>> = {
   canReturnColumnsFromInsert: { mariadb: '10.5' },
   canReturnRowsFromBulkInsert: { mariadb: '10.5' },
   hasJsonTable: { mysql: '8.0.4', mariadb: '10.6' },
+  // Before this, MySQL takes JSON's null in JSON_TABLE for an error.
+  updatesRowsTogether: { mysql: '8.0.21', mariadb: '10.6' },
   hasNativeUuid: { mariadb: '10.7' },
   assignsSimultaneously: { mariadb: '10.3.5' },
 };
+
+/** More than a packet holds besides its values. */
+const PACKET_HEADER = 64;
 
 /** What the server that was found can do. */
 export class DatabaseFeatures extends base.DatabaseFeatures {
@@ -46,10 +51,12 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
     // The protocol reports the key, and MySQL has no RETURNING to fall back on.
     this.hasLastInsertId = connection.driverFeatures?.hasLastInsertId ?? true;
     // The version may be learnt later, so these are looked up on use. A subclass can still set them.
-    for (const [name, since] of Object.entries(BY_VERSION)) {
-      const set = (value: boolean): unknown => Object.defineProperty(this, name, { value, writable: true });
-      Object.defineProperty(this, name, { get: () => isSince(connection, since), set });
-    }
+    const lookUp = (name: string, get: () => unknown): void => {
+      const set = (value: unknown): unknown => Object.defineProperty(this, name, { value, writable: true });
+      Object.defineProperty(this, name, { get, set });
+    };
+    for (const [name, since] of Object.entries(BY_VERSION)) lookUp(name, () => isSince(connection, since));
+    lookUp('maxStatementBytes', () => maxAllowedPacket(connection) - PACKET_HEADER);
   }
 
   /** MariaDB does not see that columns depend on a key, and under ONLY_FULL_GROUP_BY refuses them. */

@@ -5,7 +5,8 @@ import { codecFor, decoderForColumn, type ColumnType } from './codecs.js';
 import { lockDuplicate } from './contested.js';
 import type { DatabaseFeatures } from './features.js';
 import { search } from './full-text.js';
-import { isMariaDb, isSince } from './server.js';
+import { writeRowsUpdate } from './row-updates.js';
+import { isMariaDb, isSince, requireRightRows } from './server.js';
 import { CASTS } from './spellings/casts.js';
 import { JSON_EDITS } from './spellings/json-edits.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
@@ -199,6 +200,16 @@ export class DatabaseOperations extends base.DatabaseOperations {
 
   override update(parts: base.UpdateParts): Sql {
     return writeUpdate(parts, this, this.#features.assignsSimultaneously) ?? super.update(parts);
+  }
+
+  override updateRows(parts: base.RowsUpdateParts): Sql | undefined {
+    return writeRowsUpdate(parts, this);
+  }
+
+  override checkGrouping(grouping: { computedKeys: readonly Sql[]; hasPasses: boolean }): void {
+    if (grouping.computedKeys.length > 0)
+      requireRightRows(this.connection, '8.0.28', 'grouping by a computed value');
+    if (grouping.hasPasses) requireRightRows(this.connection, '8.0.22', 'aggregates over several relations');
   }
 
   override delete(parts: base.DeleteParts): Sql {

@@ -1,7 +1,11 @@
+import { NotSupportedError } from '@plectrum/core';
 import type { DialectHost } from '@plectrum/core/backend';
 
 /** What the wrapper has learnt of its server. */
-type Server = Pick<DialectHost, 'serverVersion'> & { readonly isMariaDb?: boolean };
+type Server = Pick<DialectHost, 'serverVersion'> & {
+  readonly isMariaDb?: boolean;
+  readonly maxAllowedPacket?: number;
+};
 
 /** The first version of each product that has something. One that is left out never has. */
 export interface Since {
@@ -17,6 +21,19 @@ export function isSince(host: Server, since: Since): boolean {
   return (differences.find((difference) => difference !== 0) ?? 0) >= 0;
 }
 
+/** Refuses a kind of query on a MySQL from before the first version that is known to answer it rightly. */
+export function requireRightRows(host: Server, first: string, query: string): void {
+  if (isMariaDb(host) || !host.serverVersion || isSince(host, { mysql: first })) return;
+  throw new NotSupportedError(
+    `MySQL ${host.serverVersion.join('.')} may give wrong rows for ${query}. Upgrade it to 8.0.28 or later.`,
+  );
+}
+
 export function isMariaDb(host: Server): boolean {
   return host.isMariaDb === true;
+}
+
+/** Until a server has been asked, the default that both products have exceeded for many years. */
+export function maxAllowedPacket(host: Server): number {
+  return host.maxAllowedPacket ?? 4 * 2 ** 20;
 }

@@ -68,7 +68,7 @@ function requiredSettings(mode: string, isMariaDb: boolean): string[] {
  * The limit wins over a `sql_select_limit` of 0.
  */
 const PROBE = `SELECT VERSION(), @@sql_mode, @@read_only,
-  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results)
+  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results), @@max_allowed_packet
   LIMIT 1`;
 
 /** What a server says of itself. */
@@ -77,6 +77,8 @@ export interface ServerFacts {
   readonly version: string;
   readonly isMariaDb: boolean;
   readonly isReadOnly: boolean;
+  /** The most bytes that the session may send at once. */
+  readonly maxAllowedPacket: number;
 }
 
 /** Gives a new session the settings on which this dialect relies. `run` gives the last rows of a script. */
@@ -97,11 +99,12 @@ export async function setUpSession(
     await run(initCommand);
   }
   const { rows } = await run(initCommand ? PROBE : `${defaults}; ${PROBE}`);
-  const [version, mode, readOnly, charsets] = rows[0].map(String);
+  const [version, mode, readOnly, charsets, packet] = rows[0].map(String);
   const isMariaDb = /mariadb/i.test(version);
   const names = charsets === 'utf8mb4 utf8mb4 utf8mb4' ? [] : ['NAMES utf8mb4'];
   await run(`SET ${[...names, ...requiredSettings(mode, isMariaDb)].join(', ')}`);
-  return { version, isMariaDb, isReadOnly: readOnly !== '0' && readOnly !== 'OFF' };
+  const isReadOnly = readOnly !== '0' && readOnly !== 'OFF';
+  return { version, isMariaDb, isReadOnly, maxAllowedPacket: Number(packet) };
 }
 
 /** The statements with which the schema editor turns the checks of foreign keys off and on. */

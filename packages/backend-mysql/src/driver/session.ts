@@ -1,5 +1,5 @@
 import { OperationalError } from '@plectrum/core';
-import { setUpSession } from '../dialect/session.js';
+import { setUpSession, type ServerFacts } from '../dialect/session.js';
 import type { Settings } from '../settings.js';
 import type { MysqlConnection } from './connection.js';
 
@@ -14,18 +14,18 @@ async function refuseUnfitHost(connection: MysqlConnection, isReadOnly: boolean)
     throw new OperationalError('the node has lost its cluster');
 }
 
-/** Sets a new session up, and resolves to the server's description of its version. */
+/** Sets a new session up, and resolves to what the server says of itself. */
 export async function prepareConnection(
   connection: MysqlConnection,
   settings: Settings,
   hostCount: number,
-): Promise<string> {
-  const { version, isMariaDb, isReadOnly } = await setUpSession((script) => connection.command(script), {
+): Promise<ServerFacts> {
+  const facts = await setUpSession((script) => connection.command(script), {
     initCommand: settings.initCommand,
     isolationLevel: settings.isolationLevel ?? null,
   });
-  connection.isMariaDb = isMariaDb;
+  connection.isMariaDb = facts.isMariaDb;
   connection.mustBeWritable = hostCount > 1;
-  if (connection.mustBeWritable) await refuseUnfitHost(connection, isReadOnly);
-  return version;
+  if (connection.mustBeWritable) await refuseUnfitHost(connection, facts.isReadOnly);
+  return facts;
 }

@@ -65,6 +65,19 @@ export interface UpdateParts extends DeleteParts {
   readonly orderBy?: Sql;
 }
 
+/** An update that gives each of many rows values of its own. */
+export interface RowsUpdateParts {
+  readonly meta: ModelMeta;
+  /** Quoted. */
+  readonly table: string;
+  /** The fields by which a row is found. */
+  readonly keys: readonly Field[];
+  /** The fields to set. */
+  readonly fields: readonly Field[];
+  /** For each row, the values of `keys` and then of `fields`, encoded for the driver. */
+  readonly rows: readonly (readonly unknown[])[];
+}
+
 /** ` WHERE condition`, or nothing. */
 export function whereClause(condition: Sql | undefined): Sql {
   return condition ? sql` WHERE ${condition}` : sql``;

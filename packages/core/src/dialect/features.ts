@@ -26,6 +26,8 @@ export interface DialectHost {
 export class DatabaseFeatures {
   /** The most parameters in one statement. */
   maxQueryParams = 65_535;
+  /** The most bytes in the values of one statement. A batch of rows that has more is split. */
+  maxStatementBytes = Infinity;
   /** The longest name of a table, a column or an index. */
   maxNameLength = Infinity;
   /** Whether placeholders are numbered, so that a statement can use one twice. */
@@ -47,6 +49,8 @@ export class DatabaseFeatures {
   supportsIntersection = true;
   supportsDifference = true;
   supportsWindowFrameExclusion = true;
+  /** Whether a window function, or a window with a frame, needs an `ORDER BY` even where none is asked for. */
+  windowsNeedOrder = false;
   /** Whether the subquery of an `IN` may have a limit. If not, it is wrapped in a derived table. */
   allowsSlicedSubqueriesWithIn = true;
   /** Whether an `UPDATE` or a `DELETE` may read its own table in a subquery. If not, that is wrapped. */
@@ -100,6 +104,8 @@ export class DatabaseFeatures {
   supportsConflictExpressions = false;
   /** Whether an `UPDATE` can return its rows. If not, they are locked before it and read after it. */
   canReturnRowsFromUpdate = false;
+  /** Whether `bulkUpdate` asks `operations.updateRows` for one statement that updates many rows. */
+  updatesRowsTogether = false;
   /** Whether foreign keys are checked at commit, so that the order of deletions does not matter. */
   canDeferConstraintChecks = true;
 

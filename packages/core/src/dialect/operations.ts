@@ -29,6 +29,7 @@ import {
   type DeleteParts,
   type InsertParts,
   type LockClause,
+  type RowsUpdateParts,
   type UpdateParts,
 } from './clauses.js';
 import { standardCodec, uuidCodec } from './codecs.js';
@@ -244,6 +245,27 @@ export class DatabaseOperations {
   /** Throws if rows cannot be compared by a field's column, as `clause` needs. */
   checkComparable(_field: Field, _clause: 'DISTINCT' | 'GROUP BY' | 'ORDER BY'): void {}
 
+  /**
+   * Throws if the database would refuse a query's groups, or get them wrong. `computedKeys` are the keys that are no
+   * bare columns. With `hasPasses`, the query keeps aggregates over several relations apart.
+   */
+  checkGrouping(_grouping: { computedKeys: readonly Operand[]; hasPasses: boolean }): void {}
+
+  /** Whether values of a field are large objects. What is computed from one is an operand that `isLarge` too. */
+  isLarge(_field: Field): boolean {
+    return false;
+  }
+
+  /** A computed value that `isLarge`, in a form that rows can be sorted and merged by. */
+  comparable(value: Operand): Sql {
+    return value;
+  }
+
+  /** One of the values that must have one type: the results of a `CASE`, or a column of combined queries. */
+  branch(value: Operand, _isAnyLarge: boolean): Sql {
+    return value;
+  }
+
   /** The clause that ends a sliced query. At least one argument is given. */
   limitOffset(limit: Sql | undefined, offset: Sql | undefined): Sql {
     return sql.join(
@@ -308,6 +330,11 @@ export class DatabaseOperations {
     const order = orderBy ? sql` ORDER BY ${orderBy}` : sql``;
     const changes = assignments.map(({ field, value }) => sql`${this.columnList([field])} = ${value}`);
     return sql`UPDATE ${sql.raw(table)} SET ${sql.join(changes)}${whereClause(where)}${order}${returned}`;
+  }
+
+  /** With `features.updatesRowsTogether`: one `UPDATE` for many rows, or `undefined` to have one for each. */
+  updateRows(_parts: RowsUpdateParts): Sql | undefined {
+    return undefined;
   }
 
   /** A `DELETE`. */

@@ -39,11 +39,15 @@ function traverse(
   parts: readonly SqlPart[],
   values: readonly unknown[],
   visit: (part: string | Parameter) => void,
+  // One that stands twice is written once, so that it has the same parameters in both places.
+  expanded = new Map<Expansion, Sql>(),
 ): void {
   for (const part of parts) {
-    if (part instanceof Sql) traverse(part.parts, values, visit);
-    else if (part instanceof Expansion) traverse(part.write(values).parts, values, visit);
-    else visit(part instanceof BoundValue ? sharedParameter(part) : part);
+    if (part instanceof Sql) traverse(part.parts, values, visit, expanded);
+    else if (part instanceof Expansion) {
+      if (!expanded.has(part)) expanded.set(part, part.write(values));
+      traverse(expanded.get(part)!.parts, values, visit, expanded);
+    } else visit(part instanceof BoundValue ? sharedParameter(part) : part);
   }
 }
 

@@ -21,3 +21,4 @@ export * from './validators.js';
 
 // The files above have run by now, and no plugin has.
 closeBuiltInTypes();
+export { mayBeEmpty } from './emptiness.js';

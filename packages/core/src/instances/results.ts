@@ -1,7 +1,7 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import type { ResultColumn } from '../dialect/index.js';
-import type { Field } from '../fields/index.js';
-import type { Projection, Term } from '../planner/index.js';
+import { mayBeEmpty, type Field } from '../fields/index.js';
+import { isAlwaysPresent, type Projection, type Term } from '../planner/index.js';
 import { Provenance, type FetchMode } from './instance.js';
 import { lossOf } from './originals.js';
 import { keyColumnsOf, MOST_PEERS, Peers, type KeyColumn } from './peers.js';
@@ -16,16 +16,16 @@ import {
 } from './row-reader.js';
 
 /** How to read a column of type `field`. `stored` is the model's field, where NULL can only be its own value. */
-export function columnReader(db: DatabaseWrapper, field: Field, stored?: Field): ColumnReader {
+export function columnReader(
+  db: DatabaseWrapper,
+  field: Field,
+  stored?: Field,
+  isPresent = stored?.null === false,
+): ColumnReader {
   const { operations, features } = db;
-  const mayBeEmpty = features.interpretsEmptyStringsAsNulls && stored?.null === false;
-  const ifNull = !mayBeEmpty
-    ? null
-    : field.kind === 'text'
-      ? ''
-      : field.kind === 'binary'
-        ? new Uint8Array()
-        : null;
+  const isEmptyIfNull = features.interpretsEmptyStringsAsNulls && isPresent && mayBeEmpty(stored ?? field);
+  const empty = field.kind === 'binary' ? new Uint8Array() : '';
+  const ifNull = isEmptyIfNull ? empty : null;
   return { decode: operations.decoder(field), ifNull, loss: stored && lossOf(db, stored) };
 }
 
@@ -79,7 +79,8 @@ export class ResultReader {
     const columns = terms.map((term, at) => {
       const stored =
         owners.get(at) ?? (term.kind === 'column' && !term.source.outer ? term.stored : undefined);
-      return term.field.kind === 'unknown' ? undefined : columnReader(db, term.field, stored);
+      if (term.field.kind === 'unknown') return undefined;
+      return columnReader(db, term.field, stored, stored ? !stored.null : isAlwaysPresent(term));
     });
     for (const [at, reader] of nested) columns[at] = reader;
     return new ResultReader(db, projection, columns, true);

@@ -29,11 +29,14 @@ function readerFor(
 ): ResultReader {
   const fields: { field: Field; at: number }[] = [];
   const outputs: OutputColumn[] = [];
+  // A database may have cut a long name.
+  const nameOf = ({ column }: Field): string =>
+    db.introspection.identifierConverter(column).replace(/^"|"$/g, '').toLowerCase();
   const readers = columns.map((column, at) => {
     const { name } = column;
     const field = Object.hasOwn(translations, name)
       ? meta.getColumnField(translations[name], 'translations')
-      : (meta.fields.find((own) => own.column.toLowerCase() === name.toLowerCase()) ??
+      : (meta.fields.find((own) => nameOf(own) === name.toLowerCase()) ??
         meta.fields.find(({ attname }) => attname === name));
     if (!field) {
       if (name in meta.model.prototype || name === 'then')

@@ -8,3 +8,4 @@ export { badCursor } from './statements/pages.js';
 export { planStatement } from './statements/statement.js';
 export { and, columnsIn, hasAggregate, isCondition, isCorrelated, termsOf } from './terms.js';
 export { planAssignment } from './statements/writes.js';
+export { isAlwaysPresent, termsBehind } from './expressions/presence.js';

@@ -37,6 +37,8 @@ export interface ParameterTerm extends Typed {
   readonly role: ParameterRole;
   /** Set while its type is only a guess from JavaScript's, which a neighbour may correct. */
   readonly untyped?: Slot;
+  /** Set where its value is known not to be `null`. */
+  readonly isPresent?: boolean;
 }
 
 export interface CallTerm extends Typed {
@@ -167,6 +169,8 @@ export class Select {
   having: Term[] = [];
   orderBy: Ordering[] = [];
   distinct = false;
+  /** Whether a table of pass numbers keeps its aggregates apart. */
+  hasPasses = false;
   distinctOn: Term[] = [];
   limit: Term | undefined;
   offset: Term | undefined;

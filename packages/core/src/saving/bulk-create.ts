@@ -147,7 +147,7 @@ export async function insertRows(
   };
   try {
     if (guard) await db.atomic(() => insertUnder(guard, db, { rows, values }, conflict, insertAll));
-    else if (groups.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize))
+    else if (steps.length === 1 && groups[0].insertion.isOneStatement(rows.length, batchSize))
       await insertAll();
     else await db.atomic(insertAll);
   } catch (error) {

@@ -1,7 +1,6 @@
 import type { DatabaseWrapper } from '../database/wrapper.js';
 import { FieldError, ValidationError } from '../errors/index.js';
 import { checkOptions, F } from '../expressions/index.js';
-import type { Field } from '../fields/index.js';
 import {
   batchesOf,
   hasPrimaryKey,
@@ -12,7 +11,6 @@ import {
 } from '../instances/keys.js';
 import { settleReferences } from '../loading/references.js';
 import { settleKeys } from '../loading/to-one.js';
-import type { ModelMeta } from '../meta/index.js';
 import { matchStep, metaOfQuery, valuesStep } from '../query/index.js';
 import type { Bound } from '../statements/compile.js';
 import { prepare } from '../statements/prepare.js';
@@ -22,6 +20,7 @@ import { checkSize, instancesOf } from './bulk-arguments.js';
 import { Draft } from './draft.js';
 import { Guard } from './guard.js';
 import { assignmentOf, writableFields } from './save.js';
+import { updateTogether, type TableUpdate } from './update-together.js';
 import { currentRow, notUpdated, withNextVersion } from './versions.js';
 
 /** Those of the drafts whose rows a selection holds. */
@@ -45,11 +44,8 @@ async function selectedAmong(
 /** Runs one statement per row, as one batch for each run of rows that share their SQL. */
 async function updateEach(
   db: DatabaseWrapper,
-  table: ModelMeta,
+  { table, fields, version, batchSize }: TableUpdate,
   drafts: readonly Draft[],
-  fields: readonly Field[],
-  version: Field | undefined,
-  batchSize: number,
 ): Promise<number> {
   const byStatement = new Map<string, { bound: Bound; paramRows: unknown[][] }>();
   for (const { values, untouched } of drafts) {
@@ -108,7 +104,11 @@ export async function bulkUpdate(
     if (selection.step || meta.scopes.length > 0) drafts = await selectedAmong(db, selection, drafts);
     for (const table of meta.lineage) {
       const own = fields.filter((field) => field.model === table);
-      if (own.length > 0) matched = await updateEach(db, table, drafts, own, version, batchSize);
+      if (own.length > 0) {
+        const update = { table, fields: own, version, batchSize };
+        const together = await updateTogether(db, update, drafts);
+        matched = together.matched + (await updateEach(db, update, together.left));
+      }
       if (version?.model === table && matched < drafts.length) throw notUpdated(meta);
     }
   };

@@ -17,6 +17,7 @@ import { ScopeAnswers } from '../statements/scope-answers.js';
 import { send, sendMany } from '../statements/send.js';
 import { chain, type MaybePromise } from '../support/maybe.js';
 import { planContext } from '../writer/index.js';
+import { fitsOneStatement, halves } from './statement-size.js';
 import { computedOnConflict, isImplicit, shieldStoredValues, sparedFields } from './upserts.js';
 
 /** Rows in one `VALUES` list. More would save little, and make statements slow to parse. */
@@ -120,17 +121,21 @@ export class Insertion {
     const returning = this.#returning(true);
     const size = Math.min(batchSize, this.#rowsPerStatement());
     const targets = batchesOf(rows, size);
-    let compiled: Compiled | undefined;
-    return batchesOf(values, size).map((batch, n) => {
-      if (!compiled || batch.length < size)
-        compiled = this.#compile(returning, this.#usesArrays() ? 'arrays' : batch.length);
-      const bound = compiled.bind(batch);
-      return async () => {
+    const compiledFor = new Map<number | 'arrays', Compiled>();
+    const stepsFor = (batch: readonly FieldValues[], filled: readonly AnyInstance[]): InsertStep[] => {
+      const count = this.#usesArrays() ? 'arrays' : batch.length;
+      if (!compiledFor.has(count)) compiledFor.set(count, this.#compile(returning, count));
+      const bound = compiledFor.get(count)!.bind(batch);
+      if (batch.length > 1 && !fitsOneStatement(db.features, bound.params))
+        return halves(batch).flatMap((half, n) => stepsFor(half, halves(filled)[n]));
+      const step = async (): Promise<void> => {
         const result = await send(bound);
-        if (!this.#readsBack()) this.#fill(targets[n], returning, result.rows);
-        else this.#fill(targets[n], computed, await db.readInsertedRows!(this.#autoKey!, computed, result));
+        if (!this.#readsBack()) this.#fill(filled, returning, result.rows);
+        else this.#fill(filled, computed, await db.readInsertedRows!(this.#autoKey!, computed, result));
       };
-    });
+      return [step];
+    };
+    return batchesOf(values, size).flatMap((batch, n) => stepsFor(batch, targets[n]));
   }
 
   /** Whether `many` would send just one statement, which needs no transaction around it. */

@@ -1,5 +1,5 @@
 import { Expression } from '../expressions/index.js';
-import { DB_CASCADE, ForeignKeyField, JSON_NULL, membersOf, type Field } from '../fields/index.js';
+import { DB_CASCADE, ForeignKeyField, JSON_NULL, mayBeEmpty, membersOf, type Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
 import { DdlWriter } from './ddl.js';
@@ -54,8 +54,7 @@ export abstract class TableDescriber extends DdlWriter {
     const { dbDefault, dbComment, dbAutoNow, zeroDate } = field.options;
     const storesNullAsZero = zeroDate === 'readWrite' && this.supports.zeroDates;
     this.requireColumnFor(field);
-    const emptyIsNull =
-      features.interpretsEmptyStringsAsNulls && (field.kind === 'text' || field.kind === 'binary');
+    const emptyIsNull = features.interpretsEmptyStringsAsNulls && mayBeEmpty(field);
     return {
       // The keys of an automatic table are named after models, so they are told apart by position.
       key: field.model.autoCreatedBy ? String(field.model.localFields.indexOf(field)) : field.name,
@@ -65,7 +64,7 @@ export abstract class TableDescriber extends DdlWriter {
       null:
         (field.null && !storesNullAsZero) ||
         field.generated !== undefined ||
-        (emptyIsNull && !field.model.pkFields.includes(field)),
+        emptyIsNull,
       identity: field.numbered ? this.identitySql(field) : undefined,
       onUpdate: dbAutoNow ? this.onUpdateSql(field) : undefined,
       default: dbDefault === undefined ? undefined : this.valueSql(field, dbDefault),

@@ -1,3 +1,4 @@
+import { Operand, renderInline } from '../dialect/index.js';
 import { verbatim } from '../driver/connection.js';
 import { DataError, describe, IntegrityError, ValidationError } from '../errors/index.js';
 import type { Field } from '../fields/index.js';
@@ -119,7 +120,8 @@ export class RowChecks {
       );
     }
     const converted = this.convertedSql({ before, after: { ...after, name: before.name } }) ?? name;
-    const query = `SELECT ${name} AS old_value, ${converted} AS new_value FROM ${this.#table} WHERE ${name} IS NOT NULL`;
+    const columns = [this.selected(name, from, 1), this.selected(converted, to, 2)];
+    const query = `SELECT ${columns.join(', ')} FROM ${this.#table} WHERE ${name} IS NOT NULL`;
     const judge = this.judge(from, to);
     const problemWith: typeof judge = (value, result) =>
       judge(after.renamedValues?.get(value as string) ?? value, result);
@@ -199,6 +201,12 @@ export class RowChecks {
       if (await this.count(`(${groups}) duplicates`)) return true;
     }
     return false;
+  }
+
+  /** A value in the form in which the driver reads it exactly. */
+  private selected(value: string, field: Field, position: number): string {
+    const { operations } = this.db;
+    return renderInline(operations, operations.selectedValue(new Operand([value], field), position));
   }
 
   private async holds(condition: string): Promise<boolean> {

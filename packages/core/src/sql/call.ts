@@ -7,6 +7,10 @@ export type Options = Readonly<Record<string, unknown>>;
 /** An argument of a function or a lookup: its SQL, which a `sql` template splices in, and its type. */
 export class Operand extends Sql {
   readonly #parameter: Parameter | undefined;
+  /** Whether it may be a large object: one by `operations.isLarge`, or text, JSON or bytes made from one. */
+  isLarge = false;
+  /** With `features.interpretsEmptyStringsAsNulls`: whether it is text that is NULL only where it is empty. */
+  isEmptyIfNull = false;
 
   constructor(
     parts: readonly SqlPart[],

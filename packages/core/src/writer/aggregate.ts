@@ -13,11 +13,15 @@ function writeFrame({ unit, start, end, exclusion }: Frame): Sql {
   return sql.raw(exclusion ? `${bounds} EXCLUDE ${exclusion}` : bounds);
 }
 
-function writeOver(writer: Writer, { partitionBy, orderBy, frame }: NonNullable<AggregateTerm['over']>): Sql {
+function writeOver(writer: Writer, { over, definition }: AggregateTerm): Sql {
+  const { partitionBy, orderBy, frame } = over!;
+  const isPositional = frame !== undefined || (definition?.spec as { window?: boolean } | undefined)?.window;
   const clauses: Sql[] = [];
   if (partitionBy.length > 0)
-    clauses.push(sql`PARTITION BY ${sql.join(partitionBy.map((term) => writer.value(term)))}`);
+    clauses.push(sql`PARTITION BY ${sql.join(partitionBy.map((term) => writer.comparable(term, 'GROUP BY')))}`);
   if (orderBy.length > 0) clauses.push(sql`ORDER BY ${writeOrderings(writer, orderBy)}`);
+  else if (isPositional && writer.operations.connection.features.windowsNeedOrder)
+    clauses.push(sql`ORDER BY NULL`);
   if (frame) clauses.push(writeFrame(frame));
   return sql` OVER (${sql.join(clauses, ' ')})`;
 }
@@ -44,5 +48,5 @@ export function writeAggregate(
   const order = orderBy && !ordersAggregatesWithinGroup ? sql` ${orderBy}` : none;
   const within = orderBy && ordersAggregatesWithinGroup ? sql` WITHIN GROUP (${orderBy})` : none;
   const call = sql`${sql.raw(name)}(${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(operands)}${order}${suffix ?? none})${within}`;
-  return sql`${call}${filter && hasClause ? sql` FILTER (WHERE ${filter})` : none}${over ? writeOver(writer, over) : none}`;
+  return sql`${call}${filter && hasClause ? sql` FILTER (WHERE ${filter})` : none}${over ? writeOver(writer, term) : none}`;
 }

@@ -15,7 +15,8 @@ function writeTable(writer: Writer, source: TableSource): Sql {
   if (table.kind === 'select') return sql`(${writeSelect(writer, table.select, 'byName')}) ${sql.raw(alias)}`;
   if (table.kind === 'compound') {
     const { operator, all, parts } = table.compound;
-    const selects = parts.map((part) => writeSelect(writer, part, 'byName'));
+    if (!all) for (const { columns } of parts) writer.large.mergeBy(columns, 'DISTINCT');
+    const selects = parts.map((part) => writeSelect(writer, part, 'byName', parts));
     return sql`(${sql.join(selects, ` ${writer.operations.setOperator(operator, all)} `)}) ${sql.raw(alias)}`;
   }
   const name = writer.aliases.tableOf(source)!;

@@ -20,17 +20,17 @@ export function writeOrderings(writer: Writer, orderings: readonly Ordering[], s
     const direction = sql.raw(descending ? 'DESC' : 'ASC');
     const isJson = term.field.kind === 'json';
     const value = (): Sql =>
-      writer.value(
-        isJson ? { kind: 'call', name: 'jsonOrder', args: [term], options: {}, field: term.field } : term,
-      );
+      isJson
+        ? writer.value({ kind: 'call', name: 'jsonOrder', args: [term], options: {}, field: term.field })
+        : writer.comparable(term, 'ORDER BY');
     // A native enum sorts by itself, but may have become text on its way through a union or a function.
     const sortsItself =
       features.hasNativeEnums &&
       ((term.kind === 'column' && term.stored !== undefined) || term.kind === 'call' || select?.distinct);
     const needsRank = term.field.traits.enum && !sortsItself;
     const sorted = needsRank
-      ? rankIn(term.field, value())
-      : ((isJson ? undefined : positionOf(term, select)) ?? value());
+      ? rankIn(writer.operations, term.field, value())
+      : ((isJson || writer.large.has(term) ? undefined : positionOf(term, select)) ?? value());
     const key = sql`${sorted} ${direction}`;
     if (nulls === undefined) return key;
     if (features.supportsNullsOrdering) return sql`${key} NULLS ${sql.raw(nulls.toUpperCase())}`;

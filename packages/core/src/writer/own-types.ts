@@ -12,11 +12,12 @@ const MATCHING = ['exact', 'in'];
 const IN_OWN_TYPE = [...ORDERING, ...MATCHING, 'inQuery', 'isnull', 'notnull', 'repeatedKey'];
 
 /** The position of a value among those of an enum, which is what it sorts by. */
-export function rankIn(field: Field, value: Sql): Sql {
+export function rankIn(operations: DatabaseOperations, field: Field, value: Sql): Sql {
+  const alike = (text: Sql): Sql => operations.branch(new Operand([text], field), false);
   const branches = membersOf(field)!.map(
-    (member, at) => sql`WHEN ${bindValue(member, field)} THEN ${sql.raw(String(at))}`,
+    (member, at) => sql`WHEN ${alike(bindValue(member, field))} THEN ${sql.raw(String(at))}`,
   );
-  return sql`CASE ${value} ${sql.join(branches, ' ')} END`;
+  return sql`CASE ${alike(value)} ${sql.join(branches, ' ')} END`;
 }
 
 function memberAt(field: Field, rank: Sql): Sql {
@@ -29,7 +30,8 @@ function memberAt(field: Field, rank: Sql): Sql {
 /** A value as it may meet those of other types. */
 export function inUsualType(operations: DatabaseOperations, value: Operand): Operand {
   if (value.isValue || !hasOwnColumnType(value.field)) return value;
-  return new Operand([operations.asUsualType(value)], value.field);
+  const { isLarge, isEmptyIfNull } = value;
+  return Object.assign(new Operand([operations.asUsualType(value)], value.field), { isLarge, isEmptyIfNull });
 }
 
 /** A parameter without what is no member. One database refuses such text, and another takes it for a position. */
@@ -58,7 +60,7 @@ export function writeWithOwnTypes(
       : undefined;
   const usual = (arg: Term): Operand => inUsualType(writer.operations, writer.value(arg));
   if (members && ORDERING.includes(name)) {
-    const ranks = args.map((arg) => new Operand([rankIn(first.field, usual(arg))], COMPUTED.integer));
+    const ranks = args.map((arg) => new Operand([rankIn(writer.operations, first.field, usual(arg))], COMPUTED.integer));
     return term.kind === 'lookup' ? spell(ranks) : memberAt(first.field, spell(ranks));
   }
   const isAlike = (arg: Term): boolean =>

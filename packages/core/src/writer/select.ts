@@ -8,19 +8,8 @@ import type { Writer } from './writer.js';
 /** Who reads a select's columns: the driver, the query around a derived table, or that around a subquery. */
 type Reader = 'driver' | 'byName' | 'byPosition';
 
-function checkComparable({ operations }: Writer, { distinct, columns, groupBy, orderBy }: Select): void {
-  const check = (clause: Parameters<typeof operations.checkComparable>[1], terms: readonly Term[]): void => {
-    for (const term of terms) if (term.kind === 'column') operations.checkComparable(term.field, clause);
-  };
-  check('DISTINCT', distinct ? columns : []);
-  check('GROUP BY', groupBy);
-  check(
-    'ORDER BY',
-    orderBy.map(({ term }) => term),
-  );
-}
-
-function writeColumns(writer: Writer, select: Select, reader: Reader): Sql {
+/** `combined` has all the queries of which this is one part. */
+function writeColumns(writer: Writer, select: Select, reader: Reader, combined?: readonly Select[]): Sql {
   const { operations } = writer;
   const columns = select.columns.map((term, i) => {
     const keys = select.groupBy.includes(term) ? [] : select.groupBy;
@@ -31,7 +20,10 @@ function writeColumns(writer: Writer, select: Select, reader: Reader): Sql {
         ? new Operand([writer.bareColumn(term)], term.field)
         : writer.repeating(keys, () => writer.value(term));
     if (reader === 'driver') return operations.selectedValue(value, i + 1);
-    return reader === 'byName' ? sql`${value} AS ${sql.raw(operations.quoteName(derivedName(i)))}` : value;
+    if (reader === 'byPosition') return value;
+    const isAnyLarge = combined?.some((part) => writer.large.has(part.columns[i]));
+    const typed = isAnyLarge === undefined ? value : operations.branch(value, isAnyLarge);
+    return sql`${typed} AS ${sql.raw(operations.quoteName(derivedName(i)))}`;
   });
   const on = select.distinctOn.map((term) => writer.value(term));
   const distinct =
@@ -44,6 +36,12 @@ function writeGroupBy(writer: Writer, select: Select): Sql {
   return sql.join(
     select.groupBy.map((term) => positionOf(term, byPosition ? select : undefined) ?? writer.value(term)),
   );
+}
+
+function checkGrouping(writer: Writer, { groupBy, hasPasses }: Select): void {
+  const isComputed = (term: Term): boolean => term.kind !== 'column';
+  const computedKeys = groupBy.filter(isComputed).map((term) => writer.value(term));
+  if (hasPasses || computedKeys.length > 0) writer.operations.checkGrouping({ computedKeys, hasPasses });
 }
 
 function writeLock({ operations, aliases }: Writer, lock: Lock): Sql {
@@ -66,14 +64,21 @@ function writeCommonTables(writer: Writer, { commonTables }: Select): Sql {
 }
 
 /** Writes a `SELECT`. */
-export function writeSelect(writer: Writer, select: Select, reader: Reader = 'byPosition'): Sql {
-  checkComparable(writer, select);
+export function writeSelect(
+  writer: Writer,
+  select: Select,
+  reader: Reader = 'byPosition',
+  combined?: readonly Select[],
+): Sql {
+  writer.large.mergeBy(select.distinct ? select.columns : [], 'DISTINCT');
+  writer.large.mergeBy(select.groupBy, 'GROUP BY');
   return writer.aliases.within(select.sources, () => {
     const { sources, where, groupBy, having, orderBy, limit, offset, lock } = select;
     const clauses = [
-      sql`${writeColumns(writer, select, reader)}${writeFrom(writer, sources)}${whereClause(writer.all(where))}`,
+      sql`${writeColumns(writer, select, reader, combined)}${writeFrom(writer, sources)}${whereClause(writer.all(where))}`,
     ];
     if (select.commonTables.length > 0) clauses.unshift(writeCommonTables(writer, select));
+    checkGrouping(writer, select);
     if (groupBy.length > 0) clauses.push(sql`GROUP BY ${writeGroupBy(writer, select)}`);
     if (having.length > 0) clauses.push(sql`HAVING ${writer.having(select)}`);
     if (orderBy.length > 0) {

@@ -9,6 +9,7 @@ import { forVendor, Parameter, sql, Sql } from '../expressions/index.js';
 import { hasOwnColumnType } from '../fields/index.js';
 import {
   hasAggregate,
+  isAlwaysPresent,
   isCondition,
   type AggregateTerm,
   type CallTerm,
@@ -17,6 +18,7 @@ import {
 } from '../planner/index.js';
 import { writeAggregate } from './aggregate.js';
 import { Aliases } from './aliases.js';
+import { LargeObjects } from './large-objects.js';
 import { inUsualType, writeWithOwnTypes } from './own-types.js';
 import { writeSelect } from './select.js';
 
@@ -43,6 +45,7 @@ function isTwoValued(term: Term): boolean {
 /** Turns the terms of one statement into SQL. */
 export class Writer {
   readonly aliases: Aliases;
+  readonly large: LargeObjects;
   // A term that is used twice is written once, so that a database sees the same parameters in both places.
   readonly #written = new Map<Term, Sql>();
   /** The select whose `HAVING` is being written, where that cannot name its keys. */
@@ -55,13 +58,31 @@ export class Writer {
     readonly qualifies = true,
   ) {
     this.aliases = new Aliases(operations);
+    this.large = new LargeObjects(operations, !qualifies);
   }
 
   /** A term where a value is needed. */
   value(term: Term): Operand {
     const written = this.#write(term);
-    if (written instanceof Operand && written.field === term.field && !isCondition(term)) return written;
-    return new Operand([isCondition(term) ? this.operations.conditionAsValue(written) : written], term.field);
+    const { operations } = this;
+    if (isCondition(term)) return new Operand([operations.conditionAsValue(written)], term.field);
+    if (written instanceof Operand && written.isValue && written.field === term.field) return written;
+    const isNarrowed = this.large.narrowed.has(term);
+    const operand = new Operand([written], term.field);
+    const value = isNarrowed ? new Operand([operations.comparable(operand)], term.field) : operand;
+    value.isLarge = this.large.has(term);
+    value.isEmptyIfNull =
+      operations.connection.features.interpretsEmptyStringsAsNulls &&
+      term.field.kind === 'text' &&
+      isAlwaysPresent(term);
+    return value;
+  }
+
+  /** A term where rows are sorted, or told apart within a window or an aggregate, by its value. */
+  comparable(term: Term, clause: 'DISTINCT' | 'GROUP BY' | 'ORDER BY'): Operand {
+    if (term.kind === 'column') this.operations.checkComparable(term.field, clause);
+    const value = this.value(term);
+    return value.isLarge ? new Operand([this.operations.comparable(value)], term.field) : value;
   }
 
   /** A column as it is stored. */
@@ -147,7 +168,9 @@ export class Writer {
           return writeWithOwnTypes(this, term, (args) => this.#spell(term, args));
         return this.#spell(
           term,
-          term.args.map((arg) => this.value(arg)),
+          term.args.map((arg) =>
+            'distinct' in term && term.distinct ? this.comparable(arg, 'DISTINCT') : this.value(arg),
+          ),
         );
       case 'and':
       case 'or':
@@ -212,7 +235,10 @@ export class Writer {
   }
 
   #case(args: readonly Term[]): Sql {
-    const result = (term: Term): Sql => inUsualType(this.operations, this.value(term));
+    const { operations } = this;
+    const isAnyLarge = args.some((term) => this.large.has(term));
+    const result = (term: Term): Sql =>
+      operations.branch(inUsualType(operations, this.value(term)), isAnyLarge);
     const parts: Sql[] = [];
     for (let i = 0; i + 1 < args.length; i += 2)
       parts.push(sql`WHEN ${this.condition(args[i])} THEN ${result(args[i + 1])}`);

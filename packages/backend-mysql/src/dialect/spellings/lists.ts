@@ -8,6 +8,7 @@ import {
   type Sql,
 } from '@plectrum/core/backend';
 import type { DatabaseFeatures } from '../features.js';
+import { collatedColumn, isShortAscii, jsonList, tableColumn, travelsAsJson, type TableColumn } from '../json-table.js';
 import { isMariaDb } from '../server.js';
 
 /** Up to this many items are parameters of their own, which give the planner the most to go on. */
@@ -16,44 +17,12 @@ const MOST_LISTED = 1024;
 const MOST_LISTED_INTEGERS = 128;
 /** Values that the server cannot hash stay parameters for longer, with room for two such lists in a statement. */
 const MOST_UNHASHABLE = 30_000;
-const SHORT_ASCII = /^[ -~]{0,255}$/;
 
 /** Repeats the last item up to a power of two, so that lists of all lengths share a few prepared statements. */
 function padded<T>(items: readonly T[]): T[] {
   const length = items.length > MOST_LISTED ? items.length : 2 ** Math.ceil(Math.log2(items.length));
   return Array.from({ length }, (_, at) => items[Math.min(at, items.length - 1)]);
 }
-
-function jsonItem(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  return value instanceof Uint8Array ? `"${Buffer.from(value).toString('hex')}"` : String(value);
-}
-
-function jsonList(items: readonly unknown[]): string {
-  return items.every(Number.isSafeInteger) ? JSON.stringify(items) : `[${items.map(jsonItem).join(',')}]`;
-}
-
-/** The type of a column of JSON_TABLE, and how its value is selected. */
-type TableColumn = [type: string, value: string];
-
-function tableColumn(field: Field, name: string, operations: DatabaseOperations): TableColumn {
-  // Out of JSON_UNQUOTE, text takes on the collation of the column that it is compared with.
-  if (field.kind === 'text') return ['JSON', `JSON_UNQUOTE(${name})`];
-  if (field.kind === 'uuid') return ['CHAR(32) CHARACTER SET ascii', name];
-  if (field.kind === 'binary') return ['LONGTEXT', `UNHEX(${name})`];
-  if (field.kind === 'decimal') return ['DECIMAL(65, 30)', name];
-  if (field.kind === 'float') return ['DOUBLE', name];
-  return [
-    ['date', 'time', 'datetime'].includes(field.kind)
-      ? operations.castType(field)
-      : field.valueField.options.unsigned
-        ? 'DECIMAL(20)'
-        : 'BIGINT',
-    name,
-  ];
-}
-
-const isShortAscii = (item: unknown): boolean => SHORT_ASCII.test(item as string);
 
 /**
  * The server compares every row with every item unless it can hash the items. For that they must have the type of
@@ -68,16 +37,7 @@ function hashableColumn(
   if (column.column === '' || column.kind === 'binary') return undefined;
   if (column.kind !== 'text' && column.kind !== 'uuid') return tableColumn(column, name, operations);
   const texts = items();
-  if (!texts.every(isShortAscii)) return undefined;
-  const longest = texts.reduce<number>((most, text) => Math.max(most, String(text).length), 1);
-  const table = operations.quoteTable(operations.tableName(column.model));
-  const quoted = operations.quoteName(column.column);
-  // The subquery lends its collation, but not its length. As a derived table, it may read a table being changed.
-  const noRow = `SELECT ${column.kind === 'text' ? `LEFT(${quoted}, 0)` : quoted} AS value FROM ${table} LIMIT 0`;
-  return [
-    `VARCHAR(${Math.min(255, 2 ** Math.ceil(Math.log2(longest)))}) CHARACTER SET ascii`,
-    `COALESCE(${name}, (SELECT * FROM (${noRow}) AS sample))`,
-  ];
+  return texts.every(isShortAscii) ? collatedColumn(column, texts, name, operations) : undefined;
 }
 
 /**
@@ -103,9 +63,7 @@ function membership(
   if (
     rows.length <= mostListed ||
     !hasJsonTable ||
-    fields.some(
-      (field) => field.valueField.type.codec || (field.kind === 'uuid' && operations.exactType(field)),
-    )
+    !fields.every((field) => travelsAsJson(field, operations))
   )
     return listed();
 

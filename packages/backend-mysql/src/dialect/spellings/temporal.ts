@@ -9,6 +9,7 @@ import {
   type Sql,
 } from '@plectrum/core/backend';
 import type { DatabaseOperations } from '../operations.js';
+import { requireRightRows } from '../server.js';
 import { convertible } from '../zones.js';
 
 type ZonedCall = Call<SpellingOptions['TruncDate']>;
@@ -32,6 +33,7 @@ const DURATION_PARTS: Readonly<Record<string, string>> = {
 
 function zoneOf({ args, options, operations }: ZonedCall): Sql | undefined {
   if (args[0].field.kind !== 'datetime' || options.timeZone === 'UTC') return undefined;
+  requireRightRows(operations.connection, '8.0.22', 'dates and times in a zone other than UTC');
   (operations as DatabaseOperations).zones.use(options.timeZone!);
   return sql`${options.timeZone}`;
 }

@@ -29,6 +29,7 @@ function addPasses(select: Select, count: number): Term {
     compound: { operator: 'union', all: true, parts },
   });
   select.sources.splice(1, 0, passes);
+  select.hasPasses = true;
   return derivedColumn(passes, 0, COMPUTED.integer);
 }
 

@@ -20,7 +20,7 @@ export function parameter(read: ValueReader, field: Field, role: ParameterRole =
 
 /** A value that is part of the shape, and so the same on every run. */
 export function fixedValue(value: unknown, field: Field): ParameterTerm {
-  return parameter(() => value, field);
+  return { ...parameter(() => value, field), isPresent: value !== null };
 }
 
 /** The field that holds the referent's key in an instance of a parent of its model, which shares that key. */
@@ -105,7 +105,8 @@ export function typedValue(
   const parse = parserFor(field, place);
   // Raw SQL may be an exact decimal, beside which an integer has to keep its own type.
   const meetsRaw = wanted.kind === 'unknown' && valueClass === 'integer' && role === 'compared';
-  return parameter((values) => parse(values[index]), field, meetsRaw ? 'free' : role);
+  const term = parameter((values) => parse(values[index]), field, meetsRaw ? 'free' : role);
+  return { ...term, isPresent: valueClass !== 'null' };
 }
 
 /** The value in `slot` with the type that JavaScript's suggests, until a neighbour says better. */

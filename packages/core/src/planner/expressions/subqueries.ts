@@ -7,7 +7,7 @@ import type { Reach, Scope } from '../scope.js';
 import { finishSelect } from '../statements/select.js';
 import { innerRequest, planWith, type Request } from '../statements/steps.js';
 import { wrapColumns } from '../statements/wrapping.js';
-import { call, exists, literal, lookup, members } from '../terms.js';
+import { ancestry, call, exists, literal, lookup, members } from '../terms.js';
 import type { ValuePlace } from './parameters.js';
 import { comparable } from './types.js';
 
@@ -83,13 +83,27 @@ export function planMembership(left: Term, query: Query, outer: Reach, { referen
   return lookup('inQuery', [...pairs.map(([column]) => column), subquery]);
 }
 
+/** Where a table's key tells the rows apart, its other columns merge nothing, and some cannot be compared. */
+function dropDependentColumns({ select, root, meta, distinctOn }: Scope): void {
+  if (root.table.kind !== 'model' || !meta.managed || distinctOn.length > 0) return;
+  const key: (Term | undefined)[] = meta.pkFields.map((field) => root.columns.get(field));
+  if (!key.every((column) => select.columns.includes(column!))) return;
+  const followsFromKey = (term: Term): boolean => {
+    if (term.kind !== 'column' || term.source.select !== select) return false;
+    return ancestry(term.source).every((source) => source === root || source.hop?.many === false);
+  };
+  select.columns = select.columns.filter((term) => key.includes(term) || !followsFromKey(term));
+}
+
 /** Completes a query of which only the number of rows matters. */
 export function finishForCounting(scope: Scope, ordered: boolean): Select {
   const { select } = scope;
   // The columns matter only where they decide which rows are merged.
   scope.forgetRelated();
-  if (select.distinct || scope.grouping) selectColumns(scope);
-  else select.columns = [literal(1)];
+  if (select.distinct || scope.grouping) {
+    selectColumns(scope);
+    dropDependentColumns(scope);
+  } else select.columns = [literal(1)];
   return finishSelect(scope, { ordered });
 }
 
