@@ -43,7 +43,8 @@ async function createOnServer(): Promise<Omit<ScratchDatabase, 'wrapper'>> {
   return { settings: { url }, runScript: (sql) => run(url, sql) };
 }
 
-async function isMysqlItself(): Promise<boolean> {
+/** Whether the server is MySQL, and not MariaDB or another database. */
+export async function isMysqlItself(): Promise<boolean> {
   if (backend !== 'mysql') return false;
   const db = (await scratchDatabase()).wrapper();
   try {
@@ -58,6 +59,7 @@ async function isMysqlItself(): Promise<boolean> {
 export async function forThisServer(dump: string): Promise<string> {
   if (!(await isMysqlItself())) return dump;
   return dump
+    .replaceAll('utf8mb4_general_ci', 'utf8mb4_0900_ai_ci')
     .replaceAll('` uuid ', '` char(32) ')
     .replace(/'[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}'/g, (uuid) => uuid.replaceAll('-', ''))
     .replace(/longtext CHARACTER SET \w+ COLLATE \w+ (.*) CHECK \(json_valid\(`\w+`\)\)/g, 'json $1');

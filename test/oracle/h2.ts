@@ -105,6 +105,8 @@ export async function startH2(): Promise<{ server: Server; stop(): Promise<void>
     args: [
       '-Dh2.bindAddress=127.0.0.1',
       '-Duser.timezone=UTC',
+      // Oracle's LIKE has no escape character unless it is given one.
+      '-Dh2.defaultEscape=',
       '-cp',
       JAR,
       'org.h2.tools.Server',

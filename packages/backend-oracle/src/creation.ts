@@ -14,7 +14,10 @@ export class DatabaseCreation extends base.DatabaseCreation {
     keep,
   }: base.TestDatabaseOptions = {}): Promise<base.DatabaseWrapper> {
     const { user = '', test } = this.db.settings;
-    const name = storedName(`${test.name ?? `test_${user}`}${suffix === undefined ? '' : `_${suffix}`}`);
+    const name = storedName(
+      this.db,
+      `${test.name ?? `test_${user}`}${suffix === undefined ? '' : `_${suffix}`}`,
+    );
     if (name === user.toUpperCase()) {
       throw new ImproperlyConfigured(
         `The test user of '${this.db.alias}' would be the real one. Change the setting test.name.`,

@@ -11,6 +11,8 @@ export interface OracleSettings extends DatabaseSettings {
   sid?: string;
   /** With `false`, a new row's key is read by a second statement. Default true. */
   useReturningInto?: boolean;
+  /** Finds the tables and columns with long names that version 0.1 made, whose names are not Django's. */
+  legacyNames?: boolean;
   /** For tables that name none. */
   defaultTablespace?: string;
   /** For indexes that name none. */
@@ -49,6 +51,7 @@ export const RULES: SettingsRules = {
     serviceName: 'text',
     sid: 'text',
     useReturningInto: 'boolean',
+    legacyNames: 'boolean',
     defaultTablespace: 'text',
     defaultIndexTablespace: 'text',
   },

@@ -1,4 +1,4 @@
-import { NotSupportedError, type DatabaseError } from '@plectrum/core';
+import { ImproperlyConfigured, NotSupportedError, type DatabaseError } from '@plectrum/core';
 import * as base from '@plectrum/core/backend';
 import oracledb from 'oracledb';
 import { DatabaseCreation } from './creation.js';
@@ -13,6 +13,16 @@ import { OracleConnection } from './driver/connection.js';
 import { RULES, type OracleSettings } from './settings.js';
 
 const OLDEST_MAJOR = 19;
+
+/** Each copy of the driver knows only its own types, so another would refuse our binds and round what it reads. */
+function refuseOtherCopy(client: object): void {
+  const { Connection } = oracledb as unknown as { Connection: abstract new () => object };
+  if (client instanceof Connection || !('_impl' in client)) return;
+  throw new ImproperlyConfigured(
+    "openSession() gave a connection from another copy of oracledb than the backend's. " +
+      "Keep one copy: 'npm ls oracledb' lists them, and 'npm dedupe' merges them.",
+  );
+}
 
 /** An Oracle database, through oracledb in thin mode: `new DatabaseWrapper({ url: 'oracle://user@host/service' })`. */
 export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
@@ -45,6 +55,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<OracleSettings> {
     const client = (await this.openSession(attributes)) as oracledb.Connection;
     const connection = new OracleConnection(client, this.settings, this.features.hasLastInsertId);
     try {
+      refuseOtherCopy(client);
       const version = client.oracleServerVersionString.split('.').map(Number);
       if (version[0] < OLDEST_MAJOR) {
         throw new NotSupportedError(

@@ -103,9 +103,9 @@ test('an address that is missing or would add clauses is refused', () => {
 
 test('names are in capitals and cut to 30 characters, unless they are quoted', () => {
   const { operations, introspection } = new DatabaseWrapper({ name: 'nowhere' });
-  // The last four are the start of the MD5 of the whole name in capitals.
+  // The last four are the start of the MD5 of the whole name as it is written.
   expect(operations.quoteName('a_name_of_more_than_thirty_characters')).toBe(
-    '"A_NAME_OF_MORE_THAN_THIRTYCFC0"',
+    '"A_NAME_OF_MORE_THAN_THIRTY8CB3"',
   );
   expect(operations.quoteTable('sales."Order of more than thirty characters"')).toBe(
     '"SALES"."Order of more than thirty characters"',

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { backend, forThisServer } from '../../../test-support/database.js';
+import { isMysqlItself, backend, forThisServer } from '../../../test-support/database.js';
 import { appOnBackend, typeErrors } from '../../../test-support/app.js';
 
 const ODD_SCHEMA = `
@@ -48,11 +48,12 @@ test('the models of an odd schema compile, pass the checks and read every row', 
   expect(await app.fails('inspectdb --app old trips')).toContain("Did you mean 'trip'?");
 });
 
+// By default MySQL refuses to store one.
+const ZERO_DATE = (await isMysqlItself()) ? '' : ", zero date default '0000-00-00'";
 const REAL_COLUMNS = {
   sqlite: 'at datetime, big json',
   postgres: 'at timestamp(3), big json, turn int generated always as identity, mood mood',
-  mysql:
-    "at timestamp(3) null on update now(3), big json, turn int unsigned, mood enum('calm'), zero date default '0000-00-00'",
+  mysql: `at timestamp(3) null on update now(3), big json, turn int unsigned, mood enum('calm')${ZERO_DATE}`,
 }[backend];
 
 test('managed models compile, and their rows go through a fixture unchanged', async () => {

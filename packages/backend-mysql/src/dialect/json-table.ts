@@ -1,9 +1,10 @@
 // Many values travel as one JSON array, which JSON_TABLE turns into rows. One statement then serves any number.
 import type { DatabaseOperations, Field } from '@plectrum/core/backend';
 
+const LARGEST_PACKET = 2 ** 30;
+
 function jsonItem(value: unknown): string {
-  // The driver sends half a surrogate pair as U+FFFD, and the server refuses one in JSON.
-  if (typeof value === 'string') return JSON.stringify(value.replace(/\p{Surrogate}/gu, '\ufffd'));
+  if (typeof value === 'string') return JSON.stringify(value);
   return value instanceof Uint8Array ? `"${Buffer.from(value).toString('hex')}"` : String(value);
 }
 
@@ -25,7 +26,8 @@ export function tableColumn(field: Field, name: string, operations: DatabaseOper
   // Out of JSON_UNQUOTE, text takes on the collation of the column that it is compared with.
   if (field.kind === 'text') return ['JSON', `JSON_UNQUOTE(${name})`];
   if (field.kind === 'uuid') return ['CHAR(32) CHARACTER SET ascii', name];
-  if (field.kind === 'binary') return ['LONGTEXT', `UNHEX(${name})`];
+  // To MariaDB, UNHEX of a LONGTEXT has no length, and is stored as nothing.
+  if (field.kind === 'binary') return ['LONGTEXT', `UNHEX(LEFT(${name}, ${LARGEST_PACKET - 2}))`];
   if (field.kind === 'decimal') return ['DECIMAL(65, 30)', name];
   if (field.kind === 'float') return ['DOUBLE', name];
   if (['date', 'time', 'datetime'].includes(field.kind)) return [operations.castType(field), name];

@@ -109,7 +109,9 @@ export class DatabaseOperations extends base.DatabaseOperations {
       return `DECIMAL(${MOST_DIGITS}, ${Math.min(MOST_PLACES, MOST_DIGITS - maxDigits + decimalPlaces)})`;
     }
     if (kind === 'json') return isMariaDb(this.connection) ? undefined : 'JSON';
-    return role !== 'compared' && ['date', 'time', 'datetime', 'binary'].includes(kind)
+    // MySQL would go on reading a parameter as a date after its column has become a time.
+    if (kind === 'time') return CAST_TYPES.time;
+    return role !== 'compared' && ['date', 'datetime', 'binary'].includes(kind)
       ? CAST_TYPES[kind]
       : undefined;
   }

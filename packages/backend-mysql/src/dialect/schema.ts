@@ -293,6 +293,22 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     return VOLATILE.test(column.default ?? '') ? `${sql}, ALGORITHM = COPY` : sql;
   }
 
+  /** MySQL refuses to fill a new column from such a default, as replicas would differ, so an `UPDATE` does that. */
+  protected override async addColumn(
+    table: string,
+    column: ColumnDefinition,
+    isKey: boolean,
+    fill?: string,
+  ): Promise<void> {
+    const value = fill ?? column.default ?? '';
+    if (isMariaDb(this.db) || !VOLATILE.test(value)) return super.addColumn(table, column, isKey, fill);
+    await this.execute([
+      this.addColumnSql(table, { ...column, null: true, default: undefined }, false),
+      this.updateSql(table, column.name, value),
+      this.alterTableSql(table, `MODIFY ${this.columnSql(column, isKey)}`),
+    ]);
+  }
+
   protected override renameTableSql(from: string, to: string): string[] {
     return [`RENAME TABLE ${this.quoteTable(from)} TO ${this.quoteTable(to)}`];
   }

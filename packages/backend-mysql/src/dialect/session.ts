@@ -1,5 +1,6 @@
 // What a session must have for this dialect's SQL to mean what it should, whatever the server's defaults.
 import type { DatabaseSettings } from '@plectrum/core/backend';
+import { errorNumber } from './errors.js';
 
 /** Set ahead of `initCommand`, which may change them. */
 const SESSION_DEFAULTS = [
@@ -26,12 +27,15 @@ const REQUIRED = [
   'sql_auto_is_null = 0',
   'sql_select_limit = 18446744073709551615',
   'sql_quote_show_create = 1',
-  // The servers' own defaults: text is sorted by this much of it, and a rollback warns of what it left.
+  // The servers' own default: text is sorted by this much of it.
   atLeast('max_sort_length', 1024),
-  atLeast('max_error_count', 64),
   // StringAgg would otherwise be cut short, with only a warning.
   atLeast('group_concat_max_len', 2 ** 30),
 ];
+
+/** A rollback tells only by a warning of what it has left behind. */
+const KEEP_WARNINGS = 'SET max_error_count = 64';
+const NEEDS_PRIVILEGE = 1227;
 
 /** Modes under which the same SQL would mean something else, and those that bring them along. */
 const REMOVED_MODES = [
@@ -68,7 +72,8 @@ function requiredSettings(mode: string, isMariaDb: boolean): string[] {
  * The limit wins over a `sql_select_limit` of 0.
  */
 const PROBE = `SELECT VERSION(), @@sql_mode, @@read_only,
-  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results), @@max_allowed_packet
+  CONCAT_WS(' ', @@character_set_client, @@character_set_connection, @@character_set_results), @@max_allowed_packet,
+  @@max_error_count
   LIMIT 1`;
 
 /** What a server says of itself. */
@@ -99,10 +104,16 @@ export async function setUpSession(
     await run(initCommand);
   }
   const { rows } = await run(initCommand ? PROBE : `${defaults}; ${PROBE}`);
-  const [version, mode, readOnly, charsets, packet] = rows[0].map(String);
+  const [version, mode, readOnly, charsets, packet, warnings] = rows[0].map(String);
   const isMariaDb = /mariadb/i.test(version);
   const names = charsets === 'utf8mb4 utf8mb4 utf8mb4' ? [] : ['NAMES utf8mb4'];
   await run(`SET ${[...names, ...requiredSettings(mode, isMariaDb)].join(', ')}`);
+  if (Number(warnings) < 64) {
+    // MySQL lets only an administrator change it.
+    await run(KEEP_WARNINGS).catch((error: unknown) => {
+      if (errorNumber(error) !== NEEDS_PRIVILEGE) throw error;
+    });
+  }
   const isReadOnly = readOnly !== '0' && readOnly !== 'OFF';
   return { version, isMariaDb, isReadOnly, maxAllowedPacket: Number(packet) };
 }

@@ -32,6 +32,13 @@ export function withBackticks(sql: string): string {
   );
 }
 
+/** MySQL marks each string with its character set. Read back, that would give it another collation than the session's. */
+function withoutIntroducers(sql: string): string {
+  return sql.replace(TOKEN, (token, at: number) =>
+    token === '_utf8mb4' && sql[at + token.length] === "'" ? '' : token,
+  );
+}
+
 /** The members in the type `enum('a','b')`. */
 export function membersOf(type: string): string[] {
   const unescape = (escape: string): string => (escape === "''" ? "'" : (ESCAPES[escape[1]] ?? escape[1]));
@@ -67,7 +74,9 @@ function readColumn(clause: SqlText): ParsedColumn {
 
 export function parseTable(createTable: string): ParsedTable {
   const table: ParsedTable = { columns: new Map(), constraints: new Map(), indexes: new Map() };
-  for (const clause of readSql(withBackticks(createTable)).contents().items()) {
+  for (const clause of readSql(withoutIntroducers(withBackticks(createTable)))
+    .contents()
+    .items()) {
     const first = clause.word(0);
     if (first === 'CONSTRAINT') table.constraints.set(clause.name(1), clause.slice(2));
     else if (/^(KEY|UNIQUE|FULLTEXT|SPATIAL|VECTOR)$/.test(first))

@@ -21,7 +21,8 @@ function has(fragment: Sql | undefined, test: (part: string | object) => boolean
 const mayHaveSubquery = (where: Sql | undefined): boolean =>
   has(where, (part) => (typeof part === 'string' ? /\bSELECT\b/i.test(part) : 'write' in part));
 
-function textOf({ parts }: Sql): string {
+/** A fragment's text, with a mark for each value. */
+export function textOf({ parts }: Sql): string {
   return parts
     .map((part) => (part instanceof Sql ? textOf(part) : typeof part === 'string' ? part : '?'))
     .join('');

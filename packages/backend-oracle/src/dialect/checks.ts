@@ -1,5 +1,5 @@
 import type { Field, ModelMeta } from '@plectrum/core/backend';
-import { isLob } from './codecs.js';
+import { isLob } from './lobs.js';
 
 const [LONGEST_TEXT, MOST_DIGITS] = [2000, 38];
 
@@ -20,7 +20,7 @@ export function checkModel(meta: ModelMeta): string[] {
         `${field}: on Oracle a ${field.valueField.type.name} is a LOB, which cannot be a key or have an index. Use a CharField.`,
       ];
     }
-    if (field.is('CharField') && maxLength > LONGEST_TEXT) {
+    if (field.is('CharField') && !field.options.dbType && maxLength > LONGEST_TEXT) {
       return [`${field}: on Oracle a CharField holds at most ${LONGEST_TEXT} characters. Use a TextField.`];
     }
     return maxDigits > MOST_DIGITS ? [`${field}: on Oracle maxDigits is at most ${MOST_DIGITS}.`] : [];

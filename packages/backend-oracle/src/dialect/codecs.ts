@@ -1,3 +1,4 @@
+import { ValidationError } from '@plectrum/core';
 import {
   normalizeTime,
   parseInstant,
@@ -23,14 +24,6 @@ interface Interval {
   fseconds: number;
 }
 
-/** Whether a field's column is a large object, which cannot be compared, sorted or indexed. */
-export function isLob(field: Field): boolean {
-  const { valueField } = field;
-  return (
-    valueField.name !== '' && ['TextField', 'JSONField', 'BinaryField'].some((type) => valueField.is(type))
-  );
-}
-
 const padded = (value: number, width = 2): string => String(Math.floor(value)).padStart(width, '0');
 
 /** `-1 02:03:04.000005`, for TO_DSINTERVAL. */
@@ -41,7 +34,25 @@ export function formatInterval(milliseconds: number): string {
   return `${milliseconds < 0 ? '-' : ''}${Math.floor(whole / DAY)} ${clock}.${padded(micro % 1e6, 6)}`;
 }
 
-function millisecondsOf({ days, hours, minutes, seconds, fseconds }: Interval): number {
+/** An interval as the text that TO_DSINTERVAL takes back, to the nanosecond. */
+export function intervalText({ days, hours, minutes, seconds, fseconds }: Interval): string {
+  const parts = [days, hours, minutes, seconds, fseconds];
+  const [day, hour, minute, second, fraction] = parts.map(Math.abs);
+  const clock = [hour, minute, second].map((part) => padded(part)).join(':');
+  return `${parts.some((part) => part < 0) ? '-' : ''}${day} ${clock}.${padded(fraction, 9)}`;
+}
+
+function partsOf(interval: Interval | string): Interval {
+  if (typeof interval !== 'string') return interval;
+  const sign = interval.startsWith('-') ? -1 : 1;
+  const [days, hours, minutes, seconds, fseconds] = interval
+    .match(/\d+/g)!
+    .map((part) => sign * Number(part));
+  return { days, hours, minutes, seconds, fseconds };
+}
+
+function millisecondsOf(interval: Interval | string): number {
+  const { days, hours, minutes, seconds, fseconds } = partsOf(interval);
   return ((((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1e6 + Math.round(fseconds / 1000)) / 1000;
 }
 
@@ -52,9 +63,20 @@ export function wallClock(date: Date): string {
   return `${day} ${time}.${padded(date.getMilliseconds(), 3)}`;
 }
 
+/** A float is kept as a NUMBER, whose exponents have a smaller range. */
+function withinRange(value: number): number {
+  const [digits, exponent] = Math.abs(value).toExponential().replace('.', '').split('e');
+  if (Number(exponent) < 126 && Number(exponent) - digits.length + 1 >= -130) return value;
+  throw new ValidationError(
+    `Oracle keeps numbers below 1e126 that have at most 130 decimal places, and ${value} is not one. Round or scale it.`,
+  );
+}
+
 /** Numbers, dates and times travel as text. */
 export function codecFor(field: Field, standard: Codec): Codec {
   switch (field.kind) {
+    case 'float':
+      return { ...standard, encode: withinRange };
     case 'time':
       return {
         encode: (time: string) => `${TIME_DAY} ${time}`,
@@ -64,7 +86,10 @@ export function codecFor(field: Field, standard: Codec): Codec {
       return {
         encode: formatInterval,
         decode: millisecondsOf,
-        isExact: ({ days, fseconds }: Interval) => fseconds % 1000 === 0 && Math.abs(days) < EXACT_DAYS,
+        isExact(interval: Interval | string) {
+          const { days, fseconds } = partsOf(interval);
+          return fseconds % 1000 === 0 && Math.abs(days) < EXACT_DAYS;
+        },
         staysInPlace: true,
       };
     default:
@@ -83,7 +108,9 @@ export function decoderForColumn({ dbTypeName = '', scale = 0 }: ColumnType): Co
   if (/^(DATE|TIMESTAMP)/.test(dbTypeName)) return (text: string) => parseInstant(text) ?? text;
   if (dbTypeName === 'INTERVAL DAY TO SECOND') return millisecondsOf;
   if (dbTypeName === 'RAW' || dbTypeName === 'BLOB') return (bytes: Uint8Array) => new Uint8Array(bytes);
-  if (dbTypeName !== 'NUMBER' || scale > 0) return undefined;
+  if (dbTypeName !== 'NUMBER') return undefined;
+  // The driver writes a half as .5.
+  if (scale > 0) return (text: string) => text.replace(/^(-?)\./, '$10.');
   return (text: string) =>
     Number.isSafeInteger(Number(text)) || !/^-?\d+$/.test(text) ? Number(text) : BigInt(text);
 }

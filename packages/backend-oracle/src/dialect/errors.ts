@@ -6,6 +6,7 @@ import {
   OperationalError,
   ProgrammingError,
 } from '@plectrum/core';
+import { violationOf } from './violations.js';
 
 type Codes = readonly (number | readonly [first: number, last: number])[];
 
@@ -16,7 +17,24 @@ const CLASSES: readonly [typeof DatabaseError, Codes][] = [
   // Numbers; lengths; dates; patterns; JSON text.
   [
     DataError,
-    [1426, 1428, 1438, 1440, 1441, 1476, 1489, 1722, [1830, 1878], 1882, 6502, [12725, 12733], 12899, 40441],
+    [
+      1426,
+      1428,
+      1438,
+      1440,
+      1441,
+      1476,
+      1489,
+      1722,
+      [1830, 1878],
+      1882,
+      6502,
+      [12725, 12733],
+      12899,
+      22835,
+      40441,
+      40478,
+    ],
   ],
   [NotSupportedError, [439, 3001]],
   // Syntax and names; grouping and subqueries; locks that a query cannot take; PL/SQL; LOBs as keys.
@@ -29,6 +47,8 @@ const CLASSES: readonly [typeof DatabaseError, Codes][] = [
 const MISSING_TABLE_ADVICE = "If it is a model's table, run plectrum migrate, or call createTables().";
 const LOB_ADVICE =
   'A TextField, JSONField or BinaryField is a LOB, which Oracle cannot compare, sort or group.';
+const LONG_TEXT_ADVICE =
+  'Text that is sorted, grouped or mixed with a CharField holds at most 2,000 characters here. Cut it with Left().';
 /** The driver's codes for a connection that is closed or lost: NJS-003, and NJS-500 to NJS-599. */
 const CONNECTION_CODE = /^NJS-(003|5\d\d)$/;
 
@@ -41,6 +61,7 @@ export const isRetryable = (error: unknown): boolean => [60, 8177].includes(erro
 
 function adviceFor(number: number, message: string): string {
   if (number === 942) return `\n${MISSING_TABLE_ADVICE}`;
+  if (number === 22835) return `\n${LONG_TEXT_ADVICE}`;
   return (number === 932 || number === 22848) && /LOB/.test(message) ? `\n${LOB_ADVICE}` : '';
 }
 
@@ -55,5 +76,7 @@ export function translateError(cause: unknown): DatabaseError {
   const lists = (code: Codes[number]): boolean =>
     typeof code === 'number' ? code === number : number >= code[0] && number <= code[1];
   const [Class] = CLASSES.find(([, codes]) => codes.some(lists)) ?? [OperationalError];
+  if (Class === IntegrityError)
+    return new IntegrityError(message, { cause, ...violationOf(number, message) });
   return new Class(message + adviceFor(number, message), { cause });
 }

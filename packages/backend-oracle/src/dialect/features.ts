@@ -11,6 +11,8 @@ export class DatabaseFeatures extends base.DatabaseFeatures {
   override ordersAggregatesWithinGroup = true;
   override nullsOrderLargest = true;
   override supportsWindowFrameExclusion = false;
+  override windowsNeedOrder = true;
+  override supportsConflictExpressions = true;
   override supportsRecursiveQueries = false;
   override supportsJsonContains = false;
   override interpretsEmptyStringsAsNulls = true;

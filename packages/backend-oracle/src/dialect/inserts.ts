@@ -1,15 +1,41 @@
 import {
   Operand,
   sql,
+  whereClause,
   type ConflictClause,
   type DatabaseOperations,
+  type Field,
   type InsertParts,
+  type Spelling,
   type Sql,
   type Statement,
 } from '@plectrum/core/backend';
 import { inName, outName } from './names.js';
 import { DATE_FORMAT, formatted, TIMESTAMP_FORMAT } from './spellings/casts.js';
-import { timestamp } from './spellings/temporal.js';
+import { inUtc, timestamp } from './spellings/temporal.js';
+import { codeOf } from './sql-text.js';
+
+/** In an upsert, a column of the row that was to be inserted. */
+export const incoming: Spelling<{ column: string }> = ({ operations, options }) =>
+  sql.raw(`incoming.${operations.quoteName(options.column)}`);
+
+/** Refuses the upserts that a `MERGE` cannot express. */
+function checkMerge(
+  { fields, meta }: InsertParts,
+  conflict: ConflictClause,
+  operations: DatabaseOperations,
+): void {
+  const { uniqueFields, assignments = [], where, targetCondition } = conflict;
+  if (targetCondition) throw operations.notSupported('an upsert on a constraint with a condition');
+  const key = assignments.find(({ field }) => uniqueFields.includes(field));
+  if (key) throw operations.notSupported(`an upsert that changes ${key.field}, one of its uniqueFields`);
+  const code = codeOf(sql.join([...assignments.map(({ value }) => value), where?.condition ?? sql``]));
+  const missing = meta.localFields.find(
+    (field) => !fields.includes(field) && code.includes(`incoming.${operations.quoteName(field.column)}`),
+  );
+  if (missing)
+    throw operations.notSupported(`reading the new ${missing} in an upsert that gives it no value`);
+}
 
 function plainInsert({ meta, table, fields, rows: [row] }: InsertParts, operations: DatabaseOperations): Sql {
   const [columns, values] =
@@ -17,27 +43,37 @@ function plainInsert({ meta, table, fields, rows: [row] }: InsertParts, operatio
   return sql`INSERT INTO ${sql.raw(table)} (${operations.columnList(columns)}) VALUES (${values})`;
 }
 
-function merge(
-  parts: InsertParts,
-  { uniqueFields, updateFields }: ConflictClause,
-  operations: DatabaseOperations,
-): Sql {
+function merge(parts: InsertParts, conflict: ConflictClause, operations: DatabaseOperations): Sql {
   const {
     table,
     fields,
     rows: [row],
   } = parts;
-  const name = ({ column }: (typeof fields)[number]): string => operations.quoteName(column);
+  const { uniqueFields, updateFields, assignments = [], where } = conflict;
+  checkMerge(parts, conflict, operations);
+  const name = ({ column }: Field): string => operations.quoteName(column);
+  const isSame = (field: Field): string => {
+    const [stored, given] = [`${table}.${name(field)}`, `incoming.${name(field)}`];
+    // Empty text is NULL, which equals nothing.
+    const mayBeEmpty = field.kind === 'text' && !field.null && !field.primaryKey && !field.traits.relation;
+    return mayBeEmpty
+      ? `(${stored} = ${given} OR ${stored} IS NULL AND ${given} IS NULL)`
+      : `${stored} = ${given}`;
+  };
   const source = sql.join(fields.map((field, at) => sql`${row[at]} AS ${sql.raw(name(field))}`));
-  const on = uniqueFields.map((field) => `${table}.${name(field)} = incoming.${name(field)}`).join(' AND ');
+  const on = uniqueFields.map(isSame).join(' AND ');
   // Oracle refuses to update a column of the ON clause, which is equal already.
   const changes = updateFields
     .filter((field) => !uniqueFields.includes(field))
-    .map((field) => `${name(field)} = ${fields.includes(field) ? `incoming.${name(field)}` : 'DEFAULT'}`);
-  const matched = changes.length > 0 ? `WHEN MATCHED THEN UPDATE SET ${changes.join(', ')} ` : '';
+    .map((field) =>
+      sql.raw(`${name(field)} = ${fields.includes(field) ? `incoming.${name(field)}` : 'DEFAULT'}`),
+    );
+  changes.push(...assignments.map(({ field, value }) => sql`${sql.raw(name(field))} = ${value}`));
+  const update = sql`WHEN MATCHED THEN UPDATE SET ${sql.join(changes)}${whereClause(where?.condition)} `;
+  const matched = changes.length > 0 ? update : sql``;
   const values = fields.map((field) => `incoming.${name(field)}`).join(', ');
-  const actions = `${matched}WHEN NOT MATCHED THEN INSERT (${fields.map(name).join(', ')}) VALUES (${values})`;
-  return sql`MERGE INTO ${sql.raw(table)} USING (SELECT ${source} FROM DUAL) incoming ON (${sql.raw(on)}) ${sql.raw(actions)}`;
+  const insert = `WHEN NOT MATCHED THEN INSERT (${fields.map(name).join(', ')}) VALUES (${values})`;
+  return sql`MERGE INTO ${sql.raw(table)} USING (SELECT ${source} FROM DUAL) incoming ON (${sql.raw(on)}) ${matched}${sql.raw(insert)}`;
 }
 
 /** Whether an insert is written as a bare `INSERT`. A key that the server will compute cannot be in conflict. */
@@ -66,7 +102,9 @@ export function writeInsert(parts: InsertParts, operations: DatabaseOperations):
     return sql`BEGIN ${insert}; EXCEPTION WHEN DUP_VAL_ON_INDEX THEN NULL; END;`;
   if (conflict && !isPlain(parts)) return merge(parts, conflict, operations);
   if (returning.length === 0) return insert;
-  const values = returning.map((field) => readable(new Operand([operations.columnList([field])], field)));
+  const values = returning.map((field) =>
+    readable(new Operand([operations.columnValue(operations.columnList([field]), field)], field)),
+  );
   const targets = sql.raw(returning.map((_, at) => `:${outName(at + 1)}`).join(', '));
   return sql`${insert} RETURNING ${sql.join(values)} INTO ${targets}`;
 }
@@ -76,6 +114,6 @@ export function readable(value: Operand): Sql {
   const { kind } = value.field;
   if (kind === 'date') return formatted(value, DATE_FORMAT);
   if (kind !== 'datetime' && kind !== 'time') return value;
-  // In a table made elsewhere the column may be a DATE, which has no fraction to format.
-  return formatted(timestamp(value), TIMESTAMP_FORMAT);
+  // It may be a DATE, which has no fraction to format.
+  return formatted(timestamp(inUtc(value)), TIMESTAMP_FORMAT);
 }

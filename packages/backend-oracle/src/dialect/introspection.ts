@@ -13,13 +13,14 @@ const TABLES = `
   ORDER BY t.table_name`;
 const COLUMNS = `
   SELECT c.column_name, c.data_type, c.char_length, c.data_precision, c.data_scale, c.nullable, c.data_default,
-    c.identity_column, c.virtual_column, c.collation, m.comments
+    c.identity_column, c.virtual_column, c.collation, m.comments, c.data_length
   FROM all_tab_cols c
     LEFT JOIN all_col_comments m ON m.owner = c.owner AND m.table_name = c.table_name AND m.column_name = c.column_name
   WHERE ${ofTable('c')} AND c.hidden_column = 'NO' ORDER BY c.column_id`;
 const CONSTRAINTS = `
   SELECT c.constraint_name, c.constraint_type, c.search_condition_vc, k.column_name,
-    NULLIF(r.owner, ${CURRENT_SCHEMA}), r.table_name, r.column_name
+    NULLIF(r.owner, ${CURRENT_SCHEMA}), r.table_name, r.column_name, c.delete_rule, c.deferrable, c.deferred,
+    c.validated
   FROM all_constraints c
     LEFT JOIN all_cons_columns k ON k.owner = c.owner AND k.constraint_name = c.constraint_name
     LEFT JOIN all_cons_columns r ON r.owner = c.r_owner AND r.constraint_name = c.r_constraint_name AND r.position = k.position
@@ -55,7 +56,9 @@ function byName(rows: readonly Row[]): [string, Row[]][] {
   return [...groups].map(([name, members]) => [modelName(name), members]);
 }
 
-function typeOf([, type, length, precision, scale]: Row): string {
+function typeOf(row: Row): string {
+  const [, type, length, precision, scale] = row;
+  if (type === 'RAW') return `RAW(${row.at(-1)})`;
   if (/CHAR/.test(type!)) return `${type}(${length})`;
   if (type !== 'NUMBER' || (precision === null && scale === null)) return type!;
   return `NUMBER(${precision ?? 38}${Number(scale) === 0 ? '' : `,${scale}`})`;
@@ -64,7 +67,7 @@ function typeOf([, type, length, precision, scale]: Row): string {
 /** Reads Oracle's data dictionary. Names in capitals are given in lower case, and any other in quotes. */
 export class DatabaseIntrospection extends base.DatabaseIntrospection {
   override identifierConverter(name: string): string {
-    return modelName(storedName(name));
+    return modelName(storedName(this.db, name));
   }
 
   override async getTableList(): Promise<TableInfo[]> {
@@ -87,6 +90,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         type: typeOf(row).toLowerCase(),
         null: nullable === 'Y',
         default: isSet ? value.trim() : null,
+        ...(generated && value !== null && { generation: { expression: value.trim(), stored: false } }),
         autoIncrement,
         generated,
         collation: collation === 'USING_NLS_COMP' ? null : collation,
@@ -101,7 +105,7 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
       (row) => !/^"[^"]+" IS NOT NULL$/.test(row[2] ?? ''),
     );
     const constraints = byName(declared).map(([name, rows]): ConstraintInfo => {
-      const [, type, , , schema, target] = rows[0];
+      const [, type, condition, , schema, target, , rule, deferrable, deferred, validated] = rows[0];
       const names = (at: number): string[] =>
         rows.flatMap((row) => (row[at] === null ? [] : modelName(row[at])));
       const targetTable = [schema, target]
@@ -114,6 +118,12 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
         columns: names(3),
         unique: type === 'P' || type === 'U',
         ...references,
+        ...(type === 'C' && condition !== null && { condition: condition.trim() }),
+        ...((rule === 'CASCADE' || rule === 'SET NULL') && { onDelete: rule }),
+        ...(deferrable === 'DEFERRABLE' && {
+          deferrable: deferred === 'DEFERRED' ? 'deferred' : 'immediate',
+        }),
+        ...(validated === 'NOT VALIDATED' && { valid: false }),
       };
     });
     const indexes = byName(await this.about(table, INDEXES)).map(([name, rows]): ConstraintInfo => {
@@ -151,8 +161,20 @@ export class DatabaseIntrospection extends base.DatabaseIntrospection {
     });
   }
 
+  /** Django marks a column of JSON by a check. */
+  override async refineFieldType(
+    table: string,
+    column: ColumnInfo,
+    guess: FieldGuess | undefined,
+  ): Promise<FieldGuess | undefined> {
+    if (guess?.field !== 'TextField') return guess;
+    const isJsonCheck = ({ columns, condition = '' }: ConstraintInfo): boolean =>
+      columns.join() === column.name && /^\(?\S+ IS JSON\b/i.test(condition);
+    return (await this.getConstraints(table)).some(isJsonCheck) ? { field: 'JSONField' } : guess;
+  }
+
   private async about(table: string, query: string): Promise<Row[]> {
-    const [name, schema = null] = storedParts(table).reverse();
+    const [name, schema = null] = storedParts(this.db, table).reverse();
     return (await this.db.execute(query, [schema, name])).rows as Row[];
   }
 }

@@ -1,14 +1,17 @@
 import * as base from '@plectrum/core/backend';
 import { sql, type Field, type Sql } from '@plectrum/core/backend';
-import { codecFor, decoderForColumn, isLob, type ColumnType } from './codecs.js';
-import { readable, writeInsert } from './inserts.js';
+import { codecFor, decoderForColumn, type ColumnType } from './codecs.js';
+import { incoming, readable, writeInsert } from './inserts.js';
+import { branch, isLob, narrowed } from './lobs.js';
 import { inName, storedName, storedParts } from './names.js';
 import { CASTS, DATE_FORMAT, TIMESTAMP_FORMAT } from './spellings/casts.js';
+import { CHOICES } from './spellings/choices.js';
 import { COMPARISONS } from './spellings/comparisons.js';
 import { JSON_SPELLINGS } from './spellings/json.js';
 import { NUMBERS } from './spellings/numbers.js';
 import { TEMPORAL } from './spellings/temporal.js';
 import { TEXT } from './spellings/text.js';
+import { codeOf } from './sql-text.js';
 
 /** Text as the value of its kind. Formats are spelt out, so that no setting of the session matters. */
 function converted(text: string, kind: string): string {
@@ -23,6 +26,7 @@ export class DatabaseOperations extends base.DatabaseOperations {
   override columnTypes: base.DatabaseOperations['columnTypes'] = {
     IntegerField: 'NUMBER(11)',
     BigIntegerField: 'NUMBER(19)',
+    SmallAutoField: 'NUMBER(5)',
     FloatField: 'DOUBLE PRECISION',
     DecimalField: ({ options: { maxDigits = 38, decimalPlaces } }) =>
       decimalPlaces === undefined ? 'NUMBER' : `NUMBER(${maxDigits}, ${decimalPlaces})`,
@@ -49,27 +53,25 @@ export class DatabaseOperations extends base.DatabaseOperations {
       ...TEMPORAL,
       ...JSON_SPELLINGS,
       ...CASTS,
-    } satisfies base.RequiredSpellings);
+      ...CHOICES,
+      incoming,
+    } satisfies base.RequiredSpellings & base.Spellings);
   }
 
   override quoteName(name: string): string {
-    return `"${storedName(name)}"`;
+    return `"${storedName(this.connection, name)}"`;
   }
 
   override quoteTable(name: string): string {
-    return storedParts(name)
+    return storedParts(this.connection, name)
       .map((part) => `"${part}"`)
       .join('.');
   }
 
   override placeholder(position: number, field: Field | undefined, role: base.ParameterRole): string {
     const mark = `:${inName(position)}`;
+    // Text stays bare: as national text it would make the server convert a VARCHAR2 column, and pass its index by.
     if (field === undefined) return mark;
-    if (field.kind === 'text') {
-      const isNational =
-        role !== 'stored' && role !== 'raw' && !isLob(field) && !field.valueField.traits.address;
-      return isNational ? `TO_NCHAR(${mark})` : mark;
-    }
     // A null is bound as text, which CASE would not mix with numbers.
     const isNumber = ['integer', 'bigint', 'float', 'boolean'].includes(field.kind);
     return isNumber && role === 'free' ? `CAST(${mark} AS NUMBER)` : converted(mark, field.kind);
@@ -102,8 +104,31 @@ export class DatabaseOperations extends base.DatabaseOperations {
   }
 
   override checkComparable(field: Field, clause: string): void {
-    if (!isLob(field) || (field.kind === 'json' && clause === 'ORDER BY')) return;
+    if (!isLob(field)) return;
     throw this.notSupported(`${clause} on ${field}, which is a LOB. Leave it out with defer() or values()`);
+  }
+
+  override checkGrouping({ computedKeys }: { computedKeys: readonly Sql[] }): void {
+    if (!computedKeys.some((key) => codeOf(key).includes('(SELECT '))) return;
+    throw this.notSupported('grouping by a subquery, or by Reverse(). Call asTable() before grouping');
+  }
+
+  /** JSON is computed as a CLOB, since a VARCHAR2 would limit it to 4,000 bytes. */
+  override isLarge(field: Field): boolean {
+    return isLob(field) || (field.kind === 'json' && field.valueField.name === '');
+  }
+
+  override comparable(value: base.Operand): Sql {
+    return narrowed(value, this);
+  }
+
+  override branch(value: base.Operand, isAnyLarge: boolean): Sql {
+    return branch(value, isAnyLarge);
+  }
+
+  /** The type JSON, from 21c on, does not convert to text by itself. */
+  override columnValue(column: Sql, field: Field): Sql {
+    return this.exactType(field) === 'json' ? sql`JSON_SERIALIZE(${column} RETURNING CLOB)` : column;
   }
 
   override conditionAsValue(condition: Sql): Sql {

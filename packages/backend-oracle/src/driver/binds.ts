@@ -1,11 +1,9 @@
 // How values go to and come from oracledb.
 import type { Field } from '@plectrum/core/backend';
 import oracledb, { type BindDefinition, type DbType, type FetchTypeResponse, type Metadata } from 'oracledb';
-import { isLob, wallClock } from '../dialect/codecs.js';
+import { intervalText, wallClock } from '../dialect/codecs.js';
+import { exactTypeOf, isLob, LONGEST_RAW, LONGEST_TEXT } from '../dialect/lobs.js';
 import { inName, outName } from '../dialect/names.js';
-
-/** The most bytes in a VARCHAR2 and a RAW. A longer value goes as a temporary LOB. */
-const [LONGEST_TEXT, LONGEST_RAW] = [4000, 2000];
 
 /** The values of one run by the names of their placeholders, since a name may occur several times. */
 export function byName(params: readonly unknown[]): Record<string, unknown> {
@@ -32,8 +30,13 @@ export function outDefinitions(fields: readonly Field[]): Record<string, BindDef
   const definition = (field: Field): BindDefinition => {
     if (isLob(field))
       return { type: field.kind === 'binary' ? oracledb.DB_TYPE_BLOB : oracledb.DB_TYPE_NCLOB };
+    if (field.kind === 'binary' || (field.kind === 'uuid' && /^raw/.test(exactTypeOf(field))))
+      return { type: oracledb.DB_TYPE_RAW, maxSize: LONGEST_RAW };
     if (field.kind === 'duration') return { type: oracledb.DB_TYPE_INTERVAL_DS };
-    return { type: oracledb.DB_TYPE_VARCHAR, maxSize: field.kind === 'text' ? 2 * LONGEST_TEXT : 200 };
+    return {
+      type: oracledb.DB_TYPE_VARCHAR,
+      maxSize: field.kind === 'text' || field.kind === 'json' ? 2 * LONGEST_TEXT : 200,
+    };
   };
   return Object.fromEntries(
     fields.map((field, at) => [outName(at + 1), { ...definition(field), dir: oracledb.BIND_OUT }]),
@@ -63,6 +66,8 @@ export function fetchTypeHandler({ dbType }: Metadata<unknown>): FetchTypeRespon
     return { type: oracledb.DB_TYPE_VARCHAR };
   }
   if (is(oracledb.DB_TYPE_BLOB)) return { type: oracledb.DB_TYPE_RAW };
+  // As text, it can stand in a page's cursor.
+  if (is(oracledb.DB_TYPE_INTERVAL_DS)) return { converter: orNull(intervalText) };
   if (is(oracledb.DB_TYPE_DATE, oracledb.DB_TYPE_TIMESTAMP)) return { converter: orNull(wallClock) };
   if (is(oracledb.DB_TYPE_TIMESTAMP_TZ, oracledb.DB_TYPE_TIMESTAMP_LTZ)) {
     return { converter: orNull((date: Date) => date.toISOString()) };

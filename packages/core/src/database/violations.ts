@@ -11,6 +11,14 @@ const USUAL_NAME_LIMIT = 200;
 const isSameName = (a: string | undefined, b: string | undefined): boolean =>
   a !== undefined && a.toLowerCase() === b?.toLowerCase();
 
+/** Whether a name from a model is one that the database has said, which may have cut it. */
+const isKnownAs = (
+  { introspection }: DatabaseWrapper,
+  own: string | undefined,
+  said: string | undefined,
+): boolean =>
+  isSameName(own, said) || (own !== undefined && isSameName(introspection.identifierConverter(own), said));
+
 const fieldsNamed = (meta: ModelMeta, names: readonly string[]): Field[] =>
   names.map((name) => meta.getField(name) as Field);
 
@@ -55,10 +63,10 @@ function modelOf(
   const tables = db.application?.registry.models.filter(({ proxy }) => !proxy) ?? [];
   const candidates = written ? [written.concrete, ...tables] : tables;
   if (table !== undefined)
-    return candidates.find((meta) => isSameName(bareName(db.operations.tableName(meta)), table));
+    return candidates.find((meta) => isKnownAs(db, bareName(db.operations.tableName(meta)), table));
   return (
     written?.concrete ??
-    tables.find((meta) => meta.constraints.some(({ name }) => isSameName(name, constraint)))
+    tables.find((meta) => meta.constraints.some(({ name }) => isKnownAs(db, name, constraint)))
   );
 }
 
@@ -81,8 +89,8 @@ export function explainViolation<Thrown>(error: Thrown, db: DatabaseWrapper, wri
   if (!meta) return error;
   error.model = meta.model as IntegrityError['model'];
 
-  const declared = meta.constraints.find(({ name }) => isSameName(name, constraint));
-  const byColumn = columns?.map((name) => meta.localFields.find(({ column }) => isSameName(column, name)));
+  const declared = meta.constraints.find(({ name }) => isKnownAs(db, name, constraint));
+  const byColumn = columns?.map((name) => meta.localFields.find(({ column }) => isKnownAs(db, column, name)));
   let fields = declared?.options.fields && fieldsNamed(meta, declared.options.fields);
   if (byColumn?.every((field) => field !== undefined)) fields ??= byColumn;
   if (!declared && constraint !== undefined) fields ??= impliedFields(db, meta, constraint)?.slice();

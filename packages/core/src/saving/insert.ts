@@ -6,6 +6,7 @@ import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf, tokenOf } from '../instances/keys.js';
 import { columnReader } from '../instances/results.js';
 import { readCell, receiveCell } from '../instances/row-reader.js';
+import { reloadFields } from '../loading/refresh.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
 import { parameter, planAssignment, Scope, storable, type InsertPlan, type Term } from '../planner/index.js';
 import { templateNode } from '../query/index.js';
@@ -85,6 +86,7 @@ export class Insertion {
    * Each step that it gives sends one, and fills in what the database can return.
    */
   many(values: readonly FieldValues[], rows: readonly AnyInstance[], batchSize: number): InsertStep[] {
+    if (this.#rereadsExpressions()) return rows.map((row, i) => this.#bindAndReread(values[i], row));
     if (this.hasExpression || this.given.length === 0 || rows.length === 1)
       return rows.map((row, i) => this.#bindOne(values[i], row));
     if (this.db.features.bulkInsertStyle === 'many') return this.#bindEach(values, rows, batchSize);
@@ -97,6 +99,18 @@ export class Insertion {
       ? this.#bindExpressions(values, returning)
       : this.#compile(returning, 1).bind([values]);
     return () => chain(send(bound), (result) => this.#fillOne(row, returning, result));
+  }
+
+  /** An expression that stayed on its instance would be computed again by the next save. */
+  #rereadsExpressions(): boolean {
+    const { db, table, computed } = this;
+    const learnsKey = computed.every((field) => field.numbered || !table.pkFields.includes(field));
+    return this.hasExpression && !this.conflict && !db.features.canReturnColumnsFromInsert && learnsKey;
+  }
+
+  #bindAndReread(values: FieldValues, row: AnyInstance): InsertStep {
+    const insert = this.#bindOne(values, row);
+    return async () => reloadFields(this.db, this.table, row, await insert());
   }
 
   #bindEach(values: readonly FieldValues[], rows: readonly AnyInstance[], batchSize: number): InsertStep[] {
@@ -140,6 +154,7 @@ export class Insertion {
 
   /** Whether `many` would send just one statement, which needs no transaction around it. */
   isOneStatement(count: number, batchSize: number): boolean {
+    if (this.#rereadsExpressions()) return false;
     return count <= (this.#readsBack() ? 1 : Math.min(batchSize, this.#rowsPerStatement()));
   }
 

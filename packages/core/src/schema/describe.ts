@@ -1,5 +1,12 @@
 import { Expression } from '../expressions/index.js';
-import { DB_CASCADE, ForeignKeyField, JSON_NULL, mayBeEmpty, membersOf, type Field } from '../fields/index.js';
+import {
+  DB_CASCADE,
+  ForeignKeyField,
+  JSON_NULL,
+  mayBeEmpty,
+  membersOf,
+  type Field,
+} from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { writeSchemaExpression } from '../writer/schema-expression.js';
 import { DdlWriter } from './ddl.js';
@@ -61,10 +68,7 @@ export abstract class TableDescriber extends DdlWriter {
       name: field.column,
       field,
       type: operations.columnType(field),
-      null:
-        (field.null && !storesNullAsZero) ||
-        field.generated !== undefined ||
-        emptyIsNull,
+      null: (field.null && !storesNullAsZero) || field.generated !== undefined || emptyIsNull,
       identity: field.numbered ? this.identitySql(field) : undefined,
       onUpdate: dbAutoNow ? this.onUpdateSql(field) : undefined,
       default: dbDefault === undefined ? undefined : this.valueSql(field, dbDefault),

@@ -18,7 +18,9 @@ function writeOver(writer: Writer, { over, definition }: AggregateTerm): Sql {
   const isPositional = frame !== undefined || (definition?.spec as { window?: boolean } | undefined)?.window;
   const clauses: Sql[] = [];
   if (partitionBy.length > 0)
-    clauses.push(sql`PARTITION BY ${sql.join(partitionBy.map((term) => writer.comparable(term, 'GROUP BY')))}`);
+    clauses.push(
+      sql`PARTITION BY ${sql.join(partitionBy.map((term) => writer.comparable(term, 'GROUP BY')))}`,
+    );
   if (orderBy.length > 0) clauses.push(sql`ORDER BY ${writeOrderings(writer, orderBy)}`);
   else if (isPositional && writer.operations.connection.features.windowsNeedOrder)
     clauses.push(sql`ORDER BY NULL`);

@@ -16,7 +16,8 @@ export class LargeObjects {
   ) {}
 
   has(term: Term): boolean {
-    if (!KINDS.includes(term.field.kind) || term.kind === 'parameter' || this.narrowed.has(term)) return false;
+    if (!KINDS.includes(term.field.kind) || term.kind === 'parameter' || this.narrowed.has(term))
+      return false;
     if (term.kind === 'column' && !term.stored) return termsBehind(term).some((inner) => this.has(inner));
     if (term.kind === 'column' || term.kind === 'raw') return this.operations.isLarge(term.field);
     if (this.columnsOnly) return false;

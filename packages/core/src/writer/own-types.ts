@@ -60,7 +60,9 @@ export function writeWithOwnTypes(
       : undefined;
   const usual = (arg: Term): Operand => inUsualType(writer.operations, writer.value(arg));
   if (members && ORDERING.includes(name)) {
-    const ranks = args.map((arg) => new Operand([rankIn(writer.operations, first.field, usual(arg))], COMPUTED.integer));
+    const ranks = args.map(
+      (arg) => new Operand([rankIn(writer.operations, first.field, usual(arg))], COMPUTED.integer),
+    );
     return term.kind === 'lookup' ? spell(ranks) : memberAt(first.field, spell(ranks));
   }
   const isAlike = (arg: Term): boolean =>

@@ -1,8 +1,8 @@
 import { sql, type Operand, type Spelling, type Spellings, type Sql } from '@plectrum/core/backend';
-import { isLob, TIME_DAY } from '../codecs.js';
-import { jsonText, member, unboxed } from './json.js';
-import { timeOfDay, timestamp } from './temporal.js';
-import { national } from './text.js';
+import { TIME_DAY } from '../codecs.js';
+import { national } from '../lobs.js';
+import { jsonText, member, returning, unboxed } from './json.js';
+import { inUtc, timeOfDay, timestamp } from './temporal.js';
 
 export const DATE_FORMAT = 'YYYY-MM-DD';
 export const TIMESTAMP_FORMAT = 'YYYY-MM-DD HH24:MI:SS.FF6';
@@ -19,7 +19,7 @@ function plainText(value: Operand): Sql {
       return formatted(value, DATE_FORMAT);
     case 'datetime':
     case 'time':
-      return sql`REPLACE(${formatted(value, kind === 'time' ? 'HH24:MI:SS.FF6' : TIMESTAMP_FORMAT)}, '.000000', '')`;
+      return sql`REPLACE(${formatted(inUtc(value), kind === 'time' ? 'HH24:MI:SS.FF6' : TIMESTAMP_FORMAT)}, '.000000', '')`;
     case 'uuid':
       return sql`REGEXP_REPLACE(${value}, '(.{8})(.{4})(.{4})(.{4})', '\\1-\\2-\\3-\\4-')`;
     case 'decimal':
@@ -33,7 +33,7 @@ function plainText(value: Operand): Sql {
 }
 
 const asText = (value: Operand): Sql =>
-  isLob(value.field) && value.field.kind === 'text' ? value : national(plainText(value));
+  value.isLarge && value.field.kind === 'text' ? value : national(plainText(value));
 
 const cast: Spelling = (call) => {
   const {
@@ -42,14 +42,17 @@ const cast: Spelling = (call) => {
     operations,
   } = call;
   const from = source.field.kind;
-  const value = from === 'json' ? jsonText(source) : source;
   const isText = from === 'text' || from === 'json';
+  const whole = from === 'json' ? jsonText(source, call) : inUtc(source);
+  // CAST and most functions that read text take no LOB.
+  const value = isText && source.isLarge ? national(whole) : whole;
   const parsed = (text: Sql): Sql => sql`TO_TIMESTAMP(${text}, '${sql.raw(TIMESTAMP_FORMAT)}')`;
   switch (output.kind) {
     case 'text': {
       const { maxLength } = output.options;
-      if (!output.is('CharField') || !maxLength) return asText(source);
-      return national(sql`SUBSTR(${asText(source)}, 1, ${sql.raw(String(maxLength))})`);
+      const text = from === 'json' && source.isLarge ? source : asText(source);
+      if (!output.is('CharField') || !maxLength) return text;
+      return national(sql`SUBSTR(${text}, 1, ${sql.raw(String(maxLength))})`);
     }
     case 'boolean':
       if (isText)
@@ -66,7 +69,7 @@ const cast: Spelling = (call) => {
     case 'uuid':
       return sql`TO_CHAR(LOWER(REPLACE(${value}, '-', '')))`;
     case 'json':
-      return isText ? source : unboxed(sql`JSON_ARRAY(${member(source, call)})`);
+      return isText ? source : unboxed(sql`JSON_ARRAY(${member(source, call)}${returning(call)})`);
     default:
       return sql`CAST(${value} AS ${sql.raw(operations.castType(output))})`;
   }
@@ -77,5 +80,5 @@ export const CASTS = {
   asText: ({ args }) => asText(args[0]),
   // A DATE column would keep the time of day.
   store: ({ args: [value], output }) =>
-    output.kind === 'date' && value.field.kind === 'datetime' ? sql`TRUNC(${value})` : value,
+    output.kind === 'date' && value.field.kind === 'datetime' ? sql`TRUNC(${inUtc(value)})` : value,
 } satisfies Spellings;

@@ -2,14 +2,14 @@ import {
   bindValue,
   joinConditions,
   sql,
+  Operand,
   type Call,
   type Field,
-  type Operand,
   type Spelling,
   type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
-import { isLob } from '../codecs.js';
+import { asLob, isLob, isLong, narrowed } from '../lobs.js';
 
 /** The most items that Oracle 19c takes in one list. */
 const MOST_LISTED = 1000;
@@ -21,29 +21,62 @@ const isEmpty = (value: unknown): boolean =>
 const anyOf = (conditions: readonly Sql[]): Sql =>
   conditions.length === 0 ? sql`1 = 0` : sql`(${joinConditions(conditions, 'OR')})`;
 
-function sameLob({ kind }: Field, left: Sql, right: Sql): Sql {
-  const convert = sql.raw(kind === 'binary' ? 'TO_BLOB' : 'TO_NCLOB');
-  return sql`DBMS_LOB.COMPARE(${left}, ${convert}(${right})) = 0`;
+type Form = (value: Sql) => Sql;
+const asItIs: Form = (value) => value;
+
+const sameLob = (left: Operand, right: Operand, form = asItIs): Sql =>
+  sql`DBMS_LOB.COMPARE(${form(asLob(left))}, ${form(asLob(right))}) = 0`;
+
+/** Whether two values are equal, either of which may be a LOB. */
+export function isSame(left: Operand, right: Operand, form = asItIs): Sql {
+  return left.isLarge || right.isLarge ? sameLob(left, right, form) : sql`${form(left)} = ${form(right)}`;
 }
 
 /** The empty string is stored as NULL, and so is found as NULL. */
-function equals({ args: [left, right] }: Call, form: (value: Sql) => Sql): Sql {
-  const [lob, other] =
-    isLob(left.field) || !isLob(right.field) || right.isValue ? [left, right] : [right, left];
-  const plain =
-    isLob(lob.field) && !lob.isValue
-      ? sameLob(lob.field, form(lob), form(other))
-      : sql`${form(left)} = ${form(right)}`;
+function equals({ args: [left, right] }: Call, form: Form): Sql {
+  const plain = isSame(left, right, form);
+  if (left.isEmptyIfNull && right.isEmptyIfNull && !right.isValue)
+    return sql`(${plain} OR ${left} IS NULL AND ${right} IS NULL)`;
   if (!right.isValue || !['text', 'binary'].includes(right.field.kind)) return plain;
-  return right.expand((value) => (isEmpty(value) ? sql`${left} IS NULL` : plain));
+  return right.expand((value) => {
+    if (isEmpty(value)) return sql`${left} IS NULL`;
+    return isLong(value) ? sameLob(left, right, form) : plain;
+  });
+}
+
+function sortable(value: Operand, { operations }: Call): Sql {
+  if (!value.isLarge) return value;
+  if (isLob(value.field)) throw operations.notSupported(`comparing ${value.field}, which is a LOB, by order`);
+  return narrowed(value, operations);
+}
+
+/** To other databases, empty text comes before any other. */
+function compare(call: Call, operator: string, bound: Operand): Sql {
+  const [left] = call.args;
+  const plain = sql`${sortable(left, call)} ${sql.raw(operator)} ${sortable(bound, call)}`;
+  if (!bound.isValue || bound.field.kind !== 'text') return plain;
+  const [isNull, isPresent] = [sql`${left} IS NULL`, sql`${left} IS NOT NULL`];
+  const withEmpty = (condition: Sql): Sql =>
+    left.isEmptyIfNull ? sql`(${condition} OR ${isNull})` : condition;
+  return bound.expand((value) => {
+    // The cell of a page's cursor follows the order of the rows, in which NULL is last.
+    if (typeof value !== 'string') return plain;
+    if (value !== '') return operator.startsWith('<') ? withEmpty(plain) : plain;
+    if (operator === '<') return sql`1 = 0`;
+    return operator === '>' ? isPresent : withEmpty(operator === '>=' ? isPresent : sql`1 = 0`);
+  });
 }
 
 const ordered =
   (operator: string): Spelling =>
-  ({ args: [left, ...others], operations }) => {
-    if (isLob(left.field)) throw operations.notSupported(`comparing ${left.field}, which is a LOB, by order`);
-    return sql`${left} ${sql.raw(operator)} ${sql.join(others, ' AND ')}`;
-  };
+  (call) =>
+    compare(call, operator, call.args[1]);
+
+const range: Spelling = (call) => {
+  const [value, low, high] = call.args;
+  if (value.field.kind !== 'text') return sql`${sortable(value, call)} BETWEEN ${low} AND ${high}`;
+  return sql`(${compare(call, '>=', low)} AND ${compare(call, '<=', high)})`;
+};
 
 /** Lists of at most 1,000, each padded to a power of two, so that lists of all lengths share a few statements. */
 function inLists(left: Sql, items: readonly Sql[]): Sql[] {
@@ -68,15 +101,22 @@ function inJsonTable({ operations }: Call, left: Operand, field: Field, items: r
 const isIn: Spelling = (call) => {
   const [left, list] = call.args;
   return list.expand((all: unknown[]) => {
+    const bind = (item: unknown): Sql => bindValue(item, list.field);
+    const needsLob = (item: unknown): boolean => left.isLarge || isLong(item);
     const items = all.filter((item) => !isEmpty(item));
-    const empty = items.length < all.length ? [sql`${left} IS NULL`] : [];
-    if (items.length > MOST_BOUND && !isLob(left.field))
-      return anyOf([inJsonTable(call, left, list.field, items), ...empty]);
-    const bound = items.map((item) => bindValue(item, list.field));
-    const tests = isLob(left.field)
-      ? bound.map((item) => sameLob(left.field, left, item))
-      : inLists(left, bound);
-    return anyOf([...tests, ...empty]);
+    const listed = items.filter((item) => !needsLob(item));
+    // JSON has no bytes.
+    const travelsAsJson =
+      listed.length > MOST_BOUND && !(call.operations.encoder(list.field)(listed[0]) instanceof Uint8Array);
+    return anyOf([
+      ...(travelsAsJson ? [inJsonTable(call, left, list.field, listed)] : inLists(left, listed.map(bind))),
+      ...items
+        .filter(needsLob)
+        .map((item) =>
+          sameLob(left, Object.assign(new Operand([bind(item)], list.field), { isLarge: isLong(item) })),
+        ),
+      ...(items.length < all.length ? [sql`${left} IS NULL`] : []),
+    ]);
   });
 };
 
@@ -87,9 +127,26 @@ export const COMPARISONS = {
   gte: ordered('>='),
   lt: ordered('<'),
   lte: ordered('<='),
-  range: ordered('BETWEEN'),
+  range,
   notTrue: ({ args: [condition] }) => sql`CASE WHEN ${condition} THEN 1 ELSE 0 END = 0`,
   in: isIn,
+  inUntyped: ({ args: [left, list] }) =>
+    list.expand((items: unknown[]) =>
+      anyOf(
+        inLists(
+          left,
+          items.map((item) => sql`${item}`),
+        ),
+      ),
+    ),
+  inQuery({ args, operations }) {
+    const [columns, query] = [args.slice(0, -1), args.at(-1)!];
+    if (args.some(({ isLarge }) => isLarge))
+      throw operations.notSupported(
+        "'in' with a subquery on a TextField or its like, which is a LOB. Use Exists()",
+      );
+    return sql`${columns.length > 1 ? sql`(${sql.join(columns)})` : columns[0]} IN ${query}`;
+  },
   inRows: ({ args, options }) =>
     args.at(-1)!.expand((rows: unknown[][]) => {
       const tuple = (row: unknown[]): Sql =>

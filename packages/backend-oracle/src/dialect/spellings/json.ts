@@ -8,8 +8,9 @@ import {
   type Spellings,
   type Sql,
 } from '@plectrum/core/backend';
+import { national, nationalLob } from '../lobs.js';
 import { secondsOf } from './numbers.js';
-import { national } from './text.js';
+import { inUtc } from './temporal.js';
 
 /** To Oracle 19c a lone string or number is not JSON, so each document is read as the one item of an array. */
 const boxed = (json: Sql): Sql => sql`('[' || TO_CLOB(${json}) || ']')`;
@@ -27,23 +28,43 @@ function pathTo({ operations }: Call, steps: readonly (string | number)[]): Sql 
   return sql.raw(operations.literal(`$[0]${steps.map(step).join('')}`));
 }
 
-const scalar = (json: Sql): Sql => sql`JSON_VALUE(${boxed(json)}, '$[0]')`;
+/** Without it a result may have 4,000 bytes. A table's definition can hold no LOB. */
+export const returning = ({ inDefinition }: Call<unknown>): Sql =>
+  inDefinition ? sql` RETURNING VARCHAR2(4000)` : sql` RETURNING CLOB`;
+const asText = (text: Sql, { inDefinition }: Call<unknown>): Sql =>
+  inDefinition ? national(text) : nationalLob(text);
+
+const scalar = (json: Sql, call: Call<unknown>): Sql =>
+  sql`JSON_VALUE(${boxed(json)}, '$[0]'${returning(call)})`;
 const number = (json: Sql): Sql =>
   sql`CASE WHEN REGEXP_LIKE(${json}, '^\\s*[-0-9]') THEN JSON_VALUE(${boxed(json)}, '$[0]' RETURNING NUMBER) END`;
 
-export const jsonText = (json: Sql): Sql =>
-  national(sql`COALESCE(${scalar(json)}, JSON_QUERY(${boxed(json)}, '$[0]'))`);
+const isContainer = (json: Sql): Sql => sql`REGEXP_LIKE(${json}, '^\\s*[[{]')`;
+
+export function jsonText(json: Sql, call: Call<unknown>): Sql {
+  const whole = sql`JSON_QUERY(${boxed(json)}, '$[0]'${returning(call)})`;
+  return asText(sql`CASE WHEN ${isContainer(json)} THEN ${whole} ELSE ${scalar(json, call)} END`, call);
+}
+
+const refuse =
+  (name: string): Spelling<unknown> =>
+  ({ operations }) => {
+    throw operations.notSupported(
+      `${name}. Read the document under selectForUpdate(), change it and save it`,
+    );
+  };
 
 /** A value as an argument of JSON_OBJECT or JSON_ARRAY. */
 export function member(value: Operand, call: Call): Sql {
   const text = (): Sql => sql`TO_CHAR(${call.operations.spelling('asText')!({ ...call, args: [value] })})`;
+  if (value.isLarge && value.field.kind === 'text') return sql`TO_CLOB(${value})`;
   switch (value.field.kind) {
     case 'json':
       return sql`TO_CLOB(${value}) FORMAT JSON`;
     case 'boolean':
       return sql`${text()} FORMAT JSON`;
     case 'datetime':
-      return sql`REGEXP_REPLACE(TO_CHAR(${value}, 'YYYY-MM-DD"T"HH24:MI:SS.FF6"+00:00"'), '\\.?0*\\+', '+')`;
+      return sql`REGEXP_REPLACE(TO_CHAR(${inUtc(value)}, 'YYYY-MM-DD"T"HH24:MI:SS.FF6"+00:00"'), '\\.?0*\\+', '+')`;
     case 'duration':
       return sql`(${secondsOf(value)} * 1000)`;
     default:
@@ -71,32 +92,41 @@ export const JSON_SPELLINGS = {
     const path = pathTo(call, call.options.path);
     // A value too long for the result would otherwise be NULL without a word.
     return unboxed(
-      sql`JSON_QUERY(${boxed(call.args[0])}, ${path} WITH WRAPPER ERROR ON ERROR NULL ON EMPTY)`,
+      sql`JSON_QUERY(${boxed(call.args[0])}, ${path}${returning(call)} WITH WRAPPER ERROR ON ERROR NULL ON EMPTY)`,
     );
   },
-  jsonText: ({ args }) => jsonText(args[0]),
-  jsonString: ({ args: [json] }) =>
-    national(sql`CASE WHEN REGEXP_LIKE(${json}, '^\\s*"') THEN ${scalar(json)} END`),
+  jsonText: (call) => jsonText(call.args[0], call),
+  jsonString: (call) =>
+    asText(
+      sql`CASE WHEN REGEXP_LIKE(${call.args[0]}, '^\\s*"') THEN ${scalar(call.args[0], call)} END`,
+      call,
+    ),
   jsonNumber({ args, output, operations }) {
     if (output.kind === 'decimal')
       throw operations.notSupported('ordering lookups inside a JSONField with bigint: true');
     return number(args[0]);
   },
   // Text that sorts as the values do: strings, then numbers moved above zero and padded to one width.
-  jsonOrder({ args: [json] }) {
+  jsonOrder(call) {
+    const [json] = call.args;
     const padded = sql.raw(`'FM${'0'.repeat(21)}.${'0'.repeat(15)}'`);
-    const text = sql`NVL2(${scalar(json)}, '1' || ${scalar(json)}, NULL)`;
+    const string = sql`TO_CHAR(${scalar(json, call)})`;
+    const text = sql`NVL2(${string}, '1' || ${string}, NULL)`;
     return sql`COALESCE(TO_CHAR(${number(json)} + 3e20, ${padded}), ${text})`;
   },
   JSONObject(call) {
     const key = (at: number): Sql => sql.raw(call.operations.literal(call.options.keys[at]));
     if (call.args.length === 0) return sql`'{}'`;
-    return sql`JSON_OBJECT(${sql.join(call.args.map((arg, at) => sql`KEY ${key(at)} VALUE ${member(arg, call)}`))})`;
+    return sql`JSON_OBJECT(${sql.join(call.args.map((arg, at) => sql`KEY ${key(at)} VALUE ${member(arg, call)}`))}${returning(call)})`;
   },
   JSONArray: (call) =>
     call.args.length === 0
       ? sql`'[]'`
-      : sql`JSON_ARRAY(${sql.join(call.args.map((arg) => member(arg, call)))} NULL ON NULL)`,
+      : sql`JSON_ARRAY(${sql.join(call.args.map((arg) => member(arg, call)))} NULL ON NULL${returning(call)})`,
+  jsonIsObject: refuse('JSONSet()'),
+  jsonWithKeys: refuse('JSONSet()'),
+  jsonWithItems: refuse('JSONSet()'),
+  jsonWithout: refuse('JSONRemove()'),
 
   jsonExact: ({ args }) => equals(args[0], args[1]),
   jsonIn: ({ args: [left, list] }) =>

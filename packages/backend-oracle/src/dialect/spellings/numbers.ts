@@ -17,16 +17,6 @@ const aggregate =
     return call.output.kind === 'duration' ? sql`NUMTODSINTERVAL(${seconds} / 86400, 'DAY')` : seconds;
   };
 
-/** GREATEST and LEAST are NULL if any argument is, where Greatest and Least pass over NULLs. */
-const extreme =
-  (name: string): Spelling =>
-  ({ args }) => {
-    const filled = args.map(
-      (arg) => sql`COALESCE(${sql.join([arg, ...args.filter((other) => other !== arg)])})`,
-    );
-    return sql`${sql.raw(name)}(${sql.join(filled)})`;
-  };
-
 const PI = sql`ACOS(-1)`;
 
 /** Every number is a decimal of 38 digits here, so division is true and exact as it stands. */
@@ -44,8 +34,6 @@ export const NUMBERS = {
   Radians: ({ args }) => sql`(${args[0]} * ${PI} / 180)`,
   Cot: ({ args }) => sql`(1 / TAN(${args[0]}))`,
   Random: () => sql`DBMS_RANDOM.VALUE`,
-  Greatest: extreme('GREATEST'),
-  Least: extreme('LEAST'),
   Sum: aggregate('SUM'),
   Avg: aggregate('AVG'),
   StdDev: (call) => aggregate(call.options.sample ? 'STDDEV_SAMP' : 'STDDEV_POP')(call),

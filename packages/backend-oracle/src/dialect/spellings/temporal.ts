@@ -1,6 +1,7 @@
 import {
   sql,
   type Call,
+  type Operand,
   type Spelling,
   type SpellingOf,
   type SpellingOptions,
@@ -25,6 +26,18 @@ const WITHIN_DAY = ['hour', 'minute', 'second'];
 
 export const timestamp = (value: Sql): Sql => sql`CAST(${value} AS TIMESTAMP)`;
 
+const EPOCH = sql`TIMESTAMP '2000-01-01 00:00:00'`;
+
+/**
+ * An instant as a TIMESTAMP in UTC. In a table made elsewhere its column may be a DATE, or have a zone, which a CAST
+ * would drop. For the other types this gives the same whatever the session's zone, as SYS_EXTRACT_UTC would not.
+ */
+export function inUtc(value: Operand): Sql {
+  const { kind, valueField } = value.field;
+  const mayBeColumn = kind === 'datetime' && valueField.name !== '' && !value.isValue;
+  return mayBeColumn ? sql`(${EPOCH} + (${value} - ${EPOCH}))` : value;
+}
+
 /** The time of day of a timestamp, on the day on which times are kept. */
 export const timeOfDay = (value: Sql): Sql =>
   sql`(TIMESTAMP '${sql.raw(TIME_DAY)} 00:00:00' + (${value} - ${timestamp(sql`TRUNC(${value})`)}))`;
@@ -37,8 +50,8 @@ function zoneOf({ args, options, operations }: ZonedCall): Sql | undefined {
 
 /** The argument on the clock of the call's zone. */
 function local(call: ZonedCall): Sql {
-  const zone = zoneOf(call);
-  return zone ? timestamp(sql`FROM_TZ(${call.args[0]}, 'UTC') AT TIME ZONE ${zone}`) : call.args[0];
+  const [zone, value] = [zoneOf(call), inUtc(call.args[0])];
+  return zone ? timestamp(sql`FROM_TZ(${value}, 'UTC') AT TIME ZONE ${zone}`) : value;
 }
 
 const extract: SpellingOf<'Extract'> = (call) => {
@@ -56,16 +69,16 @@ const extract: SpellingOf<'Extract'> = (call) => {
 };
 
 const truncate: SpellingOf<'Trunc'> = (call) => {
-  const [value] = call.args;
+  const [value, { kind }] = [inUtc(call.args[0]), call.args[0].field];
   const { unit } = call.options;
   if (unit === 'second') {
-    return value.field.kind === 'date'
+    return kind === 'date'
       ? value
       : sql`(${value} - NUMTODSINTERVAL(MOD(EXTRACT(SECOND FROM ${value}), 1), 'SECOND'))`;
   }
   const [zone, clock] = [zoneOf(call), local(call)];
   const start = sql`TRUNC(${clock}, '${sql.raw(UNITS[unit])}')`;
-  if (value.field.kind === 'date') return start;
+  if (kind === 'date') return start;
   if (!zone) return timestamp(start);
   // Stepping back from the instant keeps apart the two hours that read the same when clocks go back.
   if (WITHIN_DAY.includes(unit)) return sql`(${value} - (${clock} - ${timestamp(start)}))`;
@@ -76,7 +89,7 @@ const shift =
   (operator: string): Spelling =>
   ({ args: [value, duration] }) => {
     const { kind } = value.field;
-    const moved = sql`(${kind === 'date' ? timestamp(value) : value} ${sql.raw(operator)} ${duration})`;
+    const moved = sql`(${kind === 'date' ? timestamp(value) : inUtc(value)} ${sql.raw(operator)} ${duration})`;
     return kind === 'date' ? sql`TRUNC(${moved})` : kind === 'time' ? timeOfDay(moved) : moved;
   };
 
@@ -90,5 +103,6 @@ export const TEMPORAL = {
   temporalAdd: shift('+'),
   temporalSub: shift('-'),
   // The difference of two DATEs would be a number of days.
-  temporalDiff: ({ args: [later, earlier] }) => sql`(${timestamp(later)} - ${timestamp(earlier)})`,
+  temporalDiff: ({ args: [later, earlier] }) =>
+    sql`(${timestamp(inUtc(later))} - ${timestamp(inUtc(earlier))})`,
 } satisfies Spellings;
