@@ -10,6 +10,7 @@ import type {
   TableObject,
   Versions,
 } from '@plectrum/core/backend';
+import { extraStep } from './conversions.js';
 import { errorNumber } from './errors.js';
 import { lockAdvice, VOLATILE } from './locks.js';
 import { isMariaDb, isSince } from './server.js';
@@ -32,20 +33,6 @@ const TYPE_NAMES: readonly [RegExp, string][] = [
   [/^numeric/, 'decimal'],
   [/^decimal\((\d+)\)/, 'decimal($1,0)'],
 ];
-
-/** `MODIFY` converts as a cast does, except for these. They need an `UPDATE` before it or after it. */
-function extraStep(
-  { before, after }: Versions<ColumnDefinition>,
-  timeZone: string,
-): 'before' | 'after' | undefined {
-  const [from, to] = [before.field.kind, after.field.kind];
-  if (to === 'text' || to === 'json')
-    return ['boolean', 'uuid', 'datetime', 'time'].includes(from) ? 'after' : undefined;
-  if (from === 'date') return timeZone === 'UTC' ? undefined : 'after';
-  if (from === 'datetime') return timeZone === 'UTC' ? undefined : 'before';
-  // A float's halves would be rounded to even.
-  return from === 'float' || ['boolean', 'datetime', 'uuid'].includes(to) ? 'before' : undefined;
-}
 
 const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
 
