@@ -228,7 +228,7 @@ def natural_key_of(model):
         return row
 
     parts = traced(model, "").natural_key()
-    if not all(re.fullmatch(r"\0\w+", part) for part in parts):
+    if not parts or not all(re.fullmatch(r"\0\w+", part) for part in parts):
         return None
     key, meta = [part[1:] for part in parts], model._meta
     # A key that is only part of a unique set, as django-taggit's is, would merge rows when a fixture is loaded.

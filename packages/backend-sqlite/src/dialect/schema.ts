@@ -1,7 +1,7 @@
 import * as base from '@plectrum/core/backend';
 import { IntegrityError, ProgrammingError, TransactionManagementError } from '@plectrum/core';
 import type { ColumnDefinition, TableChange, TableDefinition, Versions } from '@plectrum/core/backend';
-import { inOurSpelling } from './django-forms.js';
+import { inCommonForm } from './django-forms.js';
 import { whileLockedByCopy } from './file-lock.js';
 import { storedForm } from './functions/instant-forms.js';
 import { formOf } from './spellings/instant-forms.js';
@@ -106,7 +106,7 @@ export class DatabaseSchemaEditor extends base.DatabaseSchemaEditor {
     const isText = type === undefined || /char|clob|text/i.test(type);
     return (
       (!isText && values[0] === values[1]) ||
-      super.isSameExpression(table, [inOurSpelling(expressions[0]), inOurSpelling(expressions[1])], type)
+      super.isSameExpression(table, [inCommonForm(expressions[0]), inCommonForm(expressions[1])], type)
     );
   }
 

@@ -63,10 +63,13 @@ class Membership(models.Model):
     project = models.ForeignKey(Project, models.CASCADE)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE)
     since = models.DateField(default=datetime.date.today)
+    leads = models.BooleanField(default=False)
 
     class Meta:
         db_table = "members"
         unique_together = [("project", "user")]
+        constraints = [models.UniqueConstraint(fields=["project"], condition=Q(leads=True), name="one_lead")]
+        indexes = [models.Index(fields=["since"], condition=Q(leads=False), name="followers")]
 
 
 class Ticket(Stamped):
