@@ -17,6 +17,7 @@ export default defineConfig({
   root: `${import.meta.dirname}/../..`,
   test: {
     globalSetup: ['test/django/python.ts'],
+    maxWorkers: 2,
     projects: [onBackend('sqlite'), onBackend('postgres', 'test-support/postgres-server.ts')],
   },
 });

@@ -235,7 +235,7 @@ def natural_key_of(model):
     unique = [*meta.unique_together, *(each.fields for each in meta.total_unique_constraints)]
     wider = [list(names) for names in unique if set(key) < set(names)]
     is_unique = any(set(names) <= set(key) for names in [*unique, *([field.name] for field in meta.fields if field.unique)])
-    is_referred = any(each.auto_created and not each.concrete for each in meta.get_fields(include_hidden=True))
+    is_referred = any(isinstance(each, models.ManyToOneRel) for each in meta.get_fields(include_hidden=True))
     return wider[0] if wider and not is_unique and not is_referred else key
 
 

@@ -215,6 +215,12 @@ function checkOrderedWithin(meta: ModelMeta, report: Report): void {
   report(`The orderWithRespectTo of ${meta} must name one of its fields, usually a ForeignKey.`);
 }
 
+function checkNaturalKey(meta: ModelMeta, report: Report): void {
+  const { naturalKey } = meta.declared;
+  if (naturalKey !== undefined && !(Array.isArray(naturalKey) && naturalKey.length > 0))
+    report(`The naturalKey of ${meta} is a list of one or more paths.`);
+}
+
 /** Reports what is wrong with linked models, short of their paths and expressions, which need the planner. */
 export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved, report: Report): void {
   const tables = new Map<string, ModelMeta>();
@@ -232,6 +238,7 @@ export function checkModels(metas: readonly ModelMeta[], isReserved: IsReserved,
     checkOptionNames(meta);
     if (!Array.isArray(meta.ordering)) report(`The ordering of ${meta} must be a list, such as ['name'].`);
     checkOrderedWithin(meta, report);
+    checkNaturalKey(meta, report);
     if (meta.proxy) continue;
     const joined = meta.joined.filter(
       (field) => field.model === meta && !('copiedFrom' in field && field.copiedFrom),
