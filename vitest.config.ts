@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+import { canRunBrowser } from './test-support/chromium.js';
 import { canRunMysql } from './test-support/mysql-server.js';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
@@ -9,6 +10,8 @@ const otherSqlite = process.env.PLECTRUM_TEST_BETTER_SQLITE;
 
 /** Files that run once on each backend, through `scratchDatabase()`. */
 const ON_EACH = '{packages,examples}/*/test/**/*.each.test.ts';
+/** Files that drive Chromium, on SQLite and on PostgreSQL. */
+const IN_BROWSER = 'packages/*/test/**/*.browser.test.ts';
 const SERVICE = 'examples/service/test/*.test.ts';
 const OWN_TESTS = {
   sqlite: 'packages/backend-sqlite/test/**/*.test.ts',
@@ -20,6 +23,7 @@ const OWN_TESTS = {
 function onBackend(name: keyof typeof OWN_TESTS): TestProjectInlineConfiguration {
   const globalSetup = name === 'sqlite' ? [] : [`test-support/${name}-server.ts`];
   const include = [OWN_TESTS[name], ON_EACH, ...(name === 'postgres' ? [SERVICE] : [])];
+  if (name !== 'mysql' && canRunBrowser()) include.push(IN_BROWSER);
   return { extends: true, test: { name, include, globalSetup, provide: { backend: name } } };
 }
 
@@ -42,7 +46,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['{packages,examples}/*/test/**/*.test.ts', 'test/**/*.test.ts'],
-          exclude: ['**/node_modules/**', ON_EACH, ...Object.values(OWN_TESTS)],
+          exclude: ['**/node_modules/**', ON_EACH, IN_BROWSER, ...Object.values(OWN_TESTS)],
           provide: { backend: 'sqlite' },
         },
       },

@@ -67,6 +67,7 @@ async function visit(project, command, variables = {}) {
 async function useNotes({ server, send, post, submit, forget }, name) {
   const account = { email: `${name}@example.com`, password: 'a long password' };
   expect((await post('/api/notes', ['Refused'])).status, server.output).toBe(401);
+  expect((await send('/admin/main/note')).status, server.output).toBe(303);
   expect((await post('/api/auth/sign-up/email', { ...account, name })).status, server.output).toBe(200);
   forget();
   await submit('sign-in', account);
@@ -78,6 +79,11 @@ async function useNotes({ server, send, post, submit, forget }, name) {
   );
   expect(notes.map(({ text }) => text)).toEqual(['By a route', 'By an action']);
   expect((await send('/')).text).toContain(`<li>${name}: By a route</li><li>${name}: By an action</li>`);
+  // The notes of those who came before are not theirs to see.
+  expect((await send('/admin/main/note')).text, server.output).toContain('>2 notes<');
+  const { text } = await send('/admin/main/note/add');
+  const form = new URLSearchParams({ $seen: /name="\$seen" value="(.*?)"/.exec(text)[1], text: 'Nobody’s' });
+  expect((await send('/admin/main/note/add', form)).text).toContain('This field is required.');
 }
 
 test("the recipe's db.ts is the example's", () => {

@@ -26,7 +26,7 @@ function NoteForm({ name }: { name: string }): ReactNode {
   return (
     <>
       <form action={signOut}>
-        Signed in as {name} <button>Sign out</button>
+        Signed in as {name} <button>Sign out</button> <a href="/admin">Admin</a>
       </form>
       <form id="add-note" action={addNote}>
         <input name="text" aria-label="Note" maxLength={200} required />
