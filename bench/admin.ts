@@ -2,7 +2,20 @@
 // How long the admin's pages take on a table of a million rows, on PostgreSQL, over HTTP.
 import { DatabaseWrapper } from '@plectrum/backend-postgres';
 import { serveAdmin } from '@plectrum/contrib-admin/local';
-import { BooleanField, captureQueries, CASCADE, CharField, connection, createTables, DateTimeField, DecimalField, ForeignKey, model, setup, teardown } from '@plectrum/core';
+import {
+  BooleanField,
+  captureQueries,
+  CASCADE,
+  CharField,
+  connection,
+  createTables,
+  DateTimeField,
+  DecimalField,
+  ForeignKey,
+  model,
+  setup,
+  teardown,
+} from '@plectrum/core';
 import { median, printTable } from './lib/report.js';
 import { startServer, urlOf } from './lib/servers.js';
 
@@ -23,7 +36,9 @@ class Sale extends model('bench.Sale', {
 
 async function fill(): Promise<void> {
   const db = connection();
-  await db.execute(`INSERT INTO bench_customer (name) SELECT 'Customer ' || n FROM generate_series(1, ${ROWS}) n`);
+  await db.execute(
+    `INSERT INTO bench_customer (name) SELECT 'Customer ' || n FROM generate_series(1, ${ROWS}) n`,
+  );
   await db.execute(`
     INSERT INTO bench_sale (reference, customer_id, total, paid, sold_at)
     SELECT md5(n::text), ${ROWS} + 1 - n, n % 50000 / 100.0, n % 3 > 0, now() - n * interval '1 second'
@@ -33,7 +48,9 @@ async function fill(): Promise<void> {
 
 async function measure(): Promise<void> {
   let statements = 0;
-  const admin = await serveAdmin({ around: async (_, run) => (statements = (await captureQueries(run)).length) });
+  const admin = await serveAdmin({
+    around: async (_, run) => (statements = (await captureQueries(run)).length),
+  });
   async function time(name: string, path: string, expected: string): Promise<(string | number)[]> {
     const times: number[] = [];
     for (let run = 0; run < RUNS; run++) {
@@ -46,7 +63,10 @@ async function measure(): Promise<void> {
   }
   try {
     const rows = [await time('The first page', 'bench/sale', 'About 1,000,000 sales')];
-    const { next } = await Sale.objects.filter({ id__lte: ROWS / 2 }).orderBy('-pk').paginate({ size: 50 });
+    const { next } = await Sale.objects
+      .filter({ id__lte: ROWS / 2 })
+      .orderBy('-pk')
+      .paginate({ size: 50 });
     const picker = 'bench/sale/choices?field=customer';
     rows.push(
       await time('A page half way', `bench/sale?after=${next}`, `key=${ROWS / 2 - 50}`),
@@ -66,7 +86,10 @@ const host = new DatabaseWrapper({ url: server.url });
 try {
   await host.execute(`DROP DATABASE IF EXISTS ${NAME}`);
   await host.execute(`CREATE DATABASE ${NAME}`);
-  setup({ apps: { bench: { Customer, Sale } }, databases: { default: new DatabaseWrapper({ url: urlOf(server, NAME) }) } });
+  setup({
+    apps: { bench: { Customer, Sale } },
+    databases: { default: new DatabaseWrapper({ url: urlOf(server, NAME) }) },
+  });
   await createTables();
   await fill();
   await measure();

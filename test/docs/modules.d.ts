@@ -1,2 +1,3 @@
 // Packages that the manual's samples import, and that this repository does not install.
 declare module '@opentelemetry/api';
+declare module 'express';

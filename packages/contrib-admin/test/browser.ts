@@ -7,21 +7,29 @@ import { findChromium } from '../../../test-support/chromium.js';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
-let browser;
+let browser, context;
 beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-quic'] });
+  browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-gpu', '--disable-quic'],
+  });
+  // A zone that is neither the admin's nor the server's.
+  context = await browser.newContext({ timezoneId: 'Asia/Tokyo' });
 });
 afterAll(() => browser?.close());
 
 export const test = base.extend({
   // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from the pattern.
   async page({}, use) {
-    // A zone that is neither the admin's nor the server's.
-    const page = await browser.newPage({ timezoneId: 'Asia/Tokyo' });
+    await context.clearCookies();
+    const page = await context.newPage();
     page.setDefaultTimeout(20_000);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.message));
-    page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+    page.on(
+      'console',
+      (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()),
+    );
     page.on('dialog', (dialog) => dialog.accept());
     await use(page);
     await page.close();
@@ -34,8 +42,10 @@ export async function navigate(page, action) {
   await Promise.all([page.waitForEvent('load'), action()]);
 }
 
-export const press = (page, name) => navigate(page, () => page.getByRole('button', { name, exact: true }).click());
-export const follow = (page, name) => navigate(page, () => page.locator('main').getByRole('link', { name }).first().click());
+export const press = (page, name) =>
+  navigate(page, () => page.getByRole('button', { name, exact: true }).click());
+export const follow = (page, name) =>
+  navigate(page, () => page.locator('main').getByRole('link', { name }).first().click());
 
 /** Chooses a picker's first match, by keyboard. */
 export async function pick(picker, text) {
@@ -46,7 +56,9 @@ export async function pick(picker, text) {
 
 /** The rules of axe-core that the page breaks. */
 export async function violations(page) {
-  await page.evaluate(AXE);
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(AXE);
   const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
-  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
+  return violations.map(
+    ({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`,
+  );
 }

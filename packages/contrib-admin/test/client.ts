@@ -7,13 +7,19 @@ const unescape = (text) => text.replaceAll('&amp;', '&');
 
 /** The hidden controls of a page. The admin leaves alone any control that a form does not send. */
 export function hiddenIn(html) {
-  const inputs = html.replace(/<template>.*?<\/template>/gs, '').matchAll(/<input type="hidden" name="(\$[^"]*|action|key|all|confirmed)" value="([^"]*)"/g);
+  const inputs = html
+    .replace(/<template>.*?<\/template>/gs, '')
+    .matchAll(
+      /<input type="hidden" name="(\$\d+|[^"]*\$seen|[^"]*\$key|action|key|all|confirmed)" value="([^"]*)"/g,
+    );
   return [...inputs].map(([, name, value]) => [name, unescape(value)]);
 }
 
 /** The address of the link with this text. */
 export function linkIn(html, text) {
-  const found = [...html.matchAll(/<a [^>]*?href="([^"]*)"[^>]*>(.*?)<\/a>/gs)].find(([, , content]) => content.includes(text));
+  const found = [...html.matchAll(/<a [^>]*?href="([^"]*)"[^>]*>(.*?)<\/a>/gs)].find(([, , content]) =>
+    content.includes(text),
+  );
   expect(found, `a link with '${text}'`).toBeDefined();
   return unescape(found[1]);
 }
@@ -21,7 +27,9 @@ export function linkIn(html, text) {
 export function clientOf(handle, origin = ORIGIN, usualHeaders = {}) {
   async function send(path, init = {}) {
     const headers = { ...usualHeaders, ...init.headers };
-    const response = await handle(new Request(new URL(path, origin), { redirect: 'manual', ...init, headers }));
+    const response = await handle(
+      new Request(new URL(path, origin), { redirect: 'manual', ...init, headers }),
+    );
     return { status: response.status, headers: response.headers, text: await response.text() };
   }
   const post = (path, values, headers = { origin: new URL(origin).origin }) =>
@@ -33,6 +41,9 @@ export function clientOf(handle, origin = ORIGIN, usualHeaders = {}) {
   }
   /** Sends the form of a page that was opened earlier. */
   const answer = (path, html, values = {}) =>
-    post(path, [...hiddenIn(html), ...Object.entries(values).flatMap(([name, value]) => [value].flat().map((one) => [name, one]))]);
+    post(path, [
+      ...hiddenIn(html),
+      ...Object.entries(values).flatMap(([name, value]) => [value].flat().map((one) => [name, one])),
+    ]);
   return { send, post, page, answer, submit: async (path, values) => answer(path, await page(path), values) };
 }

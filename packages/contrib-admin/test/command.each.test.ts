@@ -9,7 +9,10 @@ import { clientOf, linkIn } from './client.js';
 const BIN = join(import.meta.dirname, '../../cli/bin/plectrum.js');
 
 async function start(app) {
-  const child = spawn(process.execPath, [BIN, 'admin'], { cwd: app.root, stdio: ['ignore', 'pipe', 'ignore'] });
+  const child = spawn(process.execPath, [BIN, 'admin'], {
+    cwd: app.root,
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
   onTestFinished(() => void child.kill());
   const url = String((await once(child.stdout, 'data'))[0]).trim();
   return { child, url, ...clientOf(fetch, url) };
@@ -25,14 +28,15 @@ test('it serves inspected models to whoever has its address, and makes no tables
      INSERT INTO region VALUES ('n/e', 'North East', '');
      INSERT INTO sale VALUES ${Array.from({ length: 60 }, (_, i) => `('n/e', ${i}, ${1000 + i})`)};`,
   );
-  app.write('old/models.ts', (await app.ok('inspectdb --include-views --app old')).stdout);
+  app.write('old/models.ts', (await app.ok('inspectdb --app old')).stdout);
   const tables = () => app.evaluate('connection().introspection.tableNames()');
   const before = await tables();
   const { child, url, page, send, post, submit } = await start(app);
   const { origin, port } = new URL(url);
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[\da-f]{48}\/$/);
 
-  for (const path of ['/', '/old/region', '/-/admin.css', `/${'0'.repeat(48)}/old/region`]) expect((await send(origin + path)).status).toBe(403);
+  for (const path of ['/', '/old/region', '/-/admin.css', `/${'0'.repeat(48)}/old/region`])
+    expect((await send(origin + path)).status).toBe(403);
   const [foreign] = await once(get(url, { headers: { host: `other.test:${port}` } }), 'response');
   expect(foreign.resume().statusCode).toBe(403);
   expect(await app.fails(`admin --port ${port}`)).toContain('is in use');
@@ -42,7 +46,13 @@ test('it serves inspected models to whoever has its address, and makes no tables
   // Its motto is blank, which the model would not accept.
   expect((await submit(region, { name: 'Far North' })).status).toBe(303);
   const sales = await page(linkIn(await page(region), 'Sales <'));
-  expect((await submit(linkIn(sales, 'Far North').replace(/region.*/, 'sale/change?key=n%252Fe,3'), { total: '7' })).status).toBe(303);
+  expect(
+    (
+      await submit(linkIn(sales, 'Far North').replace(/region.*/, 'sale/change?key=n%252Fe,3'), {
+        total: '7',
+      })
+    ).status,
+  ).toBe(303);
   expect(await app.evaluate("Sale.objects.filter({ total: 7 }).valuesList('num')")).toEqual([[3]]);
 
   // Every row of the view has the same value in the column that stands in as its key.

@@ -8,7 +8,10 @@ import { backend, scratchDatabase } from '../../../test-support/database.js';
 import { press, test, violations } from './browser.js';
 
 class Point {
-  constructor(readonly x: number, readonly y: number) {}
+  constructor(
+    readonly x: number,
+    readonly y: number,
+  ) {}
 }
 const PointField = defineField({
   name: 'PointField',
@@ -41,7 +44,12 @@ const CASES = {
   mood: [core.EnumField({ name: 'mood', choices: ['calm', 'glad'] }), 'calm', { label: 'glad' }, 'glad'],
   day: [core.DateField(), '0001-01-01', '2024-02-29', '2024-02-29'],
   clock: [core.TimeField(), '09:30:00.000001', '23:59', '23:59:00'],
-  instant: [core.DateTimeField(), parseInstant('2024-11-03 06:30:00.123456'), '2024-01-15T08:00:05', new Date('2024-01-15T13:00:05Z')],
+  instant: [
+    core.DateTimeField(),
+    parseInstant('2024-11-03 06:30:00.123456'),
+    '2024-01-15T08:00:05',
+    new Date('2024-01-15T13:00:05Z'),
+  ],
   span: [core.DurationField(), -86_400_000.001, '2d 01:30', 178_200_000],
   uuid: [core.UUIDField(), UUID, UUID.toUpperCase().replace('F', 'E'), UUID.replace('f', 'e')],
   bytes: [core.BinaryField(), new Uint8Array([0, 255, 13]), 'AQI=', new Uint8Array([1, 2])],
@@ -49,17 +57,39 @@ const CASES = {
   jsonNull: [core.JSONField(), null, '"text"', 'text'],
   point: [PointField({ maxLength: 20 }), new Point(1, 2), '3 4', new Point(3, 4)],
   ...(backend === 'postgres' && {
-    tags: [postgres.ArrayField(core.TextField({ null: true })), ['', 'null', null, 'a\nb'], 'x, y\n""\nnull', ['x, y', '', null]],
-    grid: [postgres.ArrayField(postgres.ArrayField(core.IntegerField())), [[1, 2], [3, 4]], '"5\\n6"', [[5, 6]]],
+    tags: [
+      postgres.ArrayField(core.TextField({ null: true })),
+      ['', 'null', null, 'a\nb'],
+      'x, y\n""\nnull',
+      ['x, y', '', null],
+    ],
+    grid: [
+      postgres.ArrayField(postgres.ArrayField(core.IntegerField())),
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      '"5\\n6"',
+      [[5, 6]],
+    ],
     ages: [postgres.IntegerRangeField(), range(1, null), '[3, 9]', range(3, 10)],
-    stay: [postgres.DateTimeRangeField(), range(new Date(0), null), '[2024-01-01 00:00, )', range(new Date('2024-01-01T05:00Z'), null)],
+    stay: [
+      postgres.DateTimeRangeField(),
+      range(new Date(0), null),
+      '[2024-01-01 00:00, )',
+      range(new Date('2024-01-01T05:00Z'), null),
+    ],
     pairs: [postgres.HStoreField(), { a: null }, '{"b": "c"}', { b: 'c' }],
   }),
 };
 const column = (at) => Object.fromEntries(Object.entries(CASES).map(([name, parts]) => [name, parts[at]]));
 
 class Sample extends core.model('lab.Sample', {
-  fields: { ...column(0), name: core.CharField({ maxLength: 9, default: 'One' }), touchedAt: core.DateTimeField({ autoNow: true }) },
+  fields: {
+    ...column(0),
+    name: core.CharField({ maxLength: 9, default: 'One' }),
+    touchedAt: core.DateTimeField({ autoNow: true }),
+  },
 }) {}
 
 let admin;
@@ -75,7 +105,8 @@ afterAll(async () => {
 });
 
 /** The row as the driver gives it, without the last two columns. */
-const cellsOf = async ({ id }) => (await core.connection().execute(`SELECT * FROM lab_sample WHERE id = ${id}`)).rows[0].slice(0, -2);
+const cellsOf = async ({ id }) =>
+  (await core.connection().execute(`SELECT * FROM lab_sample WHERE id = ${id}`)).rows[0].slice(0, -2);
 
 async function typeEverything(page) {
   for (const [name, typed] of Object.entries(column(2))) {
@@ -88,7 +119,10 @@ async function typeEverything(page) {
 }
 
 async function expectTyped(sample) {
-  const stored = await Sample.objects.filter({ id: sample.id }).values(...Object.keys(CASES)).get();
+  const stored = await Sample.objects
+    .filter({ id: sample.id })
+    .values(...Object.keys(CASES))
+    .get();
   expect({ ...stored, bytes: new Uint8Array(stored.bytes) }).toEqual(column(3));
 }
 

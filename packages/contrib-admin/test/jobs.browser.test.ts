@@ -27,10 +27,16 @@ afterAll(async () => {
 const open = (page, path) => page.goto(admin.url + path);
 const column = (page, at) => page.locator(`tbody td:nth-child(${at + 2})`).allInnerTexts();
 const totalOn = async (page) => parseInt(await page.locator('[data-total]').innerText());
-const notesOf = async (control) => control.page().locator(`[id="${await control.getAttribute('aria-describedby')}"]`).innerText();
+const notesOf = async (control) =>
+  control
+    .page()
+    .locator(`[id="${await control.getAttribute('aria-describedby')}"]`)
+    .innerText();
 
 describe('finding', () => {
-  test('search, filters, sorting and pages are in the URL, and the export has the same rows', async ({ page }) => {
+  test('search, filters, sorting and pages are in the URL, and the export has the same rows', async ({
+    page,
+  }) => {
     await open(page, '');
     await follow(page, /^Books$/);
     await page.getByRole('searchbox').fill('the');
@@ -48,7 +54,10 @@ describe('finding', () => {
     await follow(page, 'Next');
     await page.reload();
     expect(await column(page, 0)).toEqual(titles.slice(50, 100));
-    const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Export CSV').click()]);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      page.getByText('Export CSV').click(),
+    ]);
     const lines = (await text(await download.createReadStream())).trim().split('\r\n');
     expect(lines.slice(1).map((line) => line.split(',')[0])).toEqual(titles);
     await follow(page, 'Previous');
@@ -62,7 +71,10 @@ describe('finding', () => {
     await pick(page.getByRole('combobox', { name: 'Publisher' }), publisher.name);
     await press(page, 'Apply');
     const count = await publisher.bookSet.count();
-    expect([await totalOn(page), (await column(page, 2))[0]]).toEqual([count, publisher.getDisplay('country')]);
+    expect([await totalOn(page), (await column(page, 2))[0]]).toEqual([
+      count,
+      publisher.getDisplay('country'),
+    ]);
     await follow(page, publisher.name);
     await follow(page, `Books ${count}`);
     expect(new Set(await column(page, 1))).toEqual(new Set([publisher.name]));
@@ -77,7 +89,9 @@ describe('finding', () => {
 });
 
 describe('editing', () => {
-  test('errors are beside their fields with all that was typed, and the history has the change', async ({ page }) => {
+  test('errors are beside their fields with all that was typed, and the history has the change', async ({
+    page,
+  }) => {
     const [book, other] = await Book.objects.orderBy('id').slice(0, 2);
     const author = await Author.objects.create({ name: '<b>Zed</b> Quinn' });
     const [dropped, ...kept] = await book.authors.all();
@@ -85,10 +99,13 @@ describe('editing', () => {
     await page.getByLabel('Title').fill('A New Title');
     await page.getByLabel('ISBN').fill(other.isbn);
     await page.getByLabel('Price').fill('1.234');
-    await page.getByRole('button', { name: `Remove ${dropped.name}` }).first().click();
+    await page
+      .getByRole('button', { name: `Remove ${dropped.name}` })
+      .first()
+      .click();
     await pick(page.getByLabel('Authors'), '<b>Zed');
     await press(page, 'Save');
-    expect(await notesOf(page.getByLabel('ISBN'))).toMatch(/already/);
+    expect(await notesOf(page.getByLabel('ISBN'))).toContain('Another book has this ISBN.');
     expect(await notesOf(page.getByLabel('Price'))).toMatch(/places/);
     expect(await page.getByLabel('Title').inputValue()).toBe('A New Title');
     expect((await Book.objects.get({ id: book.id })).title).toBe(book.title);
@@ -97,10 +114,16 @@ describe('editing', () => {
     await page.getByLabel('Price').fill('1.25');
     await press(page, 'Save and keep editing');
     expect(await page.locator('.notice').innerText()).toBe('Saved the book “A New Title”.');
-    expect(await Book.objects.filter({ id: book.id }).valuesList('title', 'price')).toEqual([['A New Title', '1.25']]);
-    expect(new Set(await book.authors.valuesList('id', { flat: true }))).toEqual(new Set([author, ...kept].map(({ id }) => id)));
+    expect(await Book.objects.filter({ id: book.id }).valuesList('title', 'price')).toEqual([
+      ['A New Title', '1.25'],
+    ]);
+    expect(new Set(await book.authors.valuesList('id', { flat: true }))).toEqual(
+      new Set([author, ...kept].map(({ id }) => id)),
+    );
     await follow(page, 'History');
-    expect(await page.locator('.timeline').innerText()).toMatch(/Local user changed.*→ A New Title.*<b>Zed<\/b> Quinn.*→ 1\.25/s);
+    expect(await page.locator('.timeline').innerText()).toMatch(
+      /Local user changed.*→ A New Title.*<b>Zed<\/b> Quinn.*→ 1\.25/s,
+    );
   });
 
   test('an order is added with its lines, which are then changed and deleted', async ({ page }) => {
@@ -122,7 +145,10 @@ describe('editing', () => {
     const order = await customer.orderSet.get();
     const lines = () => order.lines.orderBy('id').valuesList('book__title', 'total');
     expect(order.placedAt).toEqual(new Date('2025-07-01T11:00Z'));
-    expect(await lines()).toEqual([[expect.stringContaining('Salt'), '5.00'], [expect.stringContaining('Amber'), '5.00']]);
+    expect(await lines()).toEqual([
+      [expect.stringContaining('Salt'), '5.00'],
+      [expect.stringContaining('Amber'), '5.00'],
+    ]);
 
     await page.getByRole('checkbox', { name: 'Delete' }).first().check();
     await page.getByLabel('Quantity').last().fill('3');
@@ -137,7 +163,10 @@ describe('editing', () => {
     await orders.update({ status: 'paid', note: 'Theirs' });
     await press(page, 'Save');
     expect(await page.getByRole('alert').innerText()).toContain('Someone else changed this order');
-    expect([await page.getByLabel('Note').inputValue(), await notesOf(page.getByLabel('Note'))]).toEqual(['Mine', 'Someone else changed this to: Theirs']);
+    expect([await page.getByLabel('Note').inputValue(), await notesOf(page.getByLabel('Note'))]).toEqual([
+      'Mine',
+      'Someone else changed this to: Theirs',
+    ]);
     expect(await orders.valuesList('status', 'note')).toEqual([['paid', 'Theirs']]);
     await press(page, 'Save');
     expect(await orders.valuesList('status', 'note')).toEqual([['paid', 'Mine']]);
@@ -161,7 +190,9 @@ describe('deleting and actions', () => {
     const lines = OrderLine.objects.filter({ order__customerId: customerId });
     await open(page, `store/customer/change?key=${customerId}`);
     await follow(page, 'Delete');
-    expect(await page.locator('main').innerText()).toMatch(new RegExp(`Order 5\\b.*${await lines.count()} order line`, 's'));
+    expect(await page.locator('main').innerText()).toMatch(
+      new RegExp(`Order 5\\b.*${await lines.count()} order line`, 's'),
+    );
     await press(page, 'Yes, delete');
     expect([await Customer.objects.filter({ id: customerId }).count(), await lines.count()]).toEqual([0, 0]);
 
@@ -177,7 +208,10 @@ describe('deleting and actions', () => {
     for (const at of [0, 3]) await page.locator('[name=key]').nth(at).check();
     await press(page, 'Mark as shipped');
     await press(page, 'Yes, go ahead');
-    expect([await page.locator('.notice').innerText(), await paid.count()]).toEqual(['Orders shipped: 2.', count - 2]);
+    expect([await page.locator('.notice').innerText(), await paid.count()]).toEqual([
+      'Orders shipped: 2.',
+      count - 2,
+    ]);
 
     await page.getByLabel('Choose this page').check();
     await page.getByLabel('All that match').check();
@@ -194,21 +228,30 @@ describe('accessibility', () => {
     overview: [''],
     list: ['store/book?f.publisher=1&f.price.from=35', (page) => page.locator('[name=key]').first().check()],
     'empty list': ['store/author?q=nobody'],
-    'form with a picker open': ['store/book/change?key=3', async (page) => {
-      await page.getByRole('button', { name: 'Add review' }).click();
-      await page.getByLabel('Publisher').click();
-      await page.getByRole('listbox').waitFor();
-    }],
-    'form with errors': ['store/order/add', async (page) => {
-      await page.getByRole('button', { name: 'Add order line' }).click();
-      await page.getByLabel('Price').fill('x');
-      await press(page, 'Save');
-    }],
+    'form with a picker open': [
+      'store/book/change?key=3',
+      async (page) => {
+        await page.getByRole('button', { name: 'Add review' }).click();
+        await page.getByLabel('Publisher').click();
+        await page.getByRole('listbox').waitFor();
+      },
+    ],
+    'form with errors': [
+      'store/order/add',
+      async (page) => {
+        await page.getByRole('button', { name: 'Add order line' }).click();
+        await page.getByLabel('Price').fill('x');
+        await press(page, 'Save');
+      },
+    ],
     deletion: ['store/publisher/delete?key=2'],
-    confirmation: ['store/order?q=ada+alder', async (page) => {
-      await page.locator('[name=key]').first().check();
-      await press(page, 'Mark as shipped');
-    }],
+    confirmation: [
+      'store/order?q=ada+alder',
+      async (page) => {
+        await page.locator('[name=key]').first().check();
+        await press(page, 'Mark as shipped');
+      },
+    ],
     history: ['store/book/history?key=1'],
     diagram: ['-/diagram'],
     error: ['store/book/change?key=0'],

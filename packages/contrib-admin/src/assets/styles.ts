@@ -129,7 +129,7 @@ const LISTS = `
 .filters select { width: auto; max-width: 200px; }
 .filters :is(.picker, .contains input, .exact input) { width: 180px; }
 .filters .range input { width: 80px; }
-.filters .range:is(.date, .datetime, .time) input { width: 138px; }
+.filters .range:is(.date, .datetime, .time) input { width: 10em; }
 .list { padding: 0; }
 .list .overflow { border-radius: 10px; }
 table { width: 100%; border-collapse: collapse; }

@@ -46,13 +46,14 @@ export class Editor {
     body: URLSearchParams,
   ): Promise<Editor> {
     const { meta } = section;
+    await visit.require(section, key === undefined ? 'add' : 'change');
     let editor: Editor | undefined;
     const work = async (): Promise<void> => {
       const conditions = key === undefined ? undefined : keyConditions(meta.pkFields, key);
       const [row] = conditions ? await lockRows(meta, visit.rows(meta).filter(conditions)) : [];
       const isGone = key !== undefined && !row;
       if (isGone && !(await visit.may(section, 'add'))) await visit.find(meta, undefined);
-      await visit.require(section, row ? 'change' : 'add', row);
+      if (row) await visit.require(section, 'change', row);
       editor = await Editor.#begin(visit, section, row);
       editor.main.read(body);
       if (isGone)

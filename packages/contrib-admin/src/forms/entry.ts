@@ -151,7 +151,7 @@ export class Entry {
       else throw new ValidationError('This field is required.');
     } else if (isLink(field)) {
       [row[field.attname]] = await this.#chosen(field, [text]);
-    } else if (this.isChanged) {
+    } else if (this.isChanged || row[field.attname] === undefined) {
       row[field.attname] = fromText(field, text, this.visit.site.timeZone);
       // The text itself is stored, so that numbers which JavaScript would round stay whole.
       if (field.is('JSONField'))

@@ -49,6 +49,7 @@ export function filterCondition(
   const { field } = path;
   const { timeZone } = visit.site;
   const where = (lookup: string, value: unknown): Q => along(visit, meta, path, lookup, value);
+  if (text.includes('\0')) throw new ValidationError('It cannot hold a NUL character.');
   if (part === '.empty') {
     if (text !== 'true' && text !== 'false') throw new ValidationError('Choose one of the options.');
     return where('isnull', text === 'true');

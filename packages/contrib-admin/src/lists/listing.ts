@@ -170,15 +170,16 @@ export class Listing {
     const sort = this.query.get('sort');
     const ordering = (sort ? [this.#byName(sort)] : section.ordering).flatMap(
       (item): (string | Expression)[] => {
-        if (typeof item !== 'string' || /^-?pk$/.test(item)) return [item];
+        if (typeof item !== 'string') return [item];
         const [, sign, name] = /^(-?)(.*)$/.exec(item)!;
+        if (name === 'pk') return section.meta.pkFields.map(({ attname }) => sign + attname);
         const at = this.columns.findIndex((column) => column.name === name && column.expression);
         if (at >= 0) return [sign + valueName(at)];
         const path = followPath(section.meta, name);
         return visit.canFollow(path) && visit.limitedHops(path).length === 0 ? [sign + valuePath(path)] : [];
       },
     );
-    if (this.#isKeyed) return ordering.length > 0 ? ordering : ['pk'];
+    if (this.#isKeyed) return ordering;
     return [
       ...ordering,
       ...shownFields(section.meta)

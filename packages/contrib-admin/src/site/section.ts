@@ -177,7 +177,8 @@ export class Section extends FormLayout {
         `listFilter has no control for '${name}'. Name a field whose values can be compared.`,
       );
     });
-    this.searchFields = (settings.searchFields ?? names(fields.filter(isText))).map((name) => {
+    const searchable = fields.filter((field) => isText(field) || (field.primaryKey && !isLink(field)));
+    this.searchFields = (settings.searchFields ?? names(searchable)).map((name) => {
       const lookup = SEARCH_LOOKUPS[name[0]];
       return { path: shownPath(meta, lookup ? name.slice(1) : name), lookup: lookup ?? 'icontains' };
     });
@@ -217,10 +218,11 @@ export class Section extends FormLayout {
       const column = this.columns.find((listed) => listed.name === name);
       if (name !== 'pk' && !column?.expression) shownPath(meta, name);
     }
-    const isUsable = (item: unknown): boolean =>
-      typeof item !== 'string' ||
-      unsigned(item) === 'pk' ||
-      (item !== '?' && !followPath(meta, unsigned(item)).isHidden);
+    const isUsable = (item: unknown): boolean => {
+      // What an expression reads cannot be told from here.
+      if (typeof item !== 'string') return !meta.fields.some(isHidden);
+      return unsigned(item) === 'pk' || (item !== '?' && !followPath(meta, unsigned(item)).isHidden);
+    };
     const ordering = settings.ordering ?? (meta.ordering.filter(isUsable) as (string | Expression)[]);
     return ordering.length > 0 ? ordering : [meta.pk.valueField.numbered ? '-pk' : 'pk'];
   }

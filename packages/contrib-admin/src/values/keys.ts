@@ -14,6 +14,8 @@ export const keyOf = (fields: readonly Field[], row: Record<string, unknown>): s
 
 /** The value that an encoded one stands for, or `undefined` if the field has no such value. */
 export function decodeValue(field: Field, text: string): unknown {
+  // Not every database can be asked about a NUL.
+  if (text.includes('%00') || text.includes('\0')) return undefined;
   try {
     return fromText(field, text === EMPTY ? '' : decodeURIComponent(text));
   } catch (error) {
