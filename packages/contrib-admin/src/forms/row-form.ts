@@ -86,6 +86,8 @@ export class RowForm {
       if (isTouched || this.isNew) entry.text = sent;
       this.isTouched ||= isTouched;
     }
+    // A default such as the time is new at each request, and must not make an empty inline row look filled in.
+    if (this.prefix && !this.isTouched) for (const entry of this.entries) entry.text = entry.initial;
   }
 
   /** Puts an error beside the fields that it is about. */
