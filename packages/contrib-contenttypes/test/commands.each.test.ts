@@ -49,3 +49,21 @@ test('natural keys are loaded in any order, again and again, and dumped', async 
     /record 1.*content_type.*nothing/s,
   );
 });
+
+test('a renamed model keeps its content type, in both directions', async () => {
+  const app = await gate();
+  const rows = async () => {
+    const { stdout } = await app.ok('dumpdata contenttypes');
+    return Object.fromEntries(JSON.parse(stdout).map(({ pk, fields }) => [fields.model, pk]));
+  };
+  await app.ok('migrate');
+  const { role, ...others } = await rows();
+  app.write('gate/models.ts', MODELS.replaceAll('Role', 'Post'));
+  await app.ok('makemigrations --rename gate.Role=Post');
+  await app.ok('sqlmigrate gate 0002');
+  expect(await rows()).toEqual({ ...others, role });
+  await app.ok('migrate');
+  expect(await rows()).toEqual({ ...others, post: role });
+  await app.ok('migrate gate 0001 --yes');
+  expect(await rows()).toEqual({ ...others, role });
+}, 180_000);

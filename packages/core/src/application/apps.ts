@@ -21,6 +21,8 @@ export interface AppDefinition {
   readonly preMigrate?: MigrateReceiver;
   /** Called before the receivers of `postMigrate`. */
   readonly postMigrate?: MigrateReceiver;
+  /** Called in the migration that renames or moves any model, forwards or backwards. It may be called again on a retry. */
+  modelRenamed?(event: { readonly using: string; readonly from: string; readonly to: string }): unknown;
   /** The models whose rows it makes by itself. Such a row gives way to a fixture's, if nothing refers to it. */
   readonly madeRows?: readonly { readonly meta: AnyModelClass['meta'] }[];
 }

@@ -5,9 +5,6 @@ import type { ModelMeta, TableConstraint } from '../meta/index.js';
 import { bareName, impliedName } from '../schema/names.js';
 import type { DatabaseWrapper } from './wrapper.js';
 
-/** The limit that Django assumes for the names that it makes, where the database has none. */
-const USUAL_NAME_LIMIT = 200;
-
 const isSameName = (a: string | undefined, b: string | undefined): boolean =>
   a !== undefined && a.toLowerCase() === b?.toLowerCase();
 
@@ -29,7 +26,6 @@ function impliedFields(
   name: string,
 ): readonly Field[] | undefined {
   const table = bareName(operations.tableName(meta));
-  const limit = Math.min(features.maxNameLength, USUAL_NAME_LIMIT);
   const hasName = (fields: readonly Field[], suffix: string): boolean =>
     isSameName(
       name,
@@ -37,7 +33,7 @@ function impliedFields(
         table,
         fields.map(({ column }) => column),
         suffix,
-        limit,
+        features.maxNameLength,
       ),
     );
   if (isSameName(name, 'PRIMARY') || isSameName(name, `${table}_pkey`)) return meta.pkFields;

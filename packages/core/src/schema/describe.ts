@@ -17,9 +17,6 @@ import { rulesSql } from './key-rules.js';
 import { bareName, impliedName } from './names.js';
 import { words } from './sql-text.js';
 
-/** The limit that Django assumes for the names that it makes, where the database has none. */
-const USUAL_NAME_LIMIT = 200;
-
 /** Turns a model into the definition of its table on this database. */
 export abstract class TableDescriber extends DdlWriter {
   /** The table of a concrete model. Without `declared`, its `indexes` and `constraints` are left out. */
@@ -122,7 +119,7 @@ export abstract class TableDescriber extends DdlWriter {
 
   /** The name that Django gives an index or a constraint that a model implies. */
   protected impliedName(table: string, columns: readonly string[], suffix = ''): string {
-    return impliedName(table, columns, suffix, Math.min(this.db.features.maxNameLength, USUAL_NAME_LIMIT));
+    return impliedName(table, columns, suffix, this.db.features.maxNameLength);
   }
 
   private requireColumnFor(field: Field): void {

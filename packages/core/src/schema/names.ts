@@ -1,6 +1,9 @@
 import { digestNames, splitTableName } from '../dialect/index.js';
 import { Buffer } from '../support/runtime.js';
 
+/** The limit that Django assumes for the names that it makes, where the database has none. */
+const USUAL_NAME_LIMIT = 200;
+
 /** A `dbTable` as its schema, if it has one, and its own name, both without quotes. */
 export function parseTableName(table: string): { schema: string | undefined; name: string } {
   const [name, schema] = splitTableName(table)
@@ -26,8 +29,9 @@ export function impliedName(
   table: string,
   columns: readonly string[],
   suffix: string,
-  limit: number,
+  maxNameLength: number,
 ): string {
+  const limit = Math.min(maxNameLength, USUAL_NAME_LIMIT);
   const [tablePart, columnPart] = [bareName(table), columns.join('_')];
   const ending = digestNames([tablePart, ...columns], 8) + suffix;
   const whole = `${tablePart}_${columnPart}_${ending}`;

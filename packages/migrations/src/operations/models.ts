@@ -1,5 +1,6 @@
 import {
   allowMigrate,
+  currentApps,
   unknownOptions,
   type Field,
   type TableConstraint,
@@ -108,7 +109,7 @@ export function RenameModel(oldName: string, newName: string): Operation {
   const rename =
     (from: string, to: string): Operation['forwards'] =>
     (context) =>
-      alterTables(context, { renamedModels: { [`${context.app}.${from}`]: `${context.app}.${to}` } });
+      renameInDatabase(context, `${context.app}.${from}`, `${context.app}.${to}`);
   return modelOperation({
     origin: call('RenameModel', [oldName, newName]),
     description: `Rename model ${oldName} to ${newName}`,
@@ -146,7 +147,15 @@ async function handOver(context: OperationContext, from: string, to: string): Pr
         'Create the new model, copy the rows, and delete the old one.',
     );
   }
+  await renameInDatabase(context, from, to);
+}
+
+/** Renames a model's tables, and tells the apps, whose rows may hold its name. */
+async function renameInDatabase(context: OperationContext, from: string, to: string): Promise<void> {
   await alterTables(context, { renamedModels: { [from]: to } });
+  if (context.editor.collecting) return;
+  const using = context.editor.db.alias;
+  for (const app of currentApps().values()) await app.modelRenamed?.({ using, from, to });
 }
 
 /** Sets a model's `dbTable`, and renames the table. `null` goes back to the usual name. */
