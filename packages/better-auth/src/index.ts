@@ -1,2 +1,2 @@
-export { plectrumAdapter, type PlectrumAdapterOptions } from './adapter.js';
-export { writeAuthModels, type AuthModelsOptions } from './write-models.js';
+export { plectrumAdapter } from './adapter.js';
+export { writeAuthModels } from './write-models.js';

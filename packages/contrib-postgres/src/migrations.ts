@@ -48,7 +48,7 @@ export function CreateExtension(name: string): Operation {
 }
 
 /** How a collation compares. */
-export interface CollationOptions {
+interface CollationOptions {
   /** Such as `'und-u-ks-level2'`, which ignores case. */
   locale: string;
   /** The default is `'libc'`. */

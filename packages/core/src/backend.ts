@@ -132,13 +132,8 @@ export { suggest, unknownOptions } from './errors/index.js';
 export { membersOf, snakeCase } from './fields/index.js';
 export { currentConfig, currentRegistry } from './application/current.js';
 export { currentApps, defineApp, type AppDefinition } from './application/apps.js';
-export {
-  definePolymorphicRelation,
-  defineRelation,
-  JoinedRelation,
-  PolymorphicRelation,
-} from './fields/index.js';
-export type { Join, PolymorphicDefinition, RelationDefinition } from './fields/index.js';
+export { definePolymorphicRelation, defineRelation } from './fields/index.js';
+export type { Join, JoinedRelation, PolymorphicDefinition, PolymorphicRelation, RelationDefinition } from './fields/index.js';
 export { DatabaseCache } from './session/held-facts.js';
 export { linkModels } from './application/link.js';
 export type { InspectContext, Plugin } from './database/config.js';

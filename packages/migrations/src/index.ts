@@ -33,7 +33,7 @@ export type { CodeContext } from './operations/special.js';
 
 // For applications and tools
 export type { Prompt } from './detect/questions.js';
-export { drift, type DriftOptions } from './drift.js';
+export { drift } from './drift.js';
 export { makeMigrations, type MakeOptions } from './make.js';
 export { migrate, planMigrations, showMigrations, sqlMigrate } from './run/migrate.js';
 export type { MigrateOptions, MigrationStatus, PlannedMigration } from './run/migrate.js';
