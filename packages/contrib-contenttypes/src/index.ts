@@ -2,12 +2,13 @@
 import type { ContentType } from './content-type.js';
 
 export { app } from './app.js';
-export { ContentType, type AnyModel, type ContentTypeQuerySet, type ModelOrInstance } from './content-type.js';
 export {
-  GenericForeignKey,
-  GenericPrefetch,
-  GenericRelation,
-} from './relations.js';
+  ContentType,
+  type AnyModel,
+  type ContentTypeQuerySet,
+  type ModelOrInstance,
+} from './content-type.js';
+export { GenericForeignKey, GenericPrefetch, GenericRelation } from './relations.js';
 
 declare module '@plectrum/core' {
   interface Apps {

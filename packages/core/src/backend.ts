@@ -133,7 +133,13 @@ export { membersOf, snakeCase } from './fields/index.js';
 export { currentConfig, currentRegistry } from './application/current.js';
 export { currentApps, defineApp, type AppDefinition } from './application/apps.js';
 export { definePolymorphicRelation, defineRelation } from './fields/index.js';
-export type { Join, JoinedRelation, PolymorphicDefinition, PolymorphicRelation, RelationDefinition } from './fields/index.js';
+export type {
+  Join,
+  JoinedRelation,
+  PolymorphicDefinition,
+  PolymorphicRelation,
+  RelationDefinition,
+} from './fields/index.js';
 export { DatabaseCache } from './session/held-facts.js';
 export { linkModels } from './application/link.js';
 export type { InspectContext, Plugin } from './database/config.js';
