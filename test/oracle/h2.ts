@@ -18,6 +18,15 @@ const LACKING = /\[(7001|42000|42001|90022|90079|90015|90110|50004|50100)-\d+\]/
 const REWRITES: readonly [RegExp, string][] = [
   [/ ON NULL AS IDENTITY/g, ' AS IDENTITY'],
   [/ DEFERRABLE INITIALLY DEFERRED/g, ''],
+  [/(?<=" )BLOB\b/g, 'VARBINARY'],
+  // Its columns have no zone to apply.
+  [/\((TIMESTAMP '2000-01-01 00:00:00') \+ \(([^()]*) - \1\)\)/g, '$2'],
+  [/\bTO_NCLOB\(/g, 'TO_NCHAR('],
+  // Enough of the dictionary to say whether a table exists.
+  [
+    /^\s*SELECT c\.column_name,.*\bFROM all_tab_cols\b.*/s,
+    `SELECT "column_name", 'NUMBER', ${Array(10).fill('NULL')} FROM "information_schema"."columns" WHERE "table_name" = :p2`,
+  ],
   [/\bTO_NCHAR\(/g, 'CONCAT(NULL, '],
   [/\bCAST\((:p\d+) AS NUMBER\)/g, '$1'],
   [/\bTO_NUMBER\((:p\d+)\)/g, 'CAST($1 AS DECFLOAT)'],
@@ -55,6 +64,11 @@ function forH2(sql: string, values: Record<string, unknown>): string {
 /** A value as the thin driver has it before its converters. */
 function fromH2(text: string | null, oid: number): unknown {
   if (text === null) return null;
+  if (oid === BYTES) {
+    const unescape = (_: string, code: string): string =>
+      code === '\\' ? code : String.fromCharCode(parseInt(code, 8));
+    return Buffer.from(text.replace(/\\(\\|\d{3})/g, unescape), 'latin1');
+  }
   const interval = /^INTERVAL '(-?)(\d+) (\d+):(\d+):(\d+)(?:\.(\d+))?' DAY TO SECOND$/.exec(text);
   if (!interval)
     return TEMPORAL.includes(oid)
@@ -68,9 +82,10 @@ function fromH2(text: string | null, oid: number): unknown {
 }
 
 const NUMERIC = [20, 21, 23, 700, 701, 1700];
+const BYTES = 17;
 const TEMPORAL = [1082, 1114];
 
-function replyOf({ fields, rows, rowCount }: pg.QueryArrayResult): Reply {
+function replyOf({ fields, rows: found, rowCount }: pg.QueryArrayResult): Reply {
   if (fields.length === 0) return { count: rowCount ?? 0 };
   const typeOf = (oid: number): unknown =>
     NUMERIC.includes(oid)
@@ -78,9 +93,15 @@ function replyOf({ fields, rows, rowCount }: pg.QueryArrayResult): Reply {
       : TEMPORAL.includes(oid)
         ? oracledb.DB_TYPE_TIMESTAMP
         : oracledb.DB_TYPE_VARCHAR;
+  const rows = found.map((row) => row.map((value, at) => fromH2(value, fields[at].dataTypeID)));
+  // H2 reports an interval as text.
+  const hasInterval = (at: number): boolean => rows.some((row) => row[at] instanceof oracledb.IntervalDS);
   return {
-    columns: fields.map(({ name, dataTypeID }) => ({ name: name.toUpperCase(), dbType: typeOf(dataTypeID) })),
-    rows: rows.map((row) => row.map((value, at) => fromH2(value, fields[at].dataTypeID))),
+    columns: fields.map(({ name, dataTypeID }, at) => ({
+      name: name.toUpperCase(),
+      dbType: hasInterval(at) ? oracledb.DB_TYPE_INTERVAL_DS : typeOf(dataTypeID),
+    })),
+    rows,
     count: rows.length,
   };
 }

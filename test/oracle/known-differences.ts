@@ -22,3 +22,8 @@ export const BEYOND_GRAMMAR: readonly [RegExp, string][] = [
   // One recorded case's own raw SQL, which is not Oracle's.
   [/pages % 100/g, 'MOD(pages, 100)'],
 ];
+
+/** The tests of the kit that fail on H2, by reason. */
+export const FAILING_ON_H2: Readonly<Record<string, readonly string[]>> = {
+  "H2's messages are not Oracle's": ['an IntegrityError says what was broken'],
+};

@@ -1,24 +1,24 @@
 // All that can be checked of the Oracle backend without an Oracle server.
 import { isDeepStrictEqual } from 'node:util';
 import { createTables, setup, teardown } from '@plectrum/core';
-import { afterEach, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { withoutRounding } from '../../packages/backend-testkit/src/recorded/answers.js';
 import { readCases } from '../../packages/backend-testkit/src/recorded/data.js';
 import * as lib from '../../packages/backend-testkit/src/recorded/models.js';
 import { runCase } from '../../packages/backend-testkit/src/recorded/run-case.js';
 import { loadRecordedRows } from '../../packages/backend-testkit/src/recorded/suites.js';
-import { brokenRules, syntaxErrors } from './grammar.js';
+import { brokenRules } from './grammar.js';
 import { BeyondH2, startH2 } from './h2.js';
-import { BEYOND_GRAMMAR, KNOWN_DIFFERENCES, MOST_BEYOND_H2 } from './known-differences.js';
-import { piecesOf, type Piece } from './pieces.js';
+import { judgeStatements, refusals } from './judges.js';
+import { KNOWN_DIFFERENCES, MOST_BEYOND_H2 } from './known-differences.js';
+import { piecesOf } from './pieces.js';
 import { runSampleIntrospection, runSampleQueries, sampleDdl, Thing } from './samples.js';
+import { testSuitesOnH2 } from './suites.js';
+import { TypeRules } from './typing.js';
 import { oracledb, standIn, type Server } from '../../test-support/oracle-stand-in.js';
 
 /** Every statement that the first tests make, for the last ones to judge. */
 const statements = new Set<string>();
-let casesWithSql = 0;
-
-afterEach(teardown);
 
 /** A server whose tables have no rows. */
 const emptyServer: Server = async (sql) => {
@@ -29,11 +29,10 @@ const emptyServer: Server = async (sql) => {
 
 test('the recorded cases that H2 can run give their rows', async () => {
   const h2 = await startH2();
-  let [sent, beyondH2] = [false, false];
+  let beyondH2 = false;
   const db = standIn(
     (sql, values, options) => {
       statements.add(sql);
-      sent ||= !/^(COMMIT|ROLLBACK|SAVEPOINT)/.test(sql);
       return h2.server(sql, values, options).catch((error) => {
         beyondH2 ||= error instanceof BeyondH2;
         throw error;
@@ -49,9 +48,8 @@ test('the recorded cases that H2 can run give their rows', async () => {
     await createTables();
     await loadRecordedRows();
     for (const { id, code, expected } of cases) {
-      [sent, beyondH2] = [false, false];
+      beyondH2 = false;
       const answer = await runCase(code, lib).catch(String);
-      casesWithSql += Number(sent);
       if (beyondH2) notRun++;
       else if (isDeepStrictEqual(withoutRounding(answer, expected), expected)) right++;
       else
@@ -89,12 +87,13 @@ test('the samples pass the checks of the driver', async () => {
     defaultIndexTablespace: 'indexes',
   });
   setup({ apps: { samples: { Thing } }, databases: { default: db } });
+  onTestFinished(teardown);
+  for (const sql of await sampleDdl(db)) statements.add(sql);
   await runSampleQueries();
   await runSampleIntrospection(db);
   await db.creation.destroyTestDatabase(await db.creation.createTestDatabase());
-  for (const sql of await sampleDdl(db)) statements.add(sql);
   expect([...statements].join('\n')).toMatch(
-    /MINUS[^]*MERGE[^]*FOR UPDATE OF[^]*CREATE USER[^]*RENAME COLUMN/,
+    /RENAME COLUMN[^]*MINUS[^]*MERGE[^]*FOR UPDATE OF[^]*CREATE USER/,
   );
 });
 
@@ -121,19 +120,29 @@ test.each([
   expect(brokenRules(sql)).toEqual([rule]);
 });
 
-test('no statement breaks a rule', () => {
-  expect(statements.size).toBeGreaterThan(1000);
-  expect(
-    [...statements].flatMap((sql) => brokenRules(sql).map((rule) => `${rule}: ${sql}`)).slice(0, 10),
-  ).toEqual([]);
+test.each([
+  ['SELECT COALESCE("T"."NAME", :p1) FROM "T"', 'ORA-12704'],
+  ['SELECT CASE WHEN 1 = 1 THEN "T"."NAME" ELSE TO_NCHAR(:p1) END FROM "T"', 'ORA-12704'],
+  ['SELECT CASE "T"."NAME" WHEN :p1 THEN 1 END FROM "T"', 'ORA-12704'],
+  ['SELECT COALESCE("T"."BIO", :p1) FROM "T"', 'ORA-00932: a LOB beside'],
+  ['SELECT 1 FROM "T" "U" WHERE SUBSTR("U"."BIO", 1, 2) = :p1', 'ORA-00932: a LOB is compared'],
+  ['SELECT COUNT("T"."BIO") FROM "T"', 'ORA-00932: a LOB in an aggregate'],
+  ['SELECT CAST("T"."BIO" AS NUMBER) FROM "T"', 'ORA-00932: CAST'],
+  ['SELECT LOWER("T"."BIO") AS "V1" FROM "T" ORDER BY 1 ASC', 'ORA-22848'],
+  ['SELECT DISTINCT ("T"."BIO" || :p1) FROM "T"', 'ORA-22848'],
+  ['SELECT TO_NCLOB(:p1) FROM "T" UNION SELECT "T"."BIO" FROM "T"', 'ORA-22848'],
+  ['SELECT 1 FROM "T" GROUP BY (SELECT 1 FROM DUAL)', 'ORA-22818'],
+  ['SELECT ("T"."N" + :p1) AS "V1" FROM "T" GROUP BY ("T"."N" + :p2)', 'ORA-00979'],
+  ['SELECT ROW_NUMBER() OVER () FROM "T"', 'ORA-30485'],
+  ['SELECT JSON_OBJECT(KEY \'a\' VALUE 1) FROM "T"', 'ORA-40478'],
+  ['SELECT "T"."N" FROM "T" UNION SELECT :p1 FROM "T"', 'ORA-01790'],
+  ['SELECT 1 FROM "T" WHERE "T"."NAME" LIKE TO_NCHAR(:p1) ESCAPE N\'!\'', 'ORA-01425'],
+  ['SELECT 1 FROM "T" WHERE "T"."NAME" IN (TO_NCHAR(:p1), TO_NCHAR(:p2))', 'hides the index'],
+])('the rules of types catch a fault: %s', (sql, rule) => {
+  const types = new TypeRules();
+  types.brokenBy('CREATE TABLE "T" ("N" NUMBER(11), "NAME" NVARCHAR2(9) NULL, "BIO" NCLOB NULL)');
+  expect(types.brokenBy(sql)).toEqual([expect.stringContaining(rule)]);
 });
-
-const refusals = (pieces: readonly Piece[]): string[] =>
-  pieces.flatMap((piece) =>
-    syntaxErrors(piece)
-      .slice(0, 1)
-      .map((error) => `${error}: ${piece.text}`),
-  );
 
 test.each([
   'SELECT 1 FROM "T" WHERE ("A" = 1',
@@ -143,12 +152,6 @@ test.each([
   expect(refusals(piecesOf([sql]))).not.toEqual([]);
 });
 
-test('the grammar accepts every statement', () => {
-  const withinGrammar = (sql: string): string =>
-    BEYOND_GRAMMAR.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), sql);
-  const pieces = piecesOf([...statements].map(withinGrammar));
-  console.info(
-    `Parsing the ${statements.size} statements of ${casesWithSql} cases and the samples, as ${pieces.length} pieces.`,
-  );
-  expect(refusals(pieces)).toEqual([]);
-});
+describe('on H2', () => testSuitesOnH2(statements));
+
+judgeStatements(statements, 1000);

@@ -30,8 +30,9 @@ const CLAUSE =
 const isDdl = (text: string): boolean => /^(CREATE|ALTER)\b/.test(text);
 const PLAIN = { condition: '"X" = 1', query: 'SELECT 1 FROM DUAL' };
 
-/** Values to take out, innermost first: a call that needs no clause after it, arithmetic in brackets, a CASE. */
+/** Values to take out, innermost first: a typed literal, a call that needs no clause after it, arithmetic in brackets, a CASE. */
 const VALUES = [
+  /\bTIMESTAMP '1'/,
   /\b(?!REGEXP_LIKE|JSON_(?:EXISTS|EQUAL|TABLE)|TABLE|NUMBER|N?VARCHAR2)(?<![.\w])[A-Z][\w.]*\([^()]*\)(?! OVER| WITHIN)/,
   /(?<!\w|IN |VALUES |" )\((?:[^(),=<A-Z]|"X")*\)/,
   /\bCASE\b(?:(?!\bCASE\b).)*?\bEND\b/,

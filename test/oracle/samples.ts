@@ -96,7 +96,52 @@ const EXPRESSIONS = [
     orm.JSONArray('span', Value(null)),
     F('data__a__0'),
   ],
+  [
+    orm.Coalesce('name', Value('none')),
+    orm.Coalesce('body', 'name', Value('none')),
+    orm.Coalesce('data', Value({})),
+    orm.Coalesce('bytes', Value(Uint8Array.of(1))),
+    orm.Case(orm.When({ flag: true }, Value('yes')), { default: F('body') }),
+    orm.NullIf('body', Value('x')),
+    orm.Greatest('body', 'name'),
+    orm.Cast('body', orm.IntegerField()),
+    orm.Cast('data__a', orm.FloatField()),
+    orm.JSONObject({ body: 'body' }),
+  ],
+  [
+    orm.Window(orm.RowNumber()),
+    orm.Window(orm.Lag('body', { default: Value('x') }), { partitionBy: orm.Left('body', 1) }),
+    orm.Window(orm.Sum('count'), { frame: orm.RowRange({ start: -1, end: 0 }) }),
+  ],
 ];
+
+/** Text that is computed from a LOB, wherever rows are compared, sorted or merged by it. */
+async function runLobQueries(): Promise<void> {
+  const { objects } = Thing;
+  for (const k of [orm.Left('body', 9), orm.Concat('name', orm.Lower('body')), orm.KT('data__a')]) {
+    const rows = objects.annotate({ k });
+    await rows.filter({ k: 'x', k__in: ['y'], k__gt: 'a', k__contains: '%' }).values('pk');
+    await rows
+      .filter({ name: F('k'), name__startswith: F('k') })
+      .orderBy('k')
+      .values('k');
+    await rows.values('k').distinct().orderBy('k');
+    await rows.values('k').annotate(orm.Count('id'));
+    await rows.values('k').union(objects.values('name')).orderBy('k');
+    await rows.values('k').union(objects.values('name'), { all: true }).orderBy('k');
+    await objects
+      .alias({ first: orm.Subquery(rows.values('k').slice(0, 1)) })
+      .filter({ first: 'x' })
+      .count();
+    await objects.values('flag').annotate({ kinds: orm.Count(k, { distinct: true }), last: orm.Max(k) });
+  }
+  await objects.values('data__a').distinct();
+  await objects.values('flag').annotate(orm.Count('body'), orm.Count('data'));
+  await objects
+    .filter({ data__icontains: 'x', body__iexact: 'é'.repeat(3000), name: 'é'.repeat(3000) })
+    .count();
+  await objects.update({ body: orm.Concat('body', Value('é'.repeat(3000))) });
+}
 
 /** Runs each piece of work. The server may answer with no rows, so what follows from that is ignored. */
 export async function runSampleQueries(): Promise<void> {
@@ -104,6 +149,16 @@ export async function runSampleQueries(): Promise<void> {
   const things = (): Thing[] =>
     ['a', 'b'].map((name) => new Thing({ name, body: 'x'.repeat(5000), bytes: Uint8Array.of(1) }));
   for (const list of EXPRESSIONS) await objects.valuesList(...list);
+  await runLobQueries();
+  await objects
+    .annotate({ k: orm.Case(orm.When({ count__in: [1, 2] }, 1)) })
+    .values('k')
+    .annotate(orm.Count('id'));
+  await objects.values('count').union(objects.values({ nothing: Value(null) }));
+  await objects
+    .alias({ raw: orm.RawSQL('1', []) })
+    .filter({ raw__in: Array.from({ length: 1001 }, (_, n) => n) })
+    .count();
   await objects
     .values('flag')
     .annotate(
@@ -127,7 +182,9 @@ export async function runSampleQueries(): Promise<void> {
   await objects.bulkCreate(things(), {
     updateConflicts: true,
     uniqueFields: ['name'],
-    updateFields: ['body', 'count'],
+    updateFields: ['body'],
+    updateValues: { ratio: F('ratio').add(orm.Excluded('ratio')) },
+    updateWhere: { flag: true },
   });
   await orm.atomic(() => objects.selectForUpdate({ of: ['self'], skipLocked: true }), {
     isolationLevel: 'serializable',
@@ -156,6 +213,8 @@ export function sampleDdl(db: DatabaseWrapper): Promise<string[]> {
     b: orm.IntegerField({ null: true, dbIndex: true }),
     c: orm.DateField(),
     d: orm.TextField(),
+    f: orm.DateTimeField(),
+    g: orm.DateField(),
   });
   const after = version(
     {
@@ -163,6 +222,8 @@ export function sampleDdl(db: DatabaseWrapper): Promise<string[]> {
       b: orm.CharField({ maxLength: 9, dbIndex: true, dbColumn: 'bee' }),
       d: orm.CharField({ maxLength: 9 }),
       e: orm.BooleanField({ default: true }),
+      f: orm.TimeField(),
+      g: orm.CharField({ maxLength: 10 }),
     },
     { dbTable: 'renamed', dbTablespace: 'other' },
   );

@@ -6,7 +6,7 @@ const onServer = process.env.PLECTRUM_TEST_ORACLE_URL ? ['test/oracle/server.ora
 export default defineConfig({
   resolve: base.resolve,
   test: {
-    include: ['test/oracle/offline.oracle.ts', ...onServer],
+    include: ['test/oracle/offline.oracle.ts', 'test/oracle/django.oracle.ts', ...onServer],
     fileParallelism: false,
     testTimeout: 600_000,
     hookTimeout: 120_000,

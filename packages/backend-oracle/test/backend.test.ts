@@ -245,8 +245,20 @@ test("the dictionary's rows become columns, keys and indexes", async () => {
     ],
     all_indexes: [['BY_ID', 'NONUNIQUE', 'FUNCTION-BASED NORMAL', 'SYS_NC1$', 'DESC', '"ID"']],
     all_constraints: [
-      ['SYS_C1', 'C', '"ID" IS NOT NULL', 'ID', null, null, null],
-      ['TO_SHELF', 'R', null, 'ID', 'DEPOT', 'SHELF', 'CODE'],
+      ['SYS_C1', 'C', '"ID" IS NOT NULL', 'ID', null, null, null, null, null, null, 'VALIDATED'],
+      [
+        'TO_SHELF',
+        'R',
+        null,
+        'ID',
+        'DEPOT',
+        'SHELF',
+        'CODE',
+        'CASCADE',
+        'DEFERRABLE',
+        'DEFERRED',
+        'VALIDATED',
+      ],
     ],
   };
   start((sql) => {
@@ -264,7 +276,13 @@ test("the dictionary's rows become columns, keys and indexes", async () => {
     { field: 'CharField', options: { maxLength: 9 } },
   ]);
   expect(await introspection.getConstraints('box')).toMatchObject([
-    { kind: 'foreignKey', columns: ['id'], references: { table: 'depot.shelf', columns: ['code'] } },
+    {
+      kind: 'foreignKey',
+      columns: ['id'],
+      onDelete: 'CASCADE',
+      deferrable: 'deferred',
+      references: { table: 'depot.shelf', columns: ['code'] },
+    },
     { kind: 'index', columns: ['id'], orders: ['desc'], special: false },
   ]);
 });

@@ -1,4 +1,4 @@
-import type { ParameterRole, Statement } from '@plectrum/core/backend';
+import { formatInstant, type ParameterRole, type Statement } from '@plectrum/core/backend';
 import mysql from 'mysql2';
 
 /** The driver sends a number as a float and a bigint as text, and the server would compute with either as a float. */
@@ -32,6 +32,8 @@ export function keepsTypes(seen: string[], { roles }: Statement, params: readonl
  */
 export function bindAll({ roles }: Statement, params: readonly unknown[], isMariaDb: boolean): unknown[] {
   return params.map((value, at) => {
+    // A cell that goes back as it was read. The driver would drop its microseconds.
+    if (value instanceof Date) return formatInstant(value);
     const role = roles?.[at];
     const isExact = role === 'stored' || (role === 'compared' && isMariaDb && typeof value === 'number');
     return isExact ? value : typed(value);

@@ -1,5 +1,5 @@
 import { ImproperlyConfigured } from '../errors/index.js';
-import type { Field } from '../fields/index.js';
+import { mayBeEmpty, type Field } from '../fields/index.js';
 import type { ModelMeta } from '../meta/index.js';
 import { nowFor } from './conversions.js';
 import type { TableChange, TableDefinition, Versions } from './definitions.js';
@@ -285,7 +285,10 @@ export class DatabaseSchemaEditor extends TableEditor {
     const values = new Map<string, string>();
     for (const { key, name, field, generated, null: nullable } of after.columns) {
       const old = before.columns.find((column) => renamedKeys.get(column.key) === key);
-      if (generated || (old && (nullable || !old.null))) continue;
+      // Where empty text is NULL, only the field stops taking null.
+      const becomesRequired =
+        (old?.null && !nullable) || (old?.field.null && !field.null && mayBeEmpty(field));
+      if (generated || (old && !becomesRequired)) continue;
       const given = fills[`${models.after.label}.${key}`];
       const value = given === undefined ? startingValue(field, this.db.timeZone) : given;
       if (value !== undefined && !(value === null && field.null))

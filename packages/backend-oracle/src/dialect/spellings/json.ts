@@ -46,14 +46,6 @@ export function jsonText(json: Sql, call: Call<unknown>): Sql {
   return asText(sql`CASE WHEN ${isContainer(json)} THEN ${whole} ELSE ${scalar(json, call)} END`, call);
 }
 
-const refuse =
-  (name: string): Spelling<unknown> =>
-  ({ operations }) => {
-    throw operations.notSupported(
-      `${name}. Read the document under selectForUpdate(), change it and save it`,
-    );
-  };
-
 /** A value as an argument of JSON_OBJECT or JSON_ARRAY. */
 export function member(value: Operand, call: Call): Sql {
   const text = (): Sql => sql`TO_CHAR(${call.operations.spelling('asText')!({ ...call, args: [value] })})`;
@@ -123,10 +115,6 @@ export const JSON_SPELLINGS = {
     call.args.length === 0
       ? sql`'[]'`
       : sql`JSON_ARRAY(${sql.join(call.args.map((arg) => member(arg, call)))} NULL ON NULL${returning(call)})`,
-  jsonIsObject: refuse('JSONSet()'),
-  jsonWithKeys: refuse('JSONSet()'),
-  jsonWithItems: refuse('JSONSet()'),
-  jsonWithout: refuse('JSONRemove()'),
 
   jsonExact: ({ args }) => equals(args[0], args[1]),
   jsonIn: ({ args: [left, list] }) =>
