@@ -1,7 +1,8 @@
 // npm run bench -- [--db postgres|sqlite|mariadb] [--only a,b] [--workloads pk,tx,cold]
-//   [--rounds N] [--warmup milliseconds] [--quick]
-import { fork } from 'node:child_process';
+//   [--rounds N] [--warmup milliseconds] [--latency milliseconds] [--quick]
+import { fork, type ChildProcess } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
@@ -12,6 +13,7 @@ import { compile } from './lib/compile.js';
 import type { Contender, DatabaseName } from './lib/contender.js';
 import { databases, type Store } from './lib/databases.js';
 import { footprint } from './lib/footprint.js';
+import { nodeOf } from './lib/nodes.js';
 import { median, printTable } from './lib/report.js';
 import { workloads } from './lib/workloads.js';
 
@@ -25,6 +27,8 @@ interface Child {
 interface Entrant {
   name: string;
   packages: string[];
+  /** The program that runs it. */
+  node: string;
   store: Store;
   child: Child;
 }
@@ -36,6 +40,7 @@ const { values: args } = parseArgs({
     workloads: { type: 'string' },
     rounds: { type: 'string' },
     warmup: { type: 'string' },
+    latency: { type: 'string' },
     quick: { type: 'boolean' },
   },
 });
@@ -61,6 +66,8 @@ if (!(plan.rounds >= 1)) refuse('--rounds must be at least 1.');
 plan.warmup = Number(args.warmup ?? plan.warmup);
 if (!(plan.warmup >= 0)) refuse('--warmup must be a number of milliseconds.');
 const [db] = choose(args.db, Object.keys(databases)) as DatabaseName[];
+if (args.latency && (db === 'sqlite' || !(Number(args.latency) > 0)))
+  refuse('--latency is a number of milliseconds, for a database with a server.');
 const known = readdirSync(join(import.meta.dirname, 'contenders')).map((file) => file.replace(/\.ts$/, ''));
 const names = new Set([BASE, ...choose(args.only, known)]);
 const selected = choose(args.workloads, [...Object.keys(workloads), 'cold']).filter(
@@ -68,7 +75,19 @@ const selected = choose(args.workloads, [...Object.keys(workloads), 'cold']).fil
 );
 const dist = compile();
 
-function spawn(name: string, { url }: Store): Child {
+const proxies: ChildProcess[] = [];
+
+/** The same data, behind a proxy that adds the latency. */
+async function delayed(store: Store): Promise<Store> {
+  if (!args.latency) return store;
+  const url = new URL(store.url);
+  const proxy = fork(join(dist, 'lib/delay.js'), [url.hostname, url.port, args.latency], { execArgv: [] });
+  proxies.push(proxy);
+  [url.port] = await once(proxy, 'message');
+  return { ...store, url: url.href };
+}
+
+function spawn(name: string, { url }: Store, execPath: string): Child {
   const env = {
     ...process.env,
     PGOPTIONS: '-c synchronous_commit=off',
@@ -77,7 +96,7 @@ function spawn(name: string, { url }: Store): Child {
     CHECKPOINT_DISABLE: '1',
     DO_NOT_TRACK: '1',
   };
-  const child = fork(join(dist, 'lib/child.js'), { env, execArgv: [] });
+  const child = fork(join(dist, 'lib/child.js'), { env, execPath, execArgv: ['--no-warnings'] });
   let pending: { resolve(value: unknown): void; reject(error: Error): void } | undefined;
   child.on('message', ({ value, error }: { value: unknown; error?: string }) =>
     error ? pending!.reject(new Error(error)) : pending!.resolve(value),
@@ -156,8 +175,8 @@ async function measure(workload: string): Promise<void> {
 }
 
 function measureCold(): Promise<void> {
-  return interleave('cold', plan.cold, ({ name, store }) => {
-    const child = spawn(name, store);
+  return interleave('cold', plan.cold, ({ name, store, node }) => {
+    const child = spawn(name, store, node);
     return child.ask('cold').finally(child.stop);
   });
 }
@@ -170,7 +189,7 @@ function report(): void {
     const ratio = ({ [BASE]: base, ...others }: Record<string, Sample[]>, name: string): string =>
       others[name]
         ? median(others[name].map((sample, round) => sample[metric] / base[round][metric])).toFixed(2)
-        : 'FAIL';
+        : '-';
     printTable(
       `${metric === 'wall' ? 'Wall time' : 'Client CPU time'} / ${BASE}, median of ${plan.rounds} per-round ratios`,
       [
@@ -204,12 +223,13 @@ try {
     const contender: Contender = await import(pathToFileURL(join(dist, 'contenders', `${name}.js`)).href);
     const packages = contender.packages[db];
     if (!packages) continue;
-    const store = database.storeFor(name, contender);
-    const child = spawn(name, store);
+    const store = await delayed(database.storeFor(name, contender));
+    const node = nodeOf(contender.leastNode);
+    const child = spawn(name, store, node);
     try {
       await child.ask('load');
       await child.ask('open');
-      entrants.push({ name, packages, store, child });
+      entrants.push({ name, packages, node, store, child });
     } catch (error) {
       child.stop();
       if (name === BASE) throw error;
@@ -218,11 +238,13 @@ try {
   }
   for (const workload of selected) {
     console.error(`${workload} (load average ${loadavg()[0].toFixed(1)})`);
-    samples[workload] = Object.fromEntries(entrants.map(({ name }) => [name, []]));
+    const takesPart = ({ name }: Entrant): boolean => workloads[workload]?.only?.test(name) ?? true;
+    samples[workload] = Object.fromEntries(entrants.filter(takesPart).map(({ name }) => [name, []]));
     await (workload === 'cold' ? measureCold() : measure(workload));
   }
 } finally {
   for (const { child } of entrants) child.stop();
+  for (const proxy of proxies) proxy.disconnect();
   await database.close();
 }
 

@@ -13,6 +13,8 @@ const SQL = {
   range: `select ${POST} from bench_post p where id between $1 and $2 order by id`,
   join: `select ${POST}, a.name, a.email, a.created_at from bench_post p join bench_author a on a.id = p.author_id
     where p.id between $1 and $2 order by p.id`,
+  newest: `select ${POST} from bench_post p order by created_at desc, id limit 21`,
+  older: `select ${POST} from bench_post p where created_at <= $1 and (created_at < $2 or id > $3) order by created_at desc, id limit 21`,
   authors: 'select id, name, email, created_at from bench_author where id between $1 and $2 order by id',
   group:
     'select author_id, cast(count(*) as integer) n from bench_post group by author_id order by n desc, author_id limit 20',
@@ -63,40 +65,54 @@ function mappers(
 const same = <T>(value: T): T => value;
 const isOne = (value: number): boolean => value === 1;
 
+type RowsOf = (name: string, values: Loose[]) => Promise<Row[]> | Row[];
+
+/** Seeks each page from the last row of the one before. A row more than a page shows that there is another. */
+async function walkPages(rowsOf: RowsOf, toPost: (r: Row) => object, count: number): Promise<object[]> {
+  let rows = await rowsOf('newest', []);
+  let page = rows.slice(0, 20).map(toPost);
+  for (let turned = 1; turned < count; turned++) {
+    const [id, createdAt] = [rows[19][0], rows[19][7]];
+    rows = await rowsOf('older', [createdAt, createdAt, id]);
+    page = rows.slice(0, 20).map(toPost);
+  }
+  return page;
+}
+
+export const POSTGRES_SQL: Record<string, string> = {
+  ...SQL,
+  insert: `${SQL.insert} returning id`,
+  posts: postsOf('= any($1::int[])'),
+  tags: tagsOf('= any($1::int[])'),
+  bulk: `${INSERT} select * from unnest($1::int[], $2::text[], $3::timestamptz[])`,
+};
+
+/** The workloads that read, for either driver of PostgreSQL. */
+export function readsOnPostgres(rowsOf: RowsOf): Omit<Client, 'insert' | 'bulk' | 'tx' | 'close'> {
+  const to = mappers(same, same);
+  return {
+    getByPk: async (id) => to.post((await rowsOf('pk', [id]))[0]),
+    page: async (least, offset) => (await rowsOf('page', [least, offset])).map(to.post),
+    range: async (from, until) => (await rowsOf('range', [from, until])).map(to.post),
+    join: async (from, until) => (await rowsOf('join', [from, until])).map(to.joined),
+    async nested(from, until) {
+      const authors = (await rowsOf('authors', [from, until])).map(to.author);
+      const posts = attach(authors, 'posts', await rowsOf('posts', [`{${ids(authors)}}`]), second, to.post);
+      attach(posts, 'tags', await rowsOf('tags', [`{${ids(posts)}}`]), first, toTag);
+      return authors;
+    },
+    walkPages: (count) => walkPages(rowsOf, to.post, count),
+    group: async () => (await rowsOf('group', [])).map(toCount),
+  };
+}
+
 async function postgres({ url, poolSize }: Target): Promise<Client> {
   const { default: pg } = await import('pg');
   const pool = new pg.Pool({ connectionString: url, max: poolSize });
-  const texts = {
-    ...SQL,
-    insert: `${SQL.insert} returning id`,
-    posts: postsOf('= any($1::int[])'),
-    tags: tagsOf('= any($1::int[])'),
-    bulk: `${INSERT} select * from unnest($1::int[], $2::text[], $3::timestamptz[])`,
-  };
-  const query = (
-    name: keyof typeof texts,
-    values: unknown[],
-    on: Pick<typeof pool, 'query'> = pool,
-  ): Promise<{ rows: Row[] }> => on.query({ name, text: texts[name], values, rowMode: 'array' });
-  const to = mappers(same, same);
+  const query = (name: string, values: unknown[], on: Pick<typeof pool, 'query'> = pool): Promise<{ rows: Row[] }> =>
+    on.query({ name, text: POSTGRES_SQL[name], values, rowMode: 'array' });
   return {
-    getByPk: async (id) => to.post((await query('pk', [id])).rows[0]),
-    page: async (least, offset) => (await query('page', [least, offset])).rows.map(to.post),
-    range: async (from, until) => (await query('range', [from, until])).rows.map(to.post),
-    join: async (from, until) => (await query('join', [from, until])).rows.map(to.joined),
-    async nested(from, until) {
-      const authors = (await query('authors', [from, until])).rows.map(to.author);
-      const posts = attach(
-        authors,
-        'posts',
-        (await query('posts', [`{${ids(authors)}}`])).rows,
-        second,
-        to.post,
-      );
-      attach(posts, 'tags', (await query('tags', [`{${ids(posts)}}`])).rows, first, toTag);
-      return authors;
-    },
-    group: async () => (await query('group', [])).rows.map(toCount),
+    ...readsOnPostgres(async (name, values) => (await query(name, values)).rows),
     insert: async (c) => (await query('insert', [c.postId, c.text, c.createdAt])).rows[0][0],
     bulk: (rows) =>
       query('bulk', [
@@ -150,6 +166,7 @@ async function mariadb({ url, poolSize }: Target): Promise<Client> {
       attach(posts, 'tags', await listed(tagsOf('in (?)'), ids(posts)), first, toTag);
       return authors;
     },
+    walkPages: (count) => walkPages(execute as RowsOf, to.post, count),
     group: async () => (await execute('group', [])).map(toCount),
     insert: async (c) => (await execute('insert', [c.postId, c.text, c.createdAt])).insertId,
     bulk: (rows) =>
@@ -199,6 +216,7 @@ async function sqlite({ url }: Target): Promise<Client> {
       attach(posts, 'tags', s.tags.all(JSON.stringify(ids(posts))), first, toTag);
       return authors;
     },
+    walkPages: (count) => walkPages((name, values) => s[name].all(values), to.post, count),
     group: () => s.group.all().map(toCount),
     insert,
     bulk: file.transaction((rows: NewComment[]) => {

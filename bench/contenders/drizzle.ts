@@ -1,5 +1,5 @@
-// Drizzle in ordinary use: the query is built on every call. Nested loads use the relational query API.
-import { and, between, count, desc, eq, gte, inArray, relations } from 'drizzle-orm';
+// Drizzle in ordinary use, with its compiled mappers: the query is built on every call. Nested loads use the relational query API.
+import { and, between, count, defineRelations, desc, eq, gte, inArray } from 'drizzle-orm';
 import { attach, ids, type Client, type DatabaseName, type Loose, type Target } from '../lib/contender.js';
 
 export const packages = { postgres: ['drizzle-orm'], sqlite: ['drizzle-orm'], mariadb: ['drizzle-orm'] };
@@ -19,7 +19,7 @@ const dialects: Record<DatabaseName, (target: Target) => Promise<Loose>> = {
       price: () => c.numeric('price', { precision: 10, scale: 2 }),
       published: () => c.boolean('published'),
       createdAt: () => c.timestamp('created_at', { withTimezone: true }),
-      connect: (schema: Loose) => drizzle({ connection: { connectionString: url, max: poolSize }, schema }),
+      connect: (relations: Loose) => drizzle({ connection: { connectionString: url, max: poolSize }, relations, jit: true }),
     };
   },
   async sqlite({ url }) {
@@ -35,14 +35,14 @@ const dialects: Record<DatabaseName, (target: Target) => Promise<Loose>> = {
       price: () => c.real('price'),
       published: () => c.integer('published', { mode: 'boolean' }),
       createdAt: () => c.integer('created_at', { mode: 'timestamp_ms' }),
-      connect: (schema: Loose) => drizzle(url, { schema }),
+      connect: (relations: Loose) => drizzle(url, { relations, jit: true }),
     };
   },
   async mariadb({ url, poolSize }) {
     const [c, { drizzle }, mysql] = await Promise.all([
       import('drizzle-orm/mysql-core'),
       import('drizzle-orm/mysql2'),
-      import('mysql2/promise'),
+      import('mysql2'),
     ]);
     return {
       table: c.mysqlTable,
@@ -52,7 +52,7 @@ const dialects: Record<DatabaseName, (target: Target) => Promise<Loose>> = {
       price: () => c.decimal('price', { precision: 10, scale: 2 }),
       published: () => c.boolean('published'),
       createdAt: () => c.datetime('created_at', { fsp: 3 }),
-      connect: () => drizzle(mysql.createPool({ uri: url, connectionLimit: poolSize })),
+      connect: () => drizzle({ client: mysql.createPool({ uri: url, connectionLimit: poolSize }), jit: true }),
     };
   },
 };
@@ -91,21 +91,15 @@ export async function connect(
     postId: integer('post_id'),
     tagId: integer('tag_id'),
   });
-  const orm = connect({
-    authors,
-    posts,
-    tags,
-    postTags,
-    authorRelations: relations(authors, ({ many }) => ({ posts: many(posts) })),
-    postRelations: relations(posts, ({ one, many }) => ({
-      author: one(authors, { fields: [posts.authorId], references: [authors.id] }),
-      postTags: many(postTags),
-    })),
-    postTagRelations: relations(postTags, ({ one }) => ({
-      post: one(posts, { fields: [postTags.postId], references: [posts.id] }),
-      tag: one(tags, { fields: [postTags.tagId], references: [tags.id] }),
-    })),
-  });
+  const orm = connect(
+    defineRelations({ authors, posts, tags, postTags }, ({ many, ...columns }: Loose) => {
+      const link = columns.postTags;
+      return {
+        authors: { posts: many.posts({ from: columns.authors.id, to: columns.posts.authorId }) },
+        posts: { tags: many.tags({ from: columns.posts.id.through(link.postId), to: columns.tags.id.through(link.tagId) }) },
+      };
+    }),
+  );
   const q: Record<string, (...args: Loose[]) => Loose> = {
     pk: (key) => orm.select().from(posts).where(eq(posts.id, key)),
     page: (least, offset) =>
@@ -131,9 +125,9 @@ export async function connect(
         .orderBy(posts.id),
     nested: (from, to) =>
       orm.query.authors.findMany({
-        where: between(authors.id, from, to),
-        orderBy: authors.id,
-        with: { posts: { with: { postTags: { columns: {}, with: { tag: true } } } } },
+        where: { id: { gte: from, lte: to } },
+        orderBy: { id: 'asc' },
+        with: { posts: { with: { tags: true } } },
       }),
     // The relational API needs lateral joins, which MariaDB lacks.
     async nestedInSteps(from, to) {
@@ -178,7 +172,7 @@ export async function connect(
     read: (on, key) => on.select().from(comments).where(eq(comments.id, key)),
     write: (on, key, edited) => on.update(comments).set({ text: edited }).where(eq(comments.id, key)),
   };
-  return { orm, q, close: () => (target.db === 'sqlite' ? orm.$client.close() : orm.$client.end()) };
+  return { orm, q, close: () => (target.db === 'sqlite' ? orm.$client.close() : (orm.$client.promise?.() ?? orm.$client).end()) };
 }
 
 export const withAuthor = ({ post, author }: Loose): Loose => ((post.author = author), post);

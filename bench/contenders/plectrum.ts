@@ -13,6 +13,7 @@ import {
   IntegerField,
   ManyToManyField,
   model,
+  Scope,
   TextField,
 } from '@plectrum/core';
 import type { Client, Target } from '../lib/contender.js';
@@ -49,6 +50,12 @@ class Post extends model('bench.Post', {
   },
 }) {}
 
+class Published extends model('bench.Published', {
+  extends: [Post],
+  proxy: true,
+  scopes: { published: Scope(() => ({ published: true })) },
+}) {}
+
 class Comment extends model('bench.Comment', {
   fields: {
     post: ForeignKey('bench.Post', { onDelete: CASCADE }),
@@ -57,11 +64,11 @@ class Comment extends model('bench.Comment', {
   },
 }) {}
 
-export async function open({ db, url, poolSize }: Target): Promise<Client> {
+export async function open({ db, url, poolSize }: Target, driver?: string): Promise<Client> {
   const { DatabaseWrapper } = await import(packages[db][1]);
-  const database = new DatabaseWrapper(db === 'sqlite' ? { name: url } : { url, pool: { max: poolSize } });
+  const database = new DatabaseWrapper(db === 'sqlite' ? { name: url, driver } : { url, pool: { max: poolSize } });
   orm.setup({
-    apps: { bench: { Author, Tag, Post, Comment } },
+    apps: { bench: { Author, Tag, Post, Published, Comment } },
     databases: { default: database },
     defaultAutoField: AutoField,
   });
@@ -83,6 +90,21 @@ export async function open({ db, url, poolSize }: Target): Promise<Client> {
         .prefetchRelated('posts__tags')
         .filter({ id__range: [from, to] })
         .orderBy('id'),
+    detail: (from, to) =>
+      Author.objects
+        .filter({ id__range: [from, to] })
+        .orderBy('id')
+        .select({
+          id: true, name: true, email: true, createdAt: true,
+          posts: { id: true, authorId: true, title: true, body: true, views: true, price: true, published: true, createdAt: true, tags: true },
+        }),
+    scopedPage: (least, offset) => Published.objects.filter({ views__gte: least }).orderBy('-createdAt').slice(offset, offset + 20),
+    async walkPages(count) {
+      let page = await Post.objects.orderBy('-createdAt').paginate({ size: 20 });
+      for (let turned = 1; turned < count; turned++)
+        page = await Post.objects.orderBy('-createdAt').paginate({ size: 20, after: page.next });
+      return page.rows;
+    },
     group: () =>
       Post.objects
         .values('authorId')

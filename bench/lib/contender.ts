@@ -27,6 +27,12 @@ export interface Client {
   join(from: number, to: number): unknown;
   /** Authors with their posts, and those with their tags. */
   nested(from: number, to: number): unknown;
+  /** As `nested`, where a library has another way for few rows. */
+  detail?(from: number, to: number): unknown;
+  /** As `page`, but a scope says that the posts are published. */
+  scopedPage?(leastViews: number, offset: number): unknown;
+  /** The last of so many pages of 20 posts, newest first, each found from the one before. */
+  walkPages?(count: number): unknown;
   /** The 20 authors with the most posts. */
   group(): unknown;
   /** Gives the new key. */
@@ -41,6 +47,8 @@ export interface Client {
 export interface Contender {
   /** The installed packages to measure, for each database that it runs on. */
   packages: Partial<Record<DatabaseName, string[]>>;
+  /** The oldest major of Node that it runs on, if that is past the project's own. */
+  leastNode?: number;
   /** How it stores an instant in SQLite. The default is epoch milliseconds. */
   sqliteDate?(date: Date): string | number;
   open(target: Target): Promise<Client>;

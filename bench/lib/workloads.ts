@@ -7,6 +7,8 @@ export interface Workload {
   /** Turns a contender's result into plain data for the checksum. It is not timed. */
   canon(result: Loose): unknown;
   writes?: boolean;
+  /** The contenders that take part, if not all do. */
+  only?: RegExp;
   /** How many tasks call at once. SQLite has no such workload. */
   callers?: number;
 }
@@ -39,6 +41,9 @@ const post = (p: Loose): unknown[] => [
 const tags = (p: Loose): unknown[] =>
   byId(p.tags ?? p.postTags.map((link: Loose) => link.tag)).map((t) => [t.id, t.name]);
 
+const trees = (rows: Loose[]): unknown[] => rows.map((a) => [author(a), byId(a.posts).map((p) => [post(p), tags(p)])]);
+const OURS = /^(plectrum|driver-tuned)/;
+
 const pick = (turn: number, count: number): number => 1 + ((turn * 7919) % count);
 const range = (turn: number, total: number, size: number): [number, number] => [
   pick(turn, total - size),
@@ -68,8 +73,9 @@ export const workloads: Record<string, Workload> = {
   },
   nested: {
     call: (client, turn) => client.nested(...range(turn, AUTHORS, 50)),
-    canon: (rows) => rows.map((a: Loose) => [author(a), byId(a.posts).map((p) => [post(p), tags(p)])]),
+    canon: trees,
   },
+  detail: { call: (client, turn) => (client.detail ?? client.nested)(...range(turn, AUTHORS, 1)), canon: trees },
   group: {
     call: (client) => client.group(),
     canon: (rows) => rows.map((r: Loose) => [r.authorId ?? r.author_id, Number(r.count ?? r._count.id)]),
@@ -87,4 +93,10 @@ export const workloads: Record<string, Workload> = {
   },
   tx: { writes: true, call: (client, turn) => client.tx(pick(turn, EDITED), edit), canon: () => null },
   pk32: { callers: 32, call: getByPk, canon: post },
+  scoped: {
+    only: OURS,
+    call: (client, turn) => (client.scopedPage ?? client.page)(pick(turn, 3000), (turn % 3) * 20),
+    canon: (rows) => rows.map(post),
+  },
+  paginate: { only: OURS, call: (client) => client.walkPages!(5), canon: (rows) => rows.map(post) },
 };

@@ -66,3 +66,33 @@ export function generate(folder: string, count: number, corePath: string): void 
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
 }
+
+/** The same tables and relations for Drizzle, in one file. */
+export function generateDrizzle(folder: string, count: number): void {
+  generate(folder, 0, 'unused');
+  const indexes = Array.from({ length: count }, (_, index) => index);
+  const tables = indexes.map(
+    (i) => `const model${i} = pgTable('model${i}', {
+      id: serial().primaryKey(), name: text().notNull(), amount: integer().notNull().default(0), price: numeric().notNull(),
+      created: timestamp(), active: boolean().notNull().default(true), parentId: integer().notNull(), ownerId: integer() });
+    const tags${i} = pgTable('tags${i}', { fromId: integer().notNull(), toId: integer().notNull() });`,
+  );
+  const relations = indexes.map((i) => {
+    const [parent, owner, tag, child] = [1, 7, 23, count - 1].map((steps) => `model${(i + steps) % count}`);
+    return `model${i}: {
+      parent: r.one.${parent}({ from: r.model${i}.parentId, to: r.${parent}.id }),
+      owner: r.one.${owner}({ from: r.model${i}.ownerId, to: r.${owner}.id }),
+      children: r.many.${child}({ from: r.model${i}.id, to: r.${child}.parentId }),
+      tags: r.many.${tag}({ from: r.model${i}.id.through(r.tags${i}.fromId), to: r.${tag}.id.through(r.tags${i}.toId) }) }`;
+  });
+  const names = indexes.map((i) => `model${i}, tags${i}`).join(', ');
+  const source = [
+    "import { defineRelations } from 'drizzle-orm';",
+    "import { drizzle } from 'drizzle-orm/node-postgres';",
+    "import { boolean, integer, numeric, pgTable, serial, text, timestamp } from 'drizzle-orm/pg-core';",
+    ...tables,
+    `const relations = defineRelations({ ${names} }, (r) => ({ ${relations.join(',\n')} }));`,
+    "export const db = drizzle('', { relations });",
+  ];
+  writeFileSync(join(folder, 'schema.ts'), source.join('\n'));
+}

@@ -3,6 +3,7 @@ import * as base from '@plectrum/core/backend';
 import { DatabaseCreation } from './creation.js';
 import { isRetryable, translateError } from './dialect/errors.js';
 import { DatabaseFeatures } from './dialect/features.js';
+import { cellReaderFor } from './dialect/cells.js';
 import { DatabaseIntrospection } from './dialect/introspection.js';
 import { DatabaseOperations } from './dialect/operations.js';
 import { DatabaseSchemaEditor } from './dialect/schema.js';
@@ -39,6 +40,7 @@ export class DatabaseWrapper extends base.DatabaseWrapper<PostgresSettings> {
   protected async connect(address: Required<base.Address>): Promise<base.DriverConnection> {
     const { connection, version } = await openConnection(this.settings, address, this.#schema);
     this.serverVersion ??= version;
+    connection.readerFor = (field) => cellReaderFor(this.operations, field);
     return connection;
   }
 

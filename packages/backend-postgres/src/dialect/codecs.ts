@@ -7,15 +7,18 @@ import {
   type Codec,
   type Field,
 } from '@plectrum/core/backend';
+import { InstantCell, readInstant, readInteger, takingCellsOf } from './cells.js';
 import { formatInterval, parseArray, parseBytes, parseInterval } from './parsers.js';
 
 /** Days, and less than a day, of one sign. To the server a month is not 30 days, nor are 24 hours a day. */
 const PLAIN_INTERVAL =
   /^(?:(?:\d{1,4} days? ?)?(?:(?:[01]\d|2[0-3]):[\d:.]+)?|(?:-\d{1,4} days? ?)?(?:-(?:[01]\d|2[0-3]):[\d:.]+)?)$/;
 
-/** Every value arrives as text. `standard` already reads numbers, times and instants from that. `type` is the `dbType`. */
+/** Values arrive as text. `standard` already reads numbers, times and instants from that. `type` is the `dbType`. */
 export function codecFor(field: Field, standard: Codec, type = ''): Codec {
   switch (field.kind) {
+    case 'integer':
+      return { ...standard, decode: takingCellsOf(readInteger, standard.decode!) };
     case 'float':
       return /^(real|float4)$/.test(type) ? singlePrecisionCodec(standard) : standard;
     case 'text':
@@ -33,8 +36,11 @@ export function codecFor(field: Field, standard: Codec, type = ''): Codec {
         ...standard,
         decode: (text: string) => (text.endsWith(' BC') ? unreadable(field, text) : standard.decode!(text)),
       };
-    case 'datetime':
-      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: standard.decode, isExact: true };
+    case 'datetime': {
+      const decode = (cell: InstantCell | string): unknown =>
+        cell instanceof InstantCell ? (cell.toDate() ?? unreadable(field, { ...cell })) : standard.decode!(cell);
+      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: takingCellsOf(readInstant, decode), isExact: true };
+    }
     case 'duration':
       return {
         isExact: (text: string) => PLAIN_INTERVAL.test(text),

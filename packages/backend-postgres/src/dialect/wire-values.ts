@@ -1,4 +1,5 @@
 import type { ResultColumn } from '@plectrum/core/backend';
+import { InstantCell } from './cells.js';
 
 /** One element of an array literal. */
 function element(value: unknown): string {
@@ -30,6 +31,7 @@ function wireValue(value: unknown): string | Buffer | null {
   if (typeof value !== 'object') return String(value);
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
   if (Array.isArray(value)) return arrayLiteral(value);
+  if (value instanceof InstantCell) return value.toJSON();
   return value instanceof Date ? value.toISOString() : JSON.stringify(value);
 }
 

@@ -3,18 +3,21 @@ import {
   DriverConnection,
   StatementCache,
   type Cursor,
+  type Field,
   type IsolationLevel,
   type Result,
   type Statement,
 } from '@plectrum/core/backend';
 import type { Client } from 'pg';
+import type { CellReader } from '../dialect/cells.js';
 import { checkCommit, mayBeStale, sqlState } from '../dialect/errors.js';
 import { isLongList, rawType, toWire } from '../dialect/wire-values.js';
 import type { Settings } from '../settings.js';
 import { sendCancel } from './cancel.js';
 import { Exchange, type Request, type TaggedResult } from './exchange.js';
-import { backendKeyOf, wireOf, type Wire } from './internals.js';
+import { backendKeyOf, interceptRows, wireOf, type Wire } from './internals.js';
 import { exchangePlainly } from './plain-exchange.js';
+import type { RowStream } from './row-stream.js';
 import { SessionState } from './session-state.js';
 
 /** Shared by the connections of a pool. Raising it makes each drop its prepared statements. */
@@ -32,14 +35,18 @@ const REFUSES_TRANSACTION = ['25001', '2D000'];
 const READ_ONLY_TRANSACTION = '25006';
 const NONE: readonly string[] = [];
 
-/** One session on the server. Every value arrives as text, and no parser of the driver is used or changed. */
+/** One session on the server. Values arrive as text, and no parser of the driver is used or changed. */
 export class PostgresConnection extends DriverConnection {
   /** Off until the server is known not to be behind a pooler. */
   namesStatements = false;
   /** Set when another host should be tried if this one stops taking writes. */
   mustBeWritable = false;
+  /** How to read a field's cells. Without it they are text. */
+  readerFor: ((field: Field) => CellReader) | undefined;
   readonly #client: PgClient;
   readonly #wire: Wire | undefined;
+  readonly #rows: RowStream | undefined;
+  readonly #readers = new WeakMap<Statement['fields'], CellReader[]>();
   readonly #prepared: StatementCache<string>;
   #state = new SessionState();
   #stale: string[] = [];
@@ -58,6 +65,7 @@ export class PostgresConnection extends DriverConnection {
     super();
     this.#client = client as PgClient;
     this.#wire = wireOf(client, settings);
+    this.#rows = this.#wire && interceptRows(this.#wire);
     this.#epoch = schema.value;
     this.#prepared = new StatementCache(settings.statementCacheSize, (name) => this.#stale.push(name));
     // Without a listener, a connection that dies while idle would end the process.
@@ -234,9 +242,10 @@ export class PostgresConnection extends DriverConnection {
   ): Promise<T> {
     const { sql, kind } = statement;
     const wantsColumns = statement.fields.some(isUntyped);
+    const readers = this.#readersOf(statement);
     const canName = this.namesStatements && this.#wire !== undefined;
     if (kind === 'raw' || needsOwnPlan || !canName || !this.#prepared.accepts(sql)) {
-      return this.#exchange(this.#unnamed(sql, paramRows, wantsColumns), pick);
+      return this.#exchange({ ...this.#unnamed(sql, paramRows, wantsColumns), readers }, pick);
     }
     if (this.#epoch !== this.schema.value) {
       this.#epoch = this.schema.value;
@@ -248,7 +257,7 @@ export class PostgresConnection extends DriverConnection {
     if (known === undefined) this.#prepared.set(sql, name);
     const stale = this.#stale.length > 0 ? this.#stale.splice(0) : NONE;
     const before = this.#takeBefore();
-    const request = { sql, name, needsParse: known === undefined, paramRows, before, stale, wantsColumns };
+    const request = { sql, name, needsParse: known === undefined, paramRows, before, stale, wantsColumns, readers };
     return this.#exchange(request, pick, (error) => {
       // After a failure on first use, it is unknown whether the server kept the statement.
       if (known === undefined) this.#prepared.delete(sql);
@@ -257,6 +266,13 @@ export class PostgresConnection extends DriverConnection {
       if (this.inTransaction) throw error;
       return this.#send(statement, paramRows, pick);
     });
+  }
+
+  #readersOf({ fields }: Statement): CellReader[] | undefined {
+    if (!this.readerFor || fields.length === 0) return undefined;
+    let readers = this.#readers.get(fields);
+    if (!readers) this.#readers.set(fields, (readers = fields.map(this.readerFor)));
+    return readers;
   }
 
   #exchange<T>(
@@ -276,7 +292,7 @@ export class PostgresConnection extends DriverConnection {
       const onError = (error: unknown): void =>
         this.#afterError(error, () => (recover ? settle(recover, error) : reject(error)));
       const onResults = (results: TaggedResult[]): void => settle(pick, results);
-      if (this.#wire) this.#client.query(new Exchange(request, onResults, onError));
+      if (this.#wire) this.#client.query(new Exchange(request, this.#rows, onResults, onError));
       else exchangePlainly(this.#client, request).then(onResults, onError);
     });
   }

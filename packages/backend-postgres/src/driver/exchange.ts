@@ -1,7 +1,9 @@
 import type { Result } from '@plectrum/core/backend';
 import type { Connection, FieldDef } from 'pg';
+import { readRow, type CellReader } from '../dialect/cells.js';
 import { resultColumns } from '../dialect/wire-values.js';
 import type { Wire } from './internals.js';
+import type { RowStream } from './row-stream.js';
 
 /** What goes to the server in one round trip. */
 export interface Request {
@@ -18,6 +20,8 @@ export interface Request {
   readonly wantsColumns: boolean;
   /** The OIDs of the parameters' types, where 0 leaves one to the server. */
   readonly types?: readonly number[];
+  /** How to read each column, where that is not as text. */
+  readonly readers?: readonly CellReader[];
 }
 
 /** A result with the server's word on what it did, such as `INSERT 0 1`. */
@@ -27,7 +31,7 @@ export interface TaggedResult extends Result {
 
 /**
  * A query for `client.query`, in the form that pg-cursor also uses. The driver's own asks for a description of
- * the columns on every run and copies each row through its parsers. This keeps the rows as the text they came in.
+ * the columns on every run and copies each row through its parsers. This leaves the rows undecoded.
  */
 export class Exchange {
   readonly #results: TaggedResult[] = [];
@@ -37,6 +41,7 @@ export class Exchange {
 
   constructor(
     private readonly request: Request,
+    private readonly stream: RowStream | undefined,
     private readonly onResults: (results: TaggedResult[]) => void,
     readonly handleError: (error: unknown) => void,
   ) {
@@ -46,6 +51,7 @@ export class Exchange {
   submit(connection: Connection): void {
     const wire = connection as unknown as Wire;
     const { sql, name, needsParse, paramRows, before, stale, wantsColumns, types } = this.request;
+    if (this.stream) this.stream.taker = this;
     if (paramRows === undefined) return wire.query(sql);
     wire.stream.cork();
     for (const old of stale) wire.close({ type: 'S', name: old });
@@ -68,6 +74,11 @@ export class Exchange {
     this.#columns = resultColumns(fields);
   }
 
+  takeRow(bytes: Buffer, at: number): void {
+    this.#rows.push(readRow(bytes, at, this.request.readers));
+  }
+
+  /** Only for a driver whose socket could not be given to a `RowStream`. */
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
     // If V8 sees the driver's arrays survive, it takes them all for long-lived and keeps them for a full collection.
     this.#rows.push(fields.slice());
@@ -91,6 +102,7 @@ export class Exchange {
   }
 
   handleReadyForQuery(): void {
+    if (this.stream) this.stream.taker = undefined;
     this.onResults(this.#results);
   }
 

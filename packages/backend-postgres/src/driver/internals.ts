@@ -3,6 +3,7 @@ import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Client } from 'pg';
 import type { Settings } from '../settings.js';
+import { RowStream } from './row-stream.js';
 
 /** The driver's end of the protocol, which also emits each message of the server. */
 export interface Wire extends EventEmitter {
@@ -40,6 +41,16 @@ export function wireOf(client: Client, settings: Settings): Wire | undefined {
   const wire = client.connection as unknown as Partial<Wire> | undefined;
   const isWhole = WIRE_METHODS.every((name) => typeof wire?.[name] === 'function');
   return isWhole && typeof wire?.stream?.cork === 'function' ? (wire as Wire) : undefined;
+}
+
+/** Has pg read its socket through a `RowStream`. It must be called before connecting. */
+export function interceptRows(wire: Wire): RowStream | undefined {
+  const driver = wire as Wire & { attachListeners?(stream: EventEmitter): void };
+  const attach = driver.attachListeners?.bind(wire);
+  if (!attach) return undefined;
+  const rows = new RowStream();
+  driver.attachListeners = (socket) => attach(rows.read(socket as Socket));
+  return rows;
 }
 
 export function backendKeyOf(client: Client, settings: Settings): BackendKey | undefined {

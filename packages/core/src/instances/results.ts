@@ -29,6 +29,16 @@ export function columnReader(
   return { decode: operations.decoder(field), ifNull, loss: stored && lossOf(db, stored) };
 }
 
+const storedReaders = new WeakMap<DatabaseWrapper, WeakMap<Field, ColumnReader>>();
+
+/** How to read a field's own column, for code that asks on every call. */
+export function storedColumnReader(db: DatabaseWrapper, field: Field): ColumnReader {
+  if (!storedReaders.has(db)) storedReaders.set(db, new WeakMap());
+  const readers = storedReaders.get(db)!;
+  if (!readers.has(field)) readers.set(field, columnReader(db, field, field));
+  return readers.get(field)!;
+}
+
 /** How to read a column that has no field, by the type that the database reports. */
 export function rawColumnReader({ operations }: DatabaseWrapper, column: ResultColumn): ColumnReader {
   return { decode: operations.rawDecoder(column), ifNull: null };

@@ -5,6 +5,7 @@ import { metaOf, type AnyInstance, type ModelMeta } from '../meta/index.js';
 import { isRelation, splitPath } from '../planner/index.js';
 import { findStep, metaOfQuery } from '../query/index.js';
 import type { PrefetchLookup, Selection } from '../statements/selection.js';
+import { together } from '../support/maybe.js';
 import { loadRelated } from './load-related.js';
 import { prefetchPolymorphic } from './polymorphic.js';
 
@@ -147,35 +148,67 @@ async function prefetchAcross(
   }
 }
 
+/** A lookup under way: the instances that its steps so far have led to. */
+interface Walk {
+  readonly lookup: PrefetchLookup;
+  readonly steps: readonly string[];
+  owners: readonly AnyInstance[];
+}
+
+/** Loads what one step of a walk leads to, for the owners that lack it. */
+async function loadStep({ lookup, steps, owners }: Walk, level: number, meta: ModelMeta): Promise<void> {
+  const across = meta.polymorphic.find(({ name }) => name === steps[level]);
+  if (across) return prefetchAcross(owners, across, steps.slice(level + 1), lookup);
+  const relation = meta.accessors.get(steps[level]);
+  if (!relation) return;
+  const { selection, toAttr } = level === steps.length - 1 ? lookup : ({} as Partial<PrefetchLookup>);
+  const lacking = owners.filter((row) =>
+    toAttr ? !Object.hasOwn(row, toAttr) : loadedRelation(row, relation) === undefined,
+  );
+  if (lacking.length > 0) await loadRelated(lacking, relation, selection, toAttr);
+}
+
+/** The instances for the next step of a walk. There are none at its end, or where `prefetchAcross` has gone on alone. */
+function ownersAfter({ steps, owners }: Walk, level: number, meta: ModelMeta): AnyInstance[] {
+  const step = steps[level];
+  if (level === steps.length - 1 || meta.polymorphic.some(({ name }) => name === step)) return [];
+  const relation = meta.accessors.get(step);
+  return instancesIn(owners.map((row) => (relation ? loadedRelation(row, relation) : row[step])));
+}
+
+/** Takes the walks a level at a time. Those that fill the same property take turns, and the others go out together. */
+async function walkTogether(root: ModelMeta, all: readonly Walk[]): Promise<void> {
+  for (let level = 0, walks = all; walks.length > 0; level++) {
+    const metaAt = ({ owners }: Walk): ModelMeta => (level === 0 ? root : metaOf(owners[0])!);
+    const queues = new Map<string, Walk[]>();
+    for (const walk of walks) {
+      const property = (level === walk.steps.length - 1 && walk.lookup.toAttr) || walk.steps[level];
+      queues.set(property, [...(queues.get(property) ?? []), walk]);
+    }
+    await together(queues.values(), async (queue) => {
+      for (const walk of queue) await loadStep(walk, level, metaAt(walk));
+    });
+    for (const walk of walks) walk.owners = ownersAfter(walk, level, metaAt(walk));
+    walks = walks.filter(({ owners }) => owners.length > 0);
+  }
+}
+
+/** Whether the order of the lookups could decide which rows are kept: an earlier path may come back to a queryset's owners. */
+function dependsOnOrder(walks: readonly Walk[]): boolean {
+  const isNarrowed = ({ lookup }: Walk): boolean => lookup.selection !== undefined && !lookup.toAttr;
+  const mayComeBack = ({ lookup, steps }: Walk): boolean =>
+    steps.length > 2 || lookup.selection?.settings.prefetch !== undefined;
+  return walks.some(mayComeBack) && walks.some(isNarrowed);
+}
+
 /** Follows each path from `rows`, with one query for each step that is not loaded already. */
 export async function prefetch(
   meta: ModelMeta,
   rows: readonly AnyInstance[],
   lookups: readonly PrefetchLookup[],
 ): Promise<void> {
-  for (const lookup of lookups) {
-    const { path, selection, toAttr } = lookup;
-    const steps = splitPath(path);
-    let owners = rows;
-    for (let i = 0; i < steps.length && owners.length > 0; i++) {
-      const isLast = i === steps.length - 1;
-      const { accessors, polymorphic } = i === 0 ? meta : metaOf(owners[0])!;
-      const relation = accessors.get(steps[i]);
-      const across = polymorphic.find(({ name }) => name === steps[i]);
-      if (across) {
-        await prefetchAcross(owners, across, steps.slice(i + 1), lookup);
-        break;
-      }
-      if (relation) {
-        const attribute = isLast ? toAttr : undefined;
-        const lacking = owners.filter((row) =>
-          attribute ? !Object.hasOwn(row, attribute) : loadedRelation(row, relation) === undefined,
-        );
-        if (lacking.length > 0)
-          await loadRelated(lacking, relation, isLast ? selection : undefined, attribute);
-      }
-      if (!isLast)
-        owners = instancesIn(owners.map((row) => (relation ? loadedRelation(row, relation) : row[steps[i]])));
-    }
-  }
+  if (rows.length === 0) return;
+  const walks = lookups.map((lookup) => ({ lookup, steps: splitPath(lookup.path), owners: rows }));
+  if (!dependsOnOrder(walks)) return walkTogether(meta, walks);
+  for (const walk of walks) await walkTogether(meta, [walk]);
 }

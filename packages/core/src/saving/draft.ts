@@ -135,6 +135,7 @@ function isNotAmong(originals: readonly Original[]): (field: Field) => boolean {
 }
 
 /** The fields by which the rows of a model's tables are found and linked. */
-function keysOf({ lineage }: ModelMeta): Field[] {
+function keysOf({ lineage }: ModelMeta): readonly Field[] {
+  if (lineage.length === 1) return lineage[0].pkFields;
   return lineage.flatMap(({ pkFields, parents }) => [...pkFields, ...parents.values()]);
 }

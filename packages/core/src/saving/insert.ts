@@ -4,7 +4,7 @@ import { Expression } from '../expressions/index.js';
 import { hasOwnColumnType, type Field } from '../fields/index.js';
 import { isFilledLater } from '../instances/cleaning.js';
 import { batchesOf, tokenOf } from '../instances/keys.js';
-import { columnReader } from '../instances/results.js';
+import { storedColumnReader } from '../instances/results.js';
 import { readCell, receiveCell } from '../instances/row-reader.js';
 import { reloadFields } from '../loading/refresh.js';
 import type { AnyInstance, FieldValues, ModelMeta } from '../meta/index.js';
@@ -229,10 +229,9 @@ export class Insertion {
     returning: readonly Field[],
     returned: readonly unknown[][],
   ): void {
-    const { db } = this;
     const { uniqueFields } = this.conflict!;
     const cellOf = (cells: readonly unknown[], field: Field): unknown =>
-      readCell(columnReader(db, field, field), cells[returning.indexOf(field)]);
+      readCell(storedColumnReader(this.db, field), cells[returning.indexOf(field)]);
     const byKey = new Map(
       returned.map((cells) => [tokenOf(uniqueFields.map((field) => cellOf(cells, field))), cells]),
     );
@@ -249,7 +248,7 @@ export class Insertion {
     const isAnswered = returning.length > 0 && returned.length === rows.length;
     if (!isAnswered) return shieldStoredValues(this.db, rows, this.#spared);
     returning.forEach((field, at) => {
-      const reader = columnReader(this.db, field, field);
+      const reader = storedColumnReader(this.db, field);
       const isSpared = this.#spared.includes(field);
       rows.forEach((row, i) => {
         if (!isSpared || isImplicit(field, row[field.attname]))

@@ -55,7 +55,9 @@ export type ClassOf<Label> = Label extends ModelLabel
     ? Class
     : never
   : Label extends LinkLabel
-    ? LinkDeclaration<Label>
+    ? LinkDeclaration<Label> extends infer Class
+      ? Class
+      : never
     : never;
 
 /** An instance of the model with a label: `Instance<'shop.Book'>` is `Book`. */
