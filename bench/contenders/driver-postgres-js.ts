@@ -12,8 +12,11 @@ export async function open({ url, poolSize }: Target): Promise<Client> {
   const texts = Object.fromEntries(
     Object.entries(POSTGRES_SQL).map(([name, text]) => [name, text.replace('::int[]', '::text::int[]')]),
   );
-  const rowsOf = (name: string, values: Loose[], on: Pick<typeof pool, 'unsafe'> = pool): Promise<Loose[][]> =>
-    on.unsafe(texts[name], values, { prepare: true }).values();
+  const rowsOf = (
+    name: string,
+    values: Loose[],
+    on: Pick<typeof pool, 'unsafe'> = pool,
+  ): Promise<Loose[][]> => on.unsafe(texts[name], values, { prepare: true }).values();
   return {
     ...readsOnPostgres(rowsOf),
     insert: async (c) => (await rowsOf('insert', [c.postId, c.text, c.createdAt]))[0][0],

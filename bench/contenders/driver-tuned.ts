@@ -109,8 +109,11 @@ export function readsOnPostgres(rowsOf: RowsOf): Omit<Client, 'insert' | 'bulk' 
 async function postgres({ url, poolSize }: Target): Promise<Client> {
   const { default: pg } = await import('pg');
   const pool = new pg.Pool({ connectionString: url, max: poolSize });
-  const query = (name: string, values: unknown[], on: Pick<typeof pool, 'query'> = pool): Promise<{ rows: Row[] }> =>
-    on.query({ name, text: POSTGRES_SQL[name], values, rowMode: 'array' });
+  const query = (
+    name: string,
+    values: unknown[],
+    on: Pick<typeof pool, 'query'> = pool,
+  ): Promise<{ rows: Row[] }> => on.query({ name, text: POSTGRES_SQL[name], values, rowMode: 'array' });
   return {
     ...readsOnPostgres(async (name, values) => (await query(name, values)).rows),
     insert: async (c) => (await query('insert', [c.postId, c.text, c.createdAt])).rows[0][0],

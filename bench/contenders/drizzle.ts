@@ -19,7 +19,8 @@ const dialects: Record<DatabaseName, (target: Target) => Promise<Loose>> = {
       price: () => c.numeric('price', { precision: 10, scale: 2 }),
       published: () => c.boolean('published'),
       createdAt: () => c.timestamp('created_at', { withTimezone: true }),
-      connect: (relations: Loose) => drizzle({ connection: { connectionString: url, max: poolSize }, relations, jit: true }),
+      connect: (relations: Loose) =>
+        drizzle({ connection: { connectionString: url, max: poolSize }, relations, jit: true }),
     };
   },
   async sqlite({ url }) {
@@ -52,7 +53,8 @@ const dialects: Record<DatabaseName, (target: Target) => Promise<Loose>> = {
       price: () => c.decimal('price', { precision: 10, scale: 2 }),
       published: () => c.boolean('published'),
       createdAt: () => c.datetime('created_at', { fsp: 3 }),
-      connect: () => drizzle({ client: mysql.createPool({ uri: url, connectionLimit: poolSize }), jit: true }),
+      connect: () =>
+        drizzle({ client: mysql.createPool({ uri: url, connectionLimit: poolSize }), jit: true }),
     };
   },
 };
@@ -96,7 +98,12 @@ export async function connect(
       const link = columns.postTags;
       return {
         authors: { posts: many.posts({ from: columns.authors.id, to: columns.posts.authorId }) },
-        posts: { tags: many.tags({ from: columns.posts.id.through(link.postId), to: columns.tags.id.through(link.tagId) }) },
+        posts: {
+          tags: many.tags({
+            from: columns.posts.id.through(link.postId),
+            to: columns.tags.id.through(link.tagId),
+          }),
+        },
       };
     }),
   );
@@ -172,7 +179,12 @@ export async function connect(
     read: (on, key) => on.select().from(comments).where(eq(comments.id, key)),
     write: (on, key, edited) => on.update(comments).set({ text: edited }).where(eq(comments.id, key)),
   };
-  return { orm, q, close: () => (target.db === 'sqlite' ? orm.$client.close() : (orm.$client.promise?.() ?? orm.$client).end()) };
+  return {
+    orm,
+    q,
+    close: () =>
+      target.db === 'sqlite' ? orm.$client.close() : (orm.$client.promise?.() ?? orm.$client).end(),
+  };
 }
 
 export const withAuthor = ({ post, author }: Loose): Loose => ((post.author = author), post);

@@ -60,7 +60,9 @@ export async function open({ db, url, poolSize }: Target): Promise<Client> {
   const refer = (key: string, value: unknown): unknown =>
     key === 'entity' ? (): unknown => entities[schemas.findIndex(({ name }) => name === value)] : value;
   // Copied, because it writes into the objects that the properties share.
-  const entities: Loose[] = schemas.map((schema) => new EntitySchema(JSON.parse(JSON.stringify(schema), refer)));
+  const entities: Loose[] = schemas.map(
+    (schema) => new EntitySchema(JSON.parse(JSON.stringify(schema), refer)),
+  );
   const [Author, Post, Comment] = entities;
   const orm = await MikroORM.init(
     db === 'sqlite' ? { entities, dbName: url } : { entities, clientUrl: url, pool: { max: poolSize } },

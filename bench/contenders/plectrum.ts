@@ -66,7 +66,9 @@ class Comment extends model('bench.Comment', {
 
 export async function open({ db, url, poolSize }: Target, driver?: string): Promise<Client> {
   const { DatabaseWrapper } = await import(packages[db][1]);
-  const database = new DatabaseWrapper(db === 'sqlite' ? { name: url, driver } : { url, pool: { max: poolSize } });
+  const database = new DatabaseWrapper(
+    db === 'sqlite' ? { name: url, driver } : { url, pool: { max: poolSize } },
+  );
   orm.setup({
     apps: { bench: { Author, Tag, Post, Published, Comment } },
     databases: { default: database },
@@ -95,10 +97,27 @@ export async function open({ db, url, poolSize }: Target, driver?: string): Prom
         .filter({ id__range: [from, to] })
         .orderBy('id')
         .select({
-          id: true, name: true, email: true, createdAt: true,
-          posts: { id: true, authorId: true, title: true, body: true, views: true, price: true, published: true, createdAt: true, tags: true },
+          id: true,
+          name: true,
+          email: true,
+          createdAt: true,
+          posts: {
+            id: true,
+            authorId: true,
+            title: true,
+            body: true,
+            views: true,
+            price: true,
+            published: true,
+            createdAt: true,
+            tags: true,
+          },
         }),
-    scopedPage: (least, offset) => Published.objects.filter({ views__gte: least }).orderBy('-createdAt').slice(offset, offset + 20),
+    scopedPage: (least, offset) =>
+      Published.objects
+        .filter({ views__gte: least })
+        .orderBy('-createdAt')
+        .slice(offset, offset + 20),
     async walkPages(count) {
       let page = await Post.objects.orderBy('-createdAt').paginate({ size: 20 });
       for (let turned = 1; turned < count; turned++)

@@ -41,7 +41,8 @@ const post = (p: Loose): unknown[] => [
 const tags = (p: Loose): unknown[] =>
   byId(p.tags ?? p.postTags.map((link: Loose) => link.tag)).map((t) => [t.id, t.name]);
 
-const trees = (rows: Loose[]): unknown[] => rows.map((a) => [author(a), byId(a.posts).map((p) => [post(p), tags(p)])]);
+const trees = (rows: Loose[]): unknown[] =>
+  rows.map((a) => [author(a), byId(a.posts).map((p) => [post(p), tags(p)])]);
 const OURS = /^(plectrum|driver-tuned)/;
 
 const pick = (turn: number, count: number): number => 1 + ((turn * 7919) % count);
@@ -75,7 +76,10 @@ export const workloads: Record<string, Workload> = {
     call: (client, turn) => client.nested(...range(turn, AUTHORS, 50)),
     canon: trees,
   },
-  detail: { call: (client, turn) => (client.detail ?? client.nested)(...range(turn, AUTHORS, 1)), canon: trees },
+  detail: {
+    call: (client, turn) => (client.detail ?? client.nested)(...range(turn, AUTHORS, 1)),
+    canon: trees,
+  },
   group: {
     call: (client) => client.group(),
     canon: (rows) => rows.map((r: Loose) => [r.authorId ?? r.author_id, Number(r.count ?? r._count.id)]),

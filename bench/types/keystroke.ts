@@ -14,7 +14,9 @@ function measure(typed: string, rest: string, expected: string): Record<string, 
   const { config } = ts.readConfigFile(join(folder, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson({ ...config.compilerOptions, types: [] }, folder);
   const draft = join(folder, 'draft.ts');
-  const files = readdirSync(folder).filter((name) => name.endsWith('.ts')).map((name) => join(folder, name));
+  const files = readdirSync(folder)
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => join(folder, name));
   let version = 0;
   const service = ts.createLanguageService({
     ...ts.sys,
@@ -32,14 +34,25 @@ function measure(typed: string, rest: string, expected: string): Record<string, 
     if (!offered.some(({ name }) => name === expected)) throw new Error(`${expected} was not offered.`);
     return performance.now() - start;
   });
-  return { instantiations: service.getProgram()!.getInstantiationCount(), 'median ms': Math.round(median(times)) };
+  return {
+    instantiations: service.getProgram()!.getInstantiationCount(),
+    'median ms': Math.round(median(times)),
+  };
 }
 
 try {
   generate(folder, MODELS, join(import.meta.dirname, '../../packages/core/dist/index.d.ts'));
-  const plectrum = measure("import { Model3 } from './app0.js'; Model3.objects.filter({ parent__", ' })', 'parent__name');
+  const plectrum = measure(
+    "import { Model3 } from './app0.js'; Model3.objects.filter({ parent__",
+    ' })',
+    'parent__name',
+  );
   generateDrizzle(folder, MODELS);
-  const drizzle = measure("import { db } from './schema.js'; db.query.model3.findMany({ where: { parent: { ", ' } } })', 'name');
+  const drizzle = measure(
+    "import { db } from './schema.js'; db.query.model3.findMany({ where: { parent: { ",
+    ' } } })',
+    'name',
+  );
   console.table({ plectrum, drizzle });
 } finally {
   rmSync(folder, { recursive: true, force: true });

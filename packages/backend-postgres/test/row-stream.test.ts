@@ -42,9 +42,14 @@ test('rows are taken out and the other messages passed on, in order, however the
 test('a cell that is read from bytes means what its text does', () => {
   const read = (reader, text) => reader(Buffer.from(`9${text}9`), 1, 1 + Buffer.byteLength(text));
   const damaged = (texts) =>
-    fc.tuple(texts, fc.nat(40), fc.constantFrom('', '0', '9', ' ', '-', 'é')).map(([text, at, other]) => text.slice(0, at) + other + text.slice(at + 1));
+    fc
+      .tuple(texts, fc.nat(40), fc.constantFrom('', '0', '9', ' ', '-', 'é'))
+      .map(([text, at, other]) => text.slice(0, at) + other + text.slice(at + 1));
   const instants = fc
-    .tuple(fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true }), fc.stringMatching(/^(\.\d{1,6})?$/))
+    .tuple(
+      fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true }),
+      fc.stringMatching(/^(\.\d{1,6})?$/),
+    )
     .map(([date, fraction]) => `${date.toISOString().slice(0, 19).replace('T', ' ')}${fraction}+00`);
   fc.assert(
     fc.property(damaged(instants), damaged(fc.bigInt(-99n, 10n ** 17n).map(String)), (instant, integer) => {
@@ -54,7 +59,10 @@ test('a cell that is read from bytes means what its text does', () => {
     }),
     RUNS,
   );
-  expect([read(readInteger, '70'), read(readInstant, '2024-03-01 09:30:00.000012+00').toJSON()]).toEqual([70, '2024-03-01 09:30:00.000012+00']);
+  expect([read(readInteger, '70'), read(readInstant, '2024-03-01 09:30:00.000012+00').toJSON()]).toEqual([
+    70,
+    '2024-03-01 09:30:00.000012+00',
+  ]);
 });
 
 test("a subclass's own decoder still gets text", async () => {
@@ -69,7 +77,10 @@ test("a subclass's own decoder still gets text", async () => {
     static operationsClass = Operations;
   }
   class Tick extends model('rows.Tick', { fields: { n: IntegerField(), at: DateTimeField() } }) {}
-  setup({ apps: { rows: { Tick } }, databases: { default: new Database((await scratchDatabase()).settings) } });
+  setup({
+    apps: { rows: { Tick } },
+    databases: { default: new Database((await scratchDatabase()).settings) },
+  });
   onTestFinished(() => teardown());
   await createTables();
   await Tick.objects.create({ n: 7, at: new Date(0) });

@@ -1,5 +1,11 @@
 // Reads cells from the bytes of a row. Whole numbers and instants are the commonest, and need not become text first.
-import { formatInstant, instantFromParts, type Converter, type DatabaseOperations, type Field } from '@plectrum/core/backend';
+import {
+  formatInstant,
+  instantFromParts,
+  type Converter,
+  type DatabaseOperations,
+  type Field,
+} from '@plectrum/core/backend';
 
 /** Reads the cell from `start` up to `end`. What it does not expect, it gives as text. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => unknown;
@@ -29,7 +35,9 @@ export class InstantCell {
 }
 
 const readText: CellReader = (bytes, start, end) =>
-  end - start === 1 && bytes[start] < 128 ? String.fromCharCode(bytes[start]) : bytes.toString(undefined, start, end);
+  end - start === 1 && bytes[start] < 128
+    ? String.fromCharCode(bytes[start])
+    : bytes.toString(undefined, start, end);
 
 /** The number that some digits spell, or `NaN`. */
 function digitsAt(bytes: Buffer, start: number, end: number): number {
@@ -43,7 +51,8 @@ function digitsAt(bytes: Buffer, start: number, end: number): number {
 }
 
 export const readInteger: CellReader = (bytes, start, end) => {
-  const isPlain = end > start && end - start <= MOST_SAFE_DIGITS && (bytes[start] !== ZERO || end - start === 1);
+  const isPlain =
+    end > start && end - start <= MOST_SAFE_DIGITS && (bytes[start] !== ZERO || end - start === 1);
   const value = isPlain ? digitsAt(bytes, start, end) : NaN;
   return value >= 0 ? value : readText(bytes, start, end);
 };
@@ -98,7 +107,8 @@ export function readRow(bytes: Buffer, at: number, readers?: readonly CellReader
   const count = (bytes[at] << 8) | bytes[at + 1];
   const cells: unknown[] = (blankRows[count] ??= Array.from({ length: count }, () => null)).slice();
   for (let i = 0, start = at + 2; i < count; i++) {
-    const length = (bytes[start] << 24) | (bytes[start + 1] << 16) | (bytes[start + 2] << 8) | bytes[start + 3];
+    const length =
+      (bytes[start] << 24) | (bytes[start + 1] << 16) | (bytes[start + 2] << 8) | bytes[start + 3];
     start += 4;
     if (length < 0) continue;
     cells[i] = (readers?.[i] ?? readText)(bytes, start, start + length);

@@ -38,8 +38,14 @@ export function codecFor(field: Field, standard: Codec, type = ''): Codec {
       };
     case 'datetime': {
       const decode = (cell: InstantCell | string): unknown =>
-        cell instanceof InstantCell ? (cell.toDate() ?? unreadable(field, { ...cell })) : standard.decode!(cell);
-      return { encode: (date: Date) => `${formatInstant(date)}+00`, decode: takingCellsOf(readInstant, decode), isExact: true };
+        cell instanceof InstantCell
+          ? (cell.toDate() ?? unreadable(field, { ...cell }))
+          : standard.decode!(cell);
+      return {
+        encode: (date: Date) => `${formatInstant(date)}+00`,
+        decode: takingCellsOf(readInstant, decode),
+        isExact: true,
+      };
     }
     case 'duration':
       return {

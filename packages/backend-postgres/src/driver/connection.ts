@@ -257,7 +257,16 @@ export class PostgresConnection extends DriverConnection {
     if (known === undefined) this.#prepared.set(sql, name);
     const stale = this.#stale.length > 0 ? this.#stale.splice(0) : NONE;
     const before = this.#takeBefore();
-    const request = { sql, name, needsParse: known === undefined, paramRows, before, stale, wantsColumns, readers };
+    const request = {
+      sql,
+      name,
+      needsParse: known === undefined,
+      paramRows,
+      before,
+      stale,
+      wantsColumns,
+      readers,
+    };
     return this.#exchange(request, pick, (error) => {
       // After a failure on first use, it is unknown whether the server kept the statement.
       if (known === undefined) this.#prepared.delete(sql);

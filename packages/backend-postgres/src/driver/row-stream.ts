@@ -63,6 +63,7 @@ export class RowStream extends EventEmitter {
       }
       at += size;
     }
-    if (passed < at) this.emit('data', passed === 0 && at === bytes.length ? bytes : bytes.subarray(passed, at));
+    if (passed < at)
+      this.emit('data', passed === 0 && at === bytes.length ? bytes : bytes.subarray(passed, at));
   }
 }

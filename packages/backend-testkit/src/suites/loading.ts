@@ -258,19 +258,26 @@ export const loading = defineSuite('loading relations', (kit) => {
     expect(await deferredBy(Track.objects.defer('album').selectRelated('album'))).toEqual([]);
   });
 
-  kit.test('the prefetches of one level go out together, and one that two paths share goes once', async () => {
-    const underWay: number[] = [];
-    let count = 0;
-    const remove = connection().wrapQueries(async (_, next) => {
-      underWay.push(++count);
-      await next();
-      count--;
-    });
-    const albums = Album.objects.prefetchRelated('artist__label', 'artist__profile', 'trackSet', 'genres');
-    const [album] = await albums.finally(remove);
-    expect(underWay).toEqual([1, 1, 2, 3, 1, 2]);
-    expect([album.artist.label.name, album.artist.profile.city, [...album.trackSet].length]).toEqual(['Blue', 'Oslo', 4]);
-  });
+  kit.test(
+    'the prefetches of one level go out together, and one that two paths share goes once',
+    async () => {
+      const underWay: number[] = [];
+      let count = 0;
+      const remove = connection().wrapQueries(async (_, next) => {
+        underWay.push(++count);
+        await next();
+        count--;
+      });
+      const albums = Album.objects.prefetchRelated('artist__label', 'artist__profile', 'trackSet', 'genres');
+      const [album] = await albums.finally(remove);
+      expect(underWay).toEqual([1, 1, 2, 3, 1, 2]);
+      expect([album.artist.label.name, album.artist.profile.city, [...album.trackSet].length]).toEqual([
+        'Blue',
+        'Oslo',
+        4,
+      ]);
+    },
+  );
 
   kit.test('an iterator prefetches for each chunk', async () => {
     const counts: number[] = [];

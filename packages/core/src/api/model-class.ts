@@ -83,34 +83,31 @@ type ThroughModel<Label, Name, Through> = [Through] extends [never]
     : Through;
 
 /** A many-to-many field as its model's class has it: `Book.authors`. */
-export interface ManyToManyStatic<in out Label, in out Name, in out Through> {
+export interface ManyToManyStatic<in out Label, in out Name, in out Fields> {
   /** The model of the table that holds the links. */
-  readonly through: ThroughModel<Label, Name, Through>;
+  readonly through: ThroughModel<Label, Name, Get<Get<Get<Fields, Name>, '~options'>, 'through'>>;
 }
 
-type LinkStatics<Label, Fields, Names extends keyof Fields> = [Names] extends [never]
-  ? unknown
-  : {
-      readonly [Name in Names]: ManyToManyStatic<Label, Name, Get<Get<Fields[Name], '~options'>, 'through'>>;
-    };
+// Every model's statics are listed after every edit, so this does as little as it can for each field.
+type LinkStatics<Label, Fields extends Record<string, Unchecked>> = {
+  readonly [Name in keyof Fields as Fields[Name]['~links'] & Name]: ManyToManyStatic<Label, Name, Fields>;
+};
 
-/** A model class with a static for each many-to-many field that has a table for it. */
-type OwnStatics<
-  Label,
-  Options,
-  Fields = Options extends { abstract: true } ? {} : Entries<Declared<Label, Options>>,
-> = ModelClass<Label, Options> &
-  LinkStatics<
-    Label,
-    Fields,
-    Exclude<KeysWhere<Fields, { '~relation': 'manyToMany' }>, OwnStatic | 'name' | 'length'> & keyof Fields
-  >;
+type WithoutNulls<Fields> = { [Name in keyof Fields]: NonNullable<Fields[Name]> };
 
-/** A model class with the further managers and statics of its parents, if they have any. */
-export type WithStatics<Label, Options> = Options extends { extends: infer Parents }
-  ? [ExtraStatics<Get<Parents, number>>] extends [never]
-    ? OwnStatics<Label, Options>
-    : OwnStatics<Label, Options> & InheritedStatics<Parents, OwnStatic, QuerySet<Label>>
-  : OwnStatics<Label, Options>;
+/** The statics of any model: its links, those of its abstract parents, and its parents' further managers. */
+type AnyStatics<Label, Options, Parents = Get<Options, 'extends', []>> = ModelClass<Label, Options> &
+  (Options extends { abstract: true }
+    ? unknown
+    : LinkStatics<Label, WithoutNulls<Entries<Declared<Label, Options>>>>) &
+  ([ExtraStatics<Get<Parents, number>>] extends [never]
+    ? unknown
+    : InheritedStatics<Parents, OwnStatic, QuerySet<Label>>);
+
+/** A model class, with a static for each many-to-many field, and the further managers and statics of its parents. */
+export type WithStatics<Label, Options extends Record<string, Unchecked>> = keyof Options &
+  ('extends' | 'abstract') extends never
+  ? ModelClass<Label, Options> & LinkStatics<Label, Options['fields']>
+  : AnyStatics<Label, Options>;
 
 type ExtraStatics<Parent> = Parent extends unknown ? Exclude<keyof Parent, OwnStatic> : never;

@@ -1,7 +1,7 @@
 import * as signals from '../instances/signals.js';
 import { model as declareModel } from '../models/declare.js';
 import { Model as BaseModel } from '../models/model.js';
-import type { Exact, Unchecked } from '../signatures/utilities.js';
+import type { Unchecked } from '../signatures/utilities.js';
 import type { ModelInstance } from '../types/instances.js';
 import type { WithStatics } from './model-class.js';
 import type { ModelOptions } from '../meta/option-signatures.js';
@@ -10,7 +10,7 @@ import { typed } from './typed.js';
 
 type ModelFunction = <Label extends `${string}.${string}`, const Options extends ModelOptions = {}>(
   label: Label,
-  options?: Exact<Options, ModelOptions>,
+  options?: Options & Record<Exclude<keyof Options, keyof ModelOptions>, never>,
 ) => WithStatics<Label, Options>;
 
 /**

@@ -19,6 +19,8 @@ export interface TypedRelation<Target = unknown, Kind = unknown, Options = unkno
   readonly '~target': Target;
   /** The target again. Every field has this member, so that one lookup gives all the targets of a model. */
   readonly '~leadsTo': Target;
+  /** `unknown` for a relation that has a link table, and otherwise `never`. */
+  readonly '~links': Kind extends 'manyToMany' ? unknown : never;
   readonly '~relation': Kind;
   readonly '~options': Options;
   readonly '~traits': TraitsOf<Options>;
@@ -75,22 +77,13 @@ export interface ManyToManyOptions
 }
 
 /** The label of a target that was given as a class or as a string. */
-export type TargetLabel<Target> = Target extends { readonly '~label': infer Label } ? Label : Target;
+export type TargetLabel<Target> = Target extends Declared ? Target['~label'] : Target;
 
 /** The function that declares a foreign key or a one-to-one relation. */
 export type ToOneFieldType<Kind, Known> = <Target extends string | Declared, const Options extends Known>(
   to: Target,
-  options: Exact<Options, Known>,
+  options: Options & Record<Exclude<keyof Options, keyof Known>, never>,
 ) => TypedRelation<TargetLabel<Target>, Kind, Options>;
-
-/** A symmetrical relation has no reverse, because it is its own. */
-type HideSymmetrical<Target, Options> = Options extends { symmetrical: false }
-  ? Options
-  : Options extends { symmetrical: true }
-    ? { relatedName: '+' }
-    : Target extends 'self'
-      ? { relatedName: '+' }
-      : Options;
 
 /** The function that declares a many-to-many relation. */
 export type ManyToManyFieldType = <
@@ -98,8 +91,8 @@ export type ManyToManyFieldType = <
   const Options extends ManyToManyOptions = {},
 >(
   to: Target,
-  options?: Exact<Options, ManyToManyOptions>,
-) => TypedRelation<TargetLabel<Target>, 'manyToMany', HideSymmetrical<Target, Options>>;
+  options?: Options & Record<Exclude<keyof Options, keyof ManyToManyOptions>, never>,
+) => TypedRelation<TargetLabel<Target>, 'manyToMany', Options>;
 
 /** The options of `ForeignObject`. */
 export interface ForeignObjectOptions

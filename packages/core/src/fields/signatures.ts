@@ -8,7 +8,6 @@ import type {
   JsonPaths,
 } from '../signatures/columns.js';
 import type { AnyExpression } from '../signatures/rules.js';
-import type { Exact } from '../signatures/utilities.js';
 import type { Field } from './field.js';
 
 /**
@@ -22,6 +21,7 @@ export interface TypedField<Value = unknown, Lookups = unknown, Traits = never>
   extends Column<Value, Lookups>, Field {
   readonly '~traits': Traits;
   readonly '~leadsTo': never;
+  readonly '~links': never;
 }
 
 /** Checks one value, and throws a `ValidationError` if it is wrong. */
@@ -185,11 +185,12 @@ export type FieldFunction<Value, Lookups, Extra = {}, Input = Value> = {} extend
   : FieldFunctionNeedingOptions<Value, Lookups, Extra, Input>;
 
 // These two are exported interfaces, so that a plugin's declaration file can name them and need not spell them out.
+// They write `Exact` out, as do the relations and `model`: an editor pays for the alias at every field, on every key.
 
 /** A `FieldFunction` whose options may all be left out. */
 export interface FieldFunctionWithDefaults<Value, Lookups, Extra, Input> {
   <const Options extends CommonFieldOptions<Value, Input> & Extra>(
-    options?: Exact<Options, CommonFieldOptions<Value, Input> & Extra>,
+    options?: Options & Record<Exclude<keyof Options, keyof CommonFieldOptions<never> | keyof Extra>, never>,
   ): FieldWith<Value, Lookups, Options>;
   /** Gives the column and the own options to a type that extends this one. */
   readonly '~declares'?: [Column<Value, Lookups>, Extra];
@@ -198,7 +199,7 @@ export interface FieldFunctionWithDefaults<Value, Lookups, Extra, Input> {
 /** A `FieldFunction` with an option that must be given. */
 export interface FieldFunctionNeedingOptions<Value, Lookups, Extra, Input> {
   <const Options extends CommonFieldOptions<Value, Input> & Extra>(
-    options: Exact<Options, CommonFieldOptions<Value, Input> & Extra>,
+    options: Options & Record<Exclude<keyof Options, keyof CommonFieldOptions<never> | keyof Extra>, never>,
   ): FieldWith<Value, Lookups, Options>;
   /** Gives the column and the own options to a type that extends this one. */
   readonly '~declares'?: [Column<Value, Lookups>, Extra];
@@ -306,4 +307,5 @@ export interface CompositeKey<Names> extends Field {
   readonly '~traits': 'composite';
   readonly '~names': Names;
   readonly '~leadsTo': never;
+  readonly '~links': never;
 }

@@ -50,14 +50,12 @@ export type Checked<Written, Expected> = Written extends never
  * Whether a type is plain `string` or `object`, which leave nothing to check. The compiler tries a type
  * parameter's constraint on every call, so checked parameters have only these as constraints, and stop here.
  */
-export type IsWide<Written> = Written extends string
-  ? string extends Written
+export type IsWide<Written> = string extends Written
+  ? Written extends string
     ? true
-    : false
-  : [keyof Written] extends [never]
-    ? string extends Written
-      ? false // An empty object is checked, so that an editor can complete it.
-      : true
+    : false // An empty object is checked, so that an editor can complete it.
+  : keyof Written extends never
+    ? true
     : false;
 
 /** Nothing is assignable to this, so the compiler prints the message: `Invalid<"no field 'titel'">`. */

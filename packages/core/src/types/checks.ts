@@ -13,7 +13,7 @@ import type { LabelOf, Lineage } from './declarations.js';
 import type { ColumnsOf } from './graph.js';
 import type { MistakeIn } from './mistakes.js';
 import type { DeadEnd, LookupEnd, OperandOf, ReasonAgainst, Resolve, Suggestions } from './paths.js';
-import type { ClassOf, IfGeneric, IsKnown } from './registry.js';
+import type { ClassOf, IfGeneric, RestIfGeneric, IsKnown } from './registry.js';
 
 /** A path to a value stays as it is. A wrong one becomes the paths that it could have been. */
 export type CheckPath<Label, Annotations, Path> = string extends Path
@@ -80,12 +80,8 @@ export type Check<Label, Annotations, Argument> =
     ? Argument
     : Argument extends string
       ? CheckPath<Label, Annotations, Argument>
-      : Argument extends { readonly '~arguments': infer Arguments }
-        ? UnlessMistaken<
-            MistakeIn<Label, Annotations, Argument>,
-            CheckExpression<Label, Annotations, Arguments>,
-            QueryScope<Label, Annotations>
-          >
+      : Argument extends { readonly '~rule': infer ResultRule; readonly '~arguments': infer Arguments }
+        ? CheckExpression<Label, Annotations, Arguments, MistakeIn<Label, Annotations, ResultRule, Arguments>>
         : Argument extends Date | number | bigint | boolean | null
           ? Argument
           : Argument extends object
@@ -95,15 +91,13 @@ export type Check<Label, Annotations, Argument> =
 /** What a mistaken expression is held to. It keeps the scope, since a path is a mistake until it is complete. */
 interface Mistaken<Message, Scope> extends Invalid<Message>, Scoped<Scope> {}
 
-type UnlessMistaken<Mistake, Expected, Scope> = [Mistake] extends [never]
-  ? Expected
-  : Mistaken<Mistake, Scope>;
-
 /** A plain `Expression` has unknown arguments, and nothing to check. */
-type CheckExpression<Label, Annotations, Arguments> = unknown extends Arguments
+type CheckExpression<Label, Annotations, Arguments, Mistake> = unknown extends Arguments
   ? AnyExpression
-  : ExpressionNode<unknown, CheckEach<Label, Annotations, Arguments>> &
-      Scoped<QueryScope<Label, Annotations>>;
+  : [Mistake] extends [never]
+    ? ExpressionNode<unknown, CheckEach<Label, Annotations, Arguments>> &
+        Scoped<QueryScope<Label, Annotations>>
+    : Mistaken<Mistake, QueryScope<Label, Annotations>>;
 
 type CheckObject<Label, Annotations, Argument> =
   Argument extends OrderedBy<infer Ordering>
@@ -117,28 +111,38 @@ export type CheckEach<Label, Annotations, Arguments> = {
   [Key in keyof Arguments]: Check<Label, Annotations, Arguments[Key]>;
 };
 
-/** The type of a parameter that infers `Written` and checks it. */
-export type CheckArgument<Label, Annotations, Written> = Written extends never
+type CheckedArgument<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : (Check<Label, Annotations, Written> extends infer Result ? Result : never) | IfGeneric<Label>;
+    : Check<Label, Annotations, Written> extends infer Result
+      ? Result
+      : never;
+
+/** The type of a parameter that infers `Written` and checks it. */
+export type CheckArgument<Label, Annotations, Written> =
+  CheckedArgument<Label, Annotations, Written> | IfGeneric<Label>;
 
 /** The type of a rest parameter of conditions, paths or expressions. */
-export type CheckArguments<Label, Annotations, Written> = {
-  [Index in keyof Written]: CheckArgument<Label, Annotations, Written[Index]>;
-};
+export type CheckArguments<Label, Annotations, Written> =
+  | {
+      [Index in keyof Written]: CheckedArgument<Label, Annotations, Written[Index]>;
+    }
+  | RestIfGeneric<Label>;
 
 /** The type of a rest parameter of orderings. */
-export type CheckOrderings<Label, Annotations, Written> = {
-  [Index in keyof Written]: CheckedOrdering<Label, Annotations, Written[Index]>;
-};
+export type CheckOrderings<Label, Annotations, Written> =
+  | {
+      [Index in keyof Written]: CheckedOrdering<Label, Annotations, Written[Index]>;
+    }
+  | RestIfGeneric<Label>;
 
 type CheckedOrdering<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : (KnownOrdering<Label, Annotations, Written> extends infer Result ? Result : never) | IfGeneric<Label>;
-
-type KnownOrdering<Label, Annotations, Written> =
-  IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written;
+    : (
+          IsKnown<Label> extends true ? CheckOrdering<Label, Annotations, Written> : Written
+        ) extends infer Result
+      ? Result
+      : never;

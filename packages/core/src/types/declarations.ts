@@ -18,8 +18,10 @@ export type AppOf<Label> = Label extends `${infer App}.${string}` ? App : never;
 export type NameOf<Label> = Label extends `${string}.${infer Name}` ? Uncapitalize<Name> : never;
 
 /** One option of `model()`: `Option<Book, 'ordering'>`. */
-export type Option<Class, Name, Otherwise = never> = Class extends { readonly '~options': infer Options }
-  ? Get<Options, Name, Otherwise>
+export type Option<Class, Name, Otherwise = never> = Class extends Declared
+  ? Name extends keyof Class['~options']
+    ? Class['~options'][Name]
+    : Otherwise
   : never;
 
 /** The classes in `extends`, as a union. */
@@ -27,9 +29,11 @@ export type Parents<Class> = Get<Option<Class, 'extends', []>, number>;
 
 /** An option of the model, or else of its abstract parents. */
 export type InheritedOption<Class, Name> = Class extends Declared
-  ? [Option<Class, Name>] extends [never]
-    ? InheritedOption<Extract<Parents<Class>, AbstractModel>, Name>
-    : Option<Class, Name>
+  ? Name extends keyof Class['~options']
+    ? Class['~options'][Name]
+    : 'extends' extends keyof Class['~options']
+      ? InheritedOption<Extract<Parents<Class>, AbstractModel>, Name>
+      : never
   : never;
 
 /** The names of a model's scopes, those of its parents included. */
@@ -120,10 +124,18 @@ export type FullLabel<Target, Owner> = Target extends `${string}.${string}`
     ? Owner
     : `${AppOf<Owner>}.${Target & string}`;
 
+/** A many-to-many relation to `'self'` is symmetrical, unless it says otherwise. */
+type OptionsFor<Target, Declaration, Options = Get<Declaration, '~options'>> = [
+  Target,
+  Get<Declaration, '~relation'>,
+] extends ['self', 'manyToMany']
+  ? { symmetrical: Get<Options, 'symmetrical', true> } & Options
+  : Options;
+
 type WithFullLabel<Declaration, Owner> = Declaration extends { '~target': infer Target }
   ? Target extends `${string}.${string}`
     ? Declaration
-    : TypedRelation<FullLabel<Target, Owner>, Get<Declaration, '~relation'>, Get<Declaration, '~options'>>
+    : TypedRelation<FullLabel<Target, Owner>, Get<Declaration, '~relation'>, OptionsFor<Target, Declaration>>
   : Declaration;
 
 /**

@@ -2,7 +2,7 @@
 import type { Declared, ToOneRelation, TypedRelation } from '../fields/relation-signatures.js';
 import type { CompositeKey, NullOption } from '../fields/signatures.js';
 import type { Column, LookupsOf, UncheckedColumn, ValueOf } from '../signatures/columns.js';
-import type { Get, KeysWhere, Matching } from '../signatures/utilities.js';
+import type { Get, KeysWhere, Matching, Unchecked } from '../signatures/utilities.js';
 import type {
   AbstractModel,
   AppOf,
@@ -68,27 +68,21 @@ type FillName<Name, Source> = Name extends `${infer Before}%(${infer Placeholder
   ? `${Before}${Placeholder extends 'class' ? NameOf<Source> : Uncapitalize<AppOf<Source>>}${FillName<After, Source>}`
   : Name & string;
 
-type QueryNameOf<Source, Options> = 'relatedQueryName' extends keyof Options
-  ? FillName<Options['relatedQueryName'], Source>
-  : 'relatedName' extends keyof Options
-    ? FillName<Options['relatedName'], Source>
-    : NameOf<Source>;
+/** A relation's `relatedName`, or else its model's `defaultRelatedName`, or else `never`. */
+type GivenName<Options, DefaultName> = 'relatedName' extends keyof Options
+  ? Options['relatedName']
+  : DefaultName;
 
-type AccessorOf<Source, Kind, Options> = 'relatedName' extends keyof Options
-  ? FillName<Options['relatedName'], Source>
-  : Kind extends 'oneToOne'
+type QueryNameOf<Source, Name> = [Name] extends [never] ? NameOf<Source> : FillName<Name, Source>;
+
+type AccessorOf<Source, Kind, Name> = [Name] extends [never]
+  ? Kind extends 'oneToOne'
     ? NameOf<Source>
-    : `${NameOf<Source>}Set`;
+    : `${NameOf<Source>}Set`
+  : FillName<Name, Source>;
 
 /** A name that ends in `+` is hidden. */
 type Visible<Name> = Exclude<Name, `${string}+`>;
-
-/** A relation's options, with its model's `defaultRelatedName` where it has no `relatedName`. */
-type WithDefaultName<Options, Name> = [Name] extends [never]
-  ? Options
-  : Options extends { relatedName: string }
-    ? Options
-    : Options & { relatedName: Name };
 
 // As with `SharedField`: the edge then holds only its six names, and is cheap to compare.
 type PlainEdge<Target, Source, Key, Kind, QueryName, Accessor> = [Key] extends [unknown]
@@ -101,18 +95,30 @@ type EdgeOf<Source, Key, Declaration, DefaultName> = Declaration extends TypedRe
       Source,
       Key,
       Declaration['~relation'],
-      WithDefaultName<Declaration['~options'], DefaultName>
+      Declaration['~options'],
+      DefaultName
     >
   : never;
 
-type NamedEdge<Target, Source, Key, Kind, Options> = PlainEdge<
+// A symmetrical relation has no other side.
+type NamedEdge<
   Target,
   Source,
-  Get<Options, 'fills', Key>,
+  Key,
   Kind,
-  Visible<QueryNameOf<Source, Options>>,
-  Visible<AccessorOf<Source, Kind, Options>>
->;
+  Options,
+  DefaultName,
+  Name = GivenName<Options, DefaultName>,
+> = true extends Options[keyof Options & 'symmetrical']
+  ? never
+  : PlainEdge<
+      Target,
+      Source,
+      Get<Options, 'fills', Key>,
+      Kind,
+      Visible<QueryNameOf<Source, Get<Options, 'relatedQueryName', Name>>>,
+      Visible<AccessorOf<Source, Kind, Name>>
+    >;
 
 type EdgesAmong<Source, Fields, Key, DefaultName> = Key extends keyof Fields
   ? EdgeOf<Source, Key, Fields[Key], DefaultName>
@@ -132,16 +138,16 @@ type EdgesBetween<Class, Target> = Class extends unknown
   : never;
 
 /** The targets of a model's relations as they were written, those of its parents, and the parents themselves. */
-type Mentioned<Class extends Declared> = Class extends unknown
-  ? MentionedIn<Class['~options']> & string
+type Mentioned<Class extends Declared<string, Unchecked>> = Class extends unknown
+  ? MentionedIn<Class['~options']>
   : never;
 
-type MentionedIn<Options> = Options extends {
-  fields: Record<string, { '~leadsTo': unknown }>;
-  extends?: never;
-}
-  ? Options['fields'][keyof Options['fields']]['~leadsTo']
-  : TargetsIn<Get<Options, 'fields', {}>> | MentionedParents<Get<Get<Options, 'extends', []>, number>>;
+type MentionedIn<Options extends Record<string, Unchecked>> = 'extends' extends keyof Options
+  ? MentionedWithParents<Options> & string
+  : Options['fields'][keyof Options['fields']]['~leadsTo'];
+
+type MentionedWithParents<Options> =
+  TargetsIn<Get<Options, 'fields', {}>> | MentionedParents<Get<Get<Options, 'extends', []>, number>>;
 
 type MentionedParents<Parent> = Parent extends Declared ? Parent['~label'] | Mentioned<Parent> : never;
 

@@ -149,9 +149,7 @@ type OrderMethods<Source> = {
 type SequenceMethods<Class, Source = OrderedSources<EdgesTo<Class>>> = ([Source] extends [never]
   ? unknown
   : OrderMethods<Source>) &
-  ([InheritedOption<Class, 'orderWithRespectTo'>] extends [never]
-    ? unknown
-    : OrderedInstance<LabelOf<Class>>);
+  (InheritedOption<Class, 'orderWithRespectTo'> extends never ? unknown : OrderedInstance<LabelOf<Class>>);
 
 /** Reverse relations come from the registry, so an instance of a model outside it may have any attribute. */
 type UnknownAttributes<Class> = IsKnown<LabelOf<Class>> extends true ? unknown : Record<string, Unchecked>;

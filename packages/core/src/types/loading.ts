@@ -1,7 +1,7 @@
 // The paths of `selectRelated` and `prefetchRelated`, and what they do to the type of a row.
 import type { Checked, Get, KeysWhere, Merge } from '../signatures/utilities.js';
 import type { AccessorsOf, ColumnsOf } from './graph.js';
-import type { IfGeneric, Instance, IsKnown } from './registry.js';
+import type { RestIfGeneric, Instance, IsKnown } from './registry.js';
 import type { AnnotationsIn } from './state.js';
 
 /** The relations that can be joined: those that lead to at most one row. */
@@ -28,9 +28,9 @@ interface DepthOption {
 }
 
 /** The type of the rest parameter of `selectRelated`. */
-export type CheckJoins<Label, State, Written> = {
-  [Index in keyof Written]:
-    | Checked<
+export type CheckJoins<Label, State, Written> =
+  | {
+      [Index in keyof Written]: Checked<
         Written[Index],
         Written[Index] extends string
           ? IsKnown<Label> extends true
@@ -38,9 +38,9 @@ export type CheckJoins<Label, State, Written> = {
               | OpenPath<Written[Index], KeysWhere<AnnotationsIn<State>, { '~filtered': true }>>
             : string
           : DepthOption | null
-      >
-    | IfGeneric<Label>;
-};
+      >;
+    }
+  | RestIfGeneric<Label>;
 
 /** A to-one attribute once it is loaded: `{ publisher: Publisher | null }`. `More` is what its row gains. */
 type Loaded<Label, Name extends string, More> = Name extends keyof AccessorsOf<Label>
@@ -125,14 +125,14 @@ type CheckFetch<Label, Written, Made> =
         : PrefetchOf | null;
 
 /** The type of the rest parameter of `prefetchRelated`. `Gained` names what earlier calls gave the rows. */
-export type CheckFetches<Label, Gained, Written extends unknown[]> = {
-  [Index in keyof Written]:
-    | Checked<
+export type CheckFetches<Label, Gained, Written extends unknown[]> =
+  | {
+      [Index in keyof Written]: Checked<
         Written[Index],
         CheckFetch<Label, Written[Index], Gained | Extract<Written[number], PrefetchOf>['~toAttr']>
-      >
-    | IfGeneric<Label>;
-};
+      >;
+    }
+  | RestIfGeneric<Label>;
 
 /** Tells a related manager what its prefetched rows have gained. */
 export interface Prefetched<Gained> {

@@ -5,11 +5,7 @@ import type { Get } from '../signatures/utilities.js';
 import type { Evaluate } from './evaluate.js';
 import type { DeadEnd, Resolve } from './paths.js';
 
-type InPath<Label, Annotations, Path> = string extends Path
-  ? never
-  : Resolve<Label, Annotations, Path> extends DeadEnd<infer Reason>
-    ? Reason
-    : never;
+type ReasonAt<End> = End extends DeadEnd ? End['reason'] : never;
 
 type NoQuantity<Source> =
   LookupsOf<Source> extends { contains: string; iexact: string }
@@ -18,26 +14,31 @@ type NoQuantity<Source> =
       ? 'only numbers and durations add up, and this is a date or a time'
       : never;
 
-type InExpression<Label, Annotations, ResultRule, Arguments> = unknown extends Arguments
+type InConditions<Label, Annotations, Conditions> = string extends keyof Conditions
   ? never
-  : | MistakeIn<Label, Annotations, Get<Arguments, number>>
+  : | ReasonAt<Resolve<Label, Annotations, keyof Conditions>>
+    | InOperand<Label, Annotations, Conditions[keyof Conditions]>;
+
+type InOperand<Label, Annotations, Operand> = Operand extends AnyExpression
+  ? MistakeIn<Label, Annotations, Operand['~rule'], Operand['~arguments']>
+  : never;
+
+type InArgument<Label, Annotations, Argument> = Argument extends string
+  ? string extends Argument
+    ? never
+    : ReasonAt<Resolve<Label, Annotations, Argument>>
+  : Argument extends AnyExpression
+    ? InOperand<Label, Annotations, Argument>
+    : Argument extends Date | OrderedBy<unknown> | CheckedAgainst<unknown>
+      ? never
+      : Argument extends object
+        ? InConditions<Label, Annotations, Argument>
+        : never;
+
+/** Why an expression is wrong, or `never`. An operand of the wrong type is left to the compiler. */
+export type MistakeIn<Label, Annotations, ResultRule, Arguments> = unknown extends Arguments
+  ? never
+  : | InArgument<Label, Annotations, Arguments[keyof Arguments & number]>
     | (ResultRule extends NeedsQuantity
         ? NoQuantity<Evaluate<Label, Annotations, Get<Arguments, '0'>>>
         : never);
-
-type InConditions<Label, Annotations, Conditions> =
-  | InPath<Label, Annotations, keyof Conditions>
-  | MistakeIn<Label, Annotations, Extract<Conditions[keyof Conditions], AnyExpression>>;
-
-/** Why an argument is wrong, or `never`. An operand of the wrong type is left to the compiler. */
-export type MistakeIn<Label, Annotations, Argument> = 0 extends 1 & Argument
-  ? never
-  : Argument extends string
-    ? InPath<Label, Annotations, Argument>
-    : Argument extends { readonly '~rule': infer ResultRule; readonly '~arguments': infer Arguments }
-      ? InExpression<Label, Annotations, ResultRule, Arguments>
-      : Argument extends Date | OrderedBy<unknown> | CheckedAgainst<unknown>
-        ? never
-        : Argument extends object
-          ? InConditions<Label, Annotations, Argument>
-          : never;

@@ -53,11 +53,11 @@ type LookupsAfter<Source, Null> = Source extends { '~lookups': infer Lookups }
 type AsEnd<Entry> = [Entry] extends [Column] ? Entry : LookupEnd<Entry>;
 
 /** Takes one step, or gives `undefined`: from the publisher's link, `'name'` leads to its name. */
-type TakeStep<Source, Name, Null> = Name extends keyof FieldsAfter<Source>
-  ? FieldsAfter<Source>[Name]
-  : Name extends keyof LookupsAfter<Source, Null>
-    ? AsEnd<LookupsAfter<Source, Null>[Name]>
-    : undefined;
+type TakeStep<Source, Name, Null, Fields = FieldsAfter<Source>> = Name extends keyof Fields
+  ? Fields[Name]
+  : LookupStep<LookupsAfter<Source, Null>, Name>;
+
+type LookupStep<Lookups, Name> = Name extends keyof Lookups ? AsEnd<Lookups[Name]> : undefined;
 
 type Stop<Source, Name extends string, Walked extends string> = DeadEnd<
   Source extends { '~target': infer Target extends string }
@@ -68,11 +68,11 @@ type Stop<Source, Name extends string, Walked extends string> = DeadEnd<
 >;
 
 /** As `OrNull`, but a link stays a link, so that it still takes instances. */
-type ReachedEnd<End, Null> = [Null] extends [never]
-  ? End
-  : End extends { '~target': infer Target }
+type ReachedEnd<End, Null> = null extends Null
+  ? End extends { '~target': infer Target }
     ? OrNull<End, Null> & { '~target': Target }
-    : OrNull<End, Null>;
+    : OrNull<End, Null>
+  : End;
 
 /** Follows a path. `Null` becomes `null` once it has crossed anything nullable or to-many. */
 type Walk<
@@ -97,13 +97,18 @@ type WalkAnnotation<Annotations, Path, Name = keyof Annotations> = Name extends 
       : never
   : never;
 
-type StartsWith<Name extends string> = Name | `${Name}__${string}`;
+type StartsWith<Name> = Name extends string ? Name | `${Name}__${string}` : never;
+
+/** Where every walk on a model begins. As one type, each step from it is taken once. */
+interface Start<in out Label> {
+  '~target': Label;
+}
 
 /** Where a path ends: `Resolve<'shop.Book', {}, 'publisher__name'>` is a column of text. */
 export type Resolve<Label, Annotations, Path> = Path extends string
-  ? Path extends StartsWith<keyof Annotations & string>
+  ? Path extends StartsWith<keyof Annotations>
     ? WalkAnnotation<Annotations, Path>
-    : Walk<{ '~target': Label }, Path, '', never>
+    : Walk<Start<Label>, Path, '', never>
   : never;
 
 type NamesAfter<Source, Wanted> =

@@ -34,7 +34,7 @@ interface OrderOption {
 }
 
 /** A queryset of values keeps the annotations that paths may use, and forgets the rest of its state. */
-type Keeping<Rows, Annotations> = [keyof Annotations] extends [never]
+type Keeping<Rows, Annotations> = keyof Annotations extends never
   ? Rows
   : Rows & With<{ columns: Annotations }>;
 

@@ -16,9 +16,9 @@ import type { LinkDeclaration, LinkLabel } from './links.js';
 export interface Apps {}
 
 // Lower-case exports are skipped: the type of `export const cheap = Book.objects…` needs the registry.
-type ClassesIn<Module> = Module extends unknown
-  ? Extract<Module[Extract<keyof Module, Capitalize<string>>], Declared>
-  : never;
+type ClassesIn<Module> = Module extends unknown ? IfModel<Module[keyof Module & Capitalize<string>]> : never;
+
+type IfModel<Export> = Export extends unknown ? ('~label' extends keyof Export ? Export : never) : never;
 
 /** Every model class of every app, as a union. */
 export type Registered = ClassesIn<Apps[keyof Apps]>;
@@ -46,7 +46,17 @@ export type IsKnown<Label> = string extends Label
  * Takes any argument inside a function that is generic over `Label`, where no path can be checked, and is `never`
  * for any one model. It works because an index that is not known yet is judged by all that it could be.
  */
-export type IfGeneric<Label> = { generic: unknown }[[Label] extends [unknown] ? never : 'generic'];
+export type IfGeneric<Label> = Anything[KeyIfGeneric<Label, 'one'>];
+
+/** As `IfGeneric`, for a rest parameter. */
+export type RestIfGeneric<Label> = Anything[KeyIfGeneric<Label, 'rest'>];
+
+interface Anything {
+  one: unknown;
+  rest: unknown[];
+}
+
+type KeyIfGeneric<Label, Key> = [Label] extends [unknown] ? never : Key;
 
 /** The class with a label: `ClassOf<'shop.Book'>` is `typeof Book`. */
 // `infer` hides the constraint. It would be every class, and the compiler would work out each one's columns.

@@ -17,7 +17,7 @@ import type { HasAutomaticKey } from './declarations.js';
 import type { Evaluate } from './evaluate.js';
 import type { ColumnsOf } from './graph.js';
 import type { AllColumns, ValuesOf } from './inputs.js';
-import type { ClassOf, IfGeneric, IsKnown } from './registry.js';
+import type { ClassOf, RestIfGeneric, IsKnown } from './registry.js';
 import type { AnnotationsIn, GainedIn, InstanceRow } from './state.js';
 
 /** A selection is a path, an aggregate that has a default name, or an object of expressions by name. */
@@ -46,16 +46,19 @@ type Siblings<Label, Annotations, Written> = [Written] extends [never]
     : EvaluateByName<Label, Annotations, Omit<Written, keyof ColumnsOf<Label>>>;
 
 /** The type of a rest parameter of selections. */
-export type CheckSelections<Label, State, Written> = {
-  [Index in keyof Written]: CheckedSelection<Label, State, Written[Index]>;
-};
+export type CheckSelections<Label, State, Written> =
+  | {
+      [Index in keyof Written]: CheckedSelection<Label, State, Written[Index]>;
+    }
+  | RestIfGeneric<Label>;
 
 type CheckedSelection<Label, State, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
-    : | (CheckSelection<Label, AnnotationsIn<State>, Written> extends infer Result ? Result : never)
-      | IfGeneric<Label>;
+    : CheckSelection<Label, AnnotationsIn<State>, Written> extends infer Result
+      ? Result
+      : never;
 
 /** Gives a selection its name: `'title'` becomes `{ title: 'title' }`, and `Sum('x')` becomes `{ x__sum: … }`. */
 type ByName<Written> = Written extends string
@@ -93,18 +96,18 @@ export interface FlatOption {
 }
 
 /** The type of the rest parameter of `valuesList`. */
-export type CheckListed<Label, State, Written extends unknown[]> = {
-  [Index in keyof Written]:
-    | Checked<
+export type CheckListed<Label, State, Written extends unknown[]> =
+  | {
+      [Index in keyof Written]: Checked<
         Written[Index],
         Written[Index] extends string | AnyExpression
           ? Check<Label, AnnotationsIn<State>, Written[Index]>
           : [Index, Written['length']] extends ['1', 2]
             ? FlatOption
             : Invalid<'{ flat: true } takes exactly one field'>
-      >
-    | IfGeneric<Label>;
-};
+      >;
+    }
+  | RestIfGeneric<Label>;
 
 /** Any one member of a union. */
 type OneMember<Union> =

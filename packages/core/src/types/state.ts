@@ -33,10 +33,10 @@ export interface ManagerOf<Rows> {
 export type CalledOn<Self, State = unknown> = Self | With<State> | ManagerOf<Self>;
 
 /** The annotations so far: after `annotate({ n: Count('id') })`, `{ n: IntegerColumn }`. */
-export type AnnotationsIn<State> = Get<State, 'columns', {}>;
+export type AnnotationsIn<State> = 'columns' extends keyof State ? State['columns'] : {};
 
 /** The members that rows have gained so far: `{ n: number }`. */
-export type GainedIn<State> = Get<State, 'row', unknown>;
+export type GainedIn<State> = 'row' extends keyof State ? State['row'] : unknown;
 
 /** Adds members to the rows, and leaves the type as it is where there are none. */
 export type Gaining<Self, Members> = unknown extends Members ? Self : Self & With<{ row: Members }>;
