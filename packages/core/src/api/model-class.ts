@@ -2,7 +2,7 @@
 import type { MultipleObjectsReturned, ObjectDoesNotExist, ObjectNotUpdated } from '../errors/index.js';
 import type { Declared } from '../fields/relation-signatures.js';
 import type { ModelMeta } from '../meta/index.js';
-import type { Get, KeysWhere, Unchecked } from '../signatures/utilities.js';
+import type { Get, Unchecked } from '../signatures/utilities.js';
 import type { CheckArgument } from '../types/checks.js';
 import type { ModelCondition } from '../types/conditions.js';
 import type { Canonical, Entries, FullLabel } from '../types/declarations.js';
@@ -90,7 +90,7 @@ export interface ManyToManyStatic<in out Label, in out Name, in out Fields> {
 
 // Every model's statics are listed after every edit, so this does as little as it can for each field.
 type LinkStatics<Label, Fields extends Record<string, Unchecked>> = {
-  readonly [Name in keyof Fields as Fields[Name]['~links'] & Name]: ManyToManyStatic<Label, Name, Fields>;
+  readonly [Name in keyof Fields as Name & Fields[Name]['~links']]: ManyToManyStatic<Label, Name, Fields>;
 };
 
 type WithoutNulls<Fields> = { [Name in keyof Fields]: NonNullable<Fields[Name]> };
@@ -105,9 +105,11 @@ type AnyStatics<Label, Options, Parents = Get<Options, 'extends', []>> = ModelCl
     : InheritedStatics<Parents, OwnStatic, QuerySet<Label>>);
 
 /** A model class, with a static for each many-to-many field, and the further managers and statics of its parents. */
-export type WithStatics<Label, Options extends Record<string, Unchecked>> = keyof Options &
-  ('extends' | 'abstract') extends never
+export type WithStatics<Label, Options extends Record<string, Unchecked>> = keyof Options & ('extends' | 'abstract') extends never
   ? ModelClass<Label, Options> & LinkStatics<Label, Options['fields']>
-  : AnyStatics<Label, Options>;
+  : // The options are `any` in `ReturnType<typeof model>`, and would have parents without end.
+    string extends keyof Options
+    ? ModelClass<Label, Options>
+    : AnyStatics<Label, Options>;
 
 type ExtraStatics<Parent> = Parent extends unknown ? Exclude<keyof Parent, OwnStatic> : never;

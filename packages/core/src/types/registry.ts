@@ -65,7 +65,7 @@ export type ClassOf<Label> = Label extends ModelLabel
     ? Class
     : never
   : Label extends LinkLabel
-    ? LinkDeclaration<Label> extends infer Class
+    ? [LinkDeclaration<Label>][Label extends unknown ? 0 : never] extends infer Class
       ? Class
       : never
     : never;
