@@ -22,7 +22,10 @@ type ModelFunction = <Label extends `${string}.${string}`, const Options extends
  *   ordering: ['title'],
  * }) {}
  */
-export const model: ModelFunction = typed<ModelFunction>(declareModel);
+export const model = declareModel satisfies (
+  label: string,
+  options?: ModelOptions,
+) => unknown as unknown as ModelFunction;
 
 /** An instance of any model. */
 export interface Model extends Omit<ModelInstance<Unchecked>, `~${string}` | 'pk' | 'getDisplay'> {
