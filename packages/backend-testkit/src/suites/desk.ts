@@ -30,7 +30,7 @@ function currentOrg(): number {
   return org;
 }
 
-class Owned extends model('desk.Owned', {
+class Owned extends model('helpdesk.Owned', {
   abstract: true,
   fields: {
     name: CharField({ maxLength: 20 }),
@@ -39,11 +39,11 @@ class Owned extends model('desk.Owned', {
   scopes: { tenant: Scope(() => ({ org: currentOrg() }), { guard: true }) },
 }) {}
 
-export class Project extends model('desk.Project', { extends: [Owned] }) {}
+export class Project extends model('helpdesk.Project', { extends: [Owned] }) {}
 
-export class Label extends model('desk.Label', { extends: [Owned], uniqueTogether: [['name']] }) {}
+export class Label extends model('helpdesk.Label', { extends: [Owned], uniqueTogether: [['name']] }) {}
 
-export class Ticket extends model('desk.Ticket', {
+export class Ticket extends model('helpdesk.Ticket', {
   extends: [Owned],
   fields: {
     erased: BooleanField({ default: false }),
@@ -55,19 +55,19 @@ export class Ticket extends model('desk.Ticket', {
   scopes: { alive: Scope(() => ({ erased: false })) },
 }) {}
 
-export class Bug extends model('desk.Bug', {
+export class Bug extends model('helpdesk.Bug', {
   extends: [Ticket],
   fields: { severity: IntegerField({ default: 1 }) },
 }) {}
 
 /** Its scope is a path. */
-export class Reply extends model('desk.Reply', {
+export class Reply extends model('helpdesk.Reply', {
   fields: { name: CharField({ maxLength: 20 }), ticket: ForeignKey(Ticket, { onDelete: CASCADE }) },
   scopes: { tenant: Scope(() => ({ ticket__org: currentOrg() }), { guard: true }) },
 }) {}
 
 /** It has no scope of its own. */
-export class Star extends model('desk.Star', {
+export class Star extends model('helpdesk.Star', {
   fields: { name: CharField({ maxLength: 20 }), ticket: OneToOneField(Ticket, { onDelete: CASCADE }) },
 }) {}
 

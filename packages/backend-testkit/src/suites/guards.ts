@@ -22,7 +22,7 @@ const changed = async <Row extends object>(row: PromiseLike<Row>, values: Partia
   Object.assign(await row, values);
 
 export const guards = defineSuite('guards', (kit) => {
-  kit.useModels({ desk }, { tables: 'each' });
+  kit.useModels({ helpdesk: desk }, { tables: 'each' });
   beforeEach(loadDesk);
   const test = (name: string, body: () => Promise<void>) => kit.test(name, () => asOrg(1, body));
 

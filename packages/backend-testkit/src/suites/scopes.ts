@@ -33,12 +33,12 @@ import {
 } from './desk.js';
 
 let answer: () => unknown;
-class Odd extends model('desk.Odd', { scopes: { odd: Scope(() => answer()) } }) {}
+class Odd extends model('helpdesk.Odd', { scopes: { odd: Scope(() => answer()) } }) {}
 
 const VISIBLE = ['a-bug', 'a-stray', 'a1'];
 
 export const scopes = defineSuite('scopes', (kit) => {
-  kit.useModels({ desk: { ...desk, Odd } }, { tables: 'each' });
+  kit.useModels({ helpdesk: { ...desk, Odd } }, { tables: 'each' });
   beforeEach(loadDesk);
   const test = (name: string, body: () => Promise<void>) => kit.test(name, () => asOrg(1, body));
 
@@ -149,7 +149,7 @@ export const scopes = defineSuite('scopes', (kit) => {
   test('uniqueness and raw SQL ignore scopes', async () => {
     await fails(() => new Label({ name: 'bl' }).validateUnique(), ValidationError, /Another label/);
     await fails(() => Label.objects.create({ name: 'bl' }), IntegrityError);
-    expect(await names(Label.objects.raw('SELECT * FROM desk_label'))).toEqual(['al', 'bl']);
+    expect(await names(Label.objects.raw('SELECT * FROM helpdesk_label'))).toEqual(['al', 'bl']);
   });
 
   kit.test('a scope is asked when the query runs, in the context of its caller', async () => {
