@@ -48,6 +48,8 @@ export default defineConfig({
           include: ['{packages,examples}/*/test/**/*.test.ts', 'test/**/*.test.ts'],
           exclude: ['**/node_modules/**', ON_EACH, IN_BROWSER, ...Object.values(OWN_TESTS)],
           provide: { backend: 'sqlite' },
+          // Some of these run the compiler over the whole product.
+          testTimeout: 300_000,
         },
       },
       onBackend('sqlite'),

@@ -158,11 +158,17 @@ export type FloatColumn = Column<number, FloatLookups>;
 export type TextColumn = Column<string, TextLookups>;
 /** A boolean. */
 export type BooleanColumn = Column<boolean, BooleanLookups>;
+/** An integer that is read as a `bigint`. */
 export type BigIntegerColumn = Column<bigint, BigIntegerLookups>;
+/** A decimal, which is read as text. */
 export type DecimalColumn = Column<string, DecimalLookups>;
+/** A duration in milliseconds. */
 export type DurationColumn = Column<number, DurationLookups>;
+/** A day, as `2024-03-01`. */
 export type DateColumn = Column<string, DateLookups>;
+/** A time of day, as `09:30:00`. */
 export type TimeColumn = Column<string, TimeLookups>;
+/** An instant. */
 export type DateTimeColumn = Column<Date, DateTimeLookups>;
 
 /** The `null` in a column's value, if it has one: `NullIn<Column<string | null>>` is `null`. */

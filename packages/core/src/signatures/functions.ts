@@ -191,6 +191,7 @@ export interface FrameOptions {
   exclusion?: 'currentRow' | 'group' | 'ties' | 'noOthers';
 }
 
+/** The options of `Window`. */
 export interface WindowOptions {
   /** Splits the rows into groups that are computed apart. */
   partitionBy?: Source | readonly Source[];

@@ -95,6 +95,7 @@ export interface PrefetchOf<Path = string, Fetched = unknown, ToAttr = unknown> 
   readonly '~toAttr': ToAttr;
 }
 
+/** The type of `Prefetch`. */
 export type PrefetchType = <Path extends string, Fetched = unknown, ToAttr extends string = never>(
   path: Path,
   options?: {
