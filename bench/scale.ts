@@ -10,6 +10,7 @@ import { median, printTable } from './lib/report.js';
 
 const [FEW, MANY] = [20_000, 200_000];
 const [SHORT, LONG] = [500_000, 5_000_000];
+const PAGED = 1_000_000;
 const RUNS = 3;
 
 const db = parseArgs({ options: { db: { type: 'string', default: 'postgres' } } }).values.db as DatabaseName;
@@ -38,6 +39,13 @@ try {
   printTable('Bytes for each loaded row', [
     [db, 'instance', 'plain object', 'ratio'],
     ['heap', instance.toFixed(0), plain.toFixed(0), (instance / plain).toFixed(2)],
+  ]);
+
+  measure('fill', PAGED);
+  const { first, last } = measure('pages', PAGED);
+  printTable(`Milliseconds for a page of 20 among ${PAGED} rows`, [
+    [db, 'first', 'last'],
+    ['paginate', first.toFixed(2), last.toFixed(2)],
   ]);
 
   measure('fill', LONG);

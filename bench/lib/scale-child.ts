@@ -16,6 +16,7 @@ import {
   teardown,
 } from '@plectrum/core';
 import type { DatabaseName, Loose } from './contender.js';
+import { median } from './report.js';
 
 const BACKENDS = { postgres: 'postgres', sqlite: 'sqlite', mariadb: 'mysql' };
 const [what, size, db, url] = process.argv.slice(2) as [
@@ -102,7 +103,7 @@ const measurements = {
     };
   },
 
-  /** Fills the table for `stream`, ten thousand rows by the ORM and the rest by copying those. */
+  /** Fills the table for `pages` and `stream`, ten thousand rows by the ORM and the rest by copying those. */
   async fill() {
     await Item.objects.bulkCreate(await newItems(10_000));
     const columns = 'shelf_id, title, views, price, published, created_at';
@@ -112,6 +113,24 @@ const measurements = {
       );
     }
     return {};
+  },
+
+  /** The first and the last page of the filled table, whose instants each come many times. */
+  async pages() {
+    await connection().query('CREATE INDEX scale_item_by_time ON scale_item (created_at, id)');
+    if (db === 'postgres') await connection().query('ANALYZE');
+    const items = Item.objects.orderBy('createdAt');
+    const latest = items.filter({ createdAt: (await items.last())!.createdAt });
+    const { next } = await latest.paginate({ size: (await latest.count()) - 20 });
+    const times: Record<string, number[]> = { first: [], last: [] };
+    for (let run = 0; run < 200; run++) {
+      for (const [name, after] of [['first', null], ['last', next]] as const) {
+        const start = performance.now();
+        await items.paginate({ size: 20, after });
+        times[name].push(performance.now() - start);
+      }
+    }
+    return { first: median(times.first), last: median(times.last) };
   },
 
   async stream() {
