@@ -124,7 +124,10 @@ const measurements = {
     const { next } = await latest.paginate({ size: (await latest.count()) - 20 });
     const times: Record<string, number[]> = { first: [], last: [] };
     for (let run = 0; run < 200; run++) {
-      for (const [name, after] of [['first', null], ['last', next]] as const) {
+      for (const [name, after] of [
+        ['first', null],
+        ['last', next],
+      ] as const) {
         const start = performance.now();
         await items.paginate({ size: 20, after });
         times[name].push(performance.now() - start);

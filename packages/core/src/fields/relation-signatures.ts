@@ -2,7 +2,7 @@
 import type { Exact } from '../signatures/utilities.js';
 import type { Field } from './field.js';
 import type { OnDelete } from './relations.js';
-import type { CommonFieldOptions, TraitsOf } from './signatures.js';
+import type { CommonFieldOptions, TraitOption, TraitsOf } from './signatures.js';
 
 /** All that may be asked of a model class while another is being declared: what `model()` was given. */
 export interface Declared<Label = string, Options = unknown> {
@@ -23,7 +23,7 @@ export interface TypedRelation<Target = unknown, Kind = unknown, Options = unkno
   readonly '~links': Kind extends 'manyToMany' ? unknown : never;
   readonly '~relation': Kind;
   readonly '~options': Options;
-  readonly '~traits': TraitsOf<Options>;
+  readonly '~traits': RelationTraits<Options>;
 }
 
 /** A relation that is stored as a key in the model's own table. */
@@ -121,3 +121,6 @@ export type ForeignObjectType = <
   'manyToOne',
   Options & { blank: true; fills: Options['fromFields'][number] }
 >;
+
+// Most relations have none of these options, and asking by name is far cheaper.
+type RelationTraits<Options> = keyof Options & TraitOption extends never ? never : TraitsOf<Options>;

@@ -149,6 +149,9 @@ type BlankOption<Value, Options> = Options extends { blank: true } ? Extract<'',
 
 type Flag = 'null' | 'blank' | 'primaryKey' | 'autoNow' | 'autoNowAdd' | 'parentLink' | 'hidden';
 
+/** The options that may give a trait. */
+export type TraitOption = Flag | 'choices' | 'default' | 'dbDefault' | 'identity';
+
 /** The options, unless their names say everything: there are no choices, and each flag that is given is `true`. */
 type IfUnusual<Options> = Options[keyof Options & (Flag | 'choices')] extends true ? never : Options;
 

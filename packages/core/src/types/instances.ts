@@ -128,11 +128,9 @@ export interface OrderedInstance<in out Label> {
 }
 
 /** The models that keep an order among their rows which refer to one of `Class`. */
-type OrderedSources<Each> = Each extends { source: infer Source; key: infer Key }
-  ? InheritedOption<ClassOf<Source>, 'orderWithRespectTo'> extends infer Name
-    ? Key extends Name
-      ? Source
-      : never
+type OrderedSources<Each extends { source: unknown; key: unknown }> = Each extends unknown
+  ? Each['key'] extends InheritedOption<ClassOf<Each['source']>, 'orderWithRespectTo'>
+    ? Each['source']
     : never
   : never;
 

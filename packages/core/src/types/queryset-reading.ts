@@ -23,6 +23,10 @@ type ReturnedRow<Label, Returned> = Returned extends readonly (infer Name extend
   ? { [Each in Name]: ValueOf<Evaluate<Label, {}, Each>> }
   : Instance<Label>;
 
+/** `IfGeneric` lets an override that knows nothing of `returning` give a number. */
+type Updated<Label, Returned> =
+  Promise<[Returned] extends [never] ? number : ReturnedRow<Label, Returned>[]> | IfGeneric<Returned>;
+
 /** The methods that run a query or describe it. */
 export interface RunningMethods<in out Label, in out Shape, in out Values> {
   readonly '~state': {};
@@ -118,25 +122,20 @@ export interface RunningMethods<in out Label, in out Shape, in out Values> {
 
   /**
    * Sets fields on every row, and gives how many matched. It calls no `save` and sends no signal.
+   * With `returning` it gives the rows as they became: instances for `true`, or the named fields.
    *
    * @example
    * await Book.objects.filter({ inPrint: true }).update({ price: F('price').mul('1.10') });
    */
-  update<State, const Changes extends object>(
-    this: With<State>,
-    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label>,
-  ): Promise<number>;
-  /** Sets fields on every row, and gives the rows as they became: instances for `true`, or the named fields. */
   update<
     State,
     const Changes extends object,
-    const Returned extends true | readonly ReturnedName<Label>[],
-    Own extends never = never,
+    const Returned extends true | readonly ReturnedName<Label>[] = never,
   >(
     this: With<State>,
-    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label> | Own,
-    options: { returning: Returned } | Own,
-  ): Promise<ReturnedRow<Label, Returned>[]> | Own;
+    changes: Checked<Changes, CheckChanges<Label, AnnotationsIn<State>, Changes>> | IfGeneric<Label>,
+    options?: { returning: Returned },
+  ): Updated<Label, Returned>;
 
   /** The SQL and its parameters, without running the query. */
   toSql(): Promise<{ sql: string; params: unknown[] }>;
