@@ -105,12 +105,13 @@ type AnyStatics<Label, Options, Parents = Get<Options, 'extends', []>> = ModelCl
     : InheritedStatics<Parents, OwnStatic, QuerySet<Label>>);
 
 /** A model class, with a static for each many-to-many field, and the further managers and statics of its parents. */
-export type WithStatics<Label, Options extends Record<string, Unchecked>> = keyof Options &
-  ('extends' | 'abstract') extends never
-  ? ModelClass<Label, Options> & LinkStatics<Label, Options['fields']>
-  : // The options are `any` in `ReturnType<typeof model>`, and would have parents without end.
-    string extends keyof Options
-    ? ModelClass<Label, Options>
-    : AnyStatics<Label, Options>;
+export type WithStatics<Label, Options extends Record<string, Unchecked>> = Options extends unknown
+  ? keyof Options & ('extends' | 'abstract') extends never
+    ? ModelClass<Label, Options> & LinkStatics<Label, Options['fields']>
+    : // The options are `any` in `ReturnType<typeof model>`, and would have parents without end.
+      string extends keyof Options
+      ? ModelClass<Label, Options>
+      : AnyStatics<Label, Options>
+  : never;
 
 type ExtraStatics<Parent> = Parent extends unknown ? Exclude<keyof Parent, OwnStatic> : never;

@@ -22,7 +22,7 @@ function isUnchanged(
   value: unknown,
   { field, loss, cell }: Original,
 ): boolean {
-  const read = loss.decode ? loss.decode(cell) : cell;
+  const read = loss.decode && cell !== null ? loss.decode(cell) : cell;
   if (typeof value !== 'object' || value === null || read === null) return Object.is(value, read);
   // An object of a plugin's may keep its state out of sight, so what counts is what it would store.
   const encode = operations.encoder(field);

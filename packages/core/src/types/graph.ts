@@ -139,11 +139,11 @@ type EdgesBetween<Class, Target> = Class extends unknown
 
 /** The targets of a model's relations as they were written, those of its parents, and the parents themselves. */
 type Mentioned<Class extends Declared<string, Unchecked>> = Class extends unknown
-  ? MentionedIn<Class['~options']>
+  ? MentionedIn<Class['~options']> & string
   : never;
 
 type MentionedIn<Options extends Record<string, Unchecked>> = 'extends' extends keyof Options
-  ? MentionedWithParents<Options> & string
+  ? MentionedWithParents<Options>
   : Options['fields'][keyof Options['fields']]['~leadsTo'];
 
 type MentionedWithParents<Options> =

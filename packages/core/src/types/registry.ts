@@ -18,7 +18,7 @@ export interface Apps {}
 // Lower-case exports are skipped: the type of `export const cheap = Book.objects…` needs the registry.
 type ClassesIn<Module> = Module extends unknown ? IfModel<Module[keyof Module & Capitalize<string>]> : never;
 
-type IfModel<Export> = Export extends unknown ? ('~label' extends keyof Export ? Export : never) : never;
+type IfModel<Export> = Export extends { readonly '~label': unknown } ? Export : never;
 
 /** Every model class of every app, as a union. */
 export type Registered = ClassesIn<Apps[keyof Apps]>;

@@ -8,4 +8,3 @@ export const options = defineOptions<{ strict?: boolean }>({ strict: true });
 export const result = defineResult<orm.Same>(([first]) => first);
 export const unchecked = defineFunction({ name: 'Unchecked', sql: sqlFunction('UNCHECKED') });
 export const calls = [orm.Lag('pages', 2, { default: 'none' }), orm.Left('title', 2), orm.Now()] as const;
-export const classes: ReturnType<typeof orm.model>[] = [];
