@@ -130,7 +130,7 @@ test('every command has help with an example', async () => {
   const commands = [
     ...(await app.ok('--help')).stdout.split('Commands:')[1].matchAll(/^ {2}(?!help|plectrum)(\w+)/gm),
   ].map(([, name]) => name);
-  expect(commands).toHaveLength(16);
+  expect(commands).toHaveLength(18);
   for (const command of commands)
     expect((await app.ok([command, '--help'])).stdout).toContain(`Examples:\n  plectrum ${command}`);
 });

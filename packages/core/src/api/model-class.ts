@@ -96,10 +96,13 @@ type LinkStatics<Label, Fields extends Record<string, Unchecked>> = {
 type WithoutNulls<Fields> = { [Name in keyof Fields]: NonNullable<Fields[Name]> };
 
 /** The statics of any model: its links, those of its abstract parents, and its parents' further managers. */
+// An open label, as in `ReturnType<typeof model>`, has no links: its parents would have no end.
 type AnyStatics<Label, Options, Parents = Get<Options, 'extends', []>> = ModelClass<Label, Options> &
   (Options extends { abstract: true }
     ? unknown
-    : LinkStatics<Label, WithoutNulls<Entries<Declared<Label, Options>>>>) &
+    : `${string}.${string}` extends Label
+      ? unknown
+      : LinkStatics<Label, WithoutNulls<Entries<Declared<Label, Options>>>>) &
   ([ExtraStatics<Get<Parents, number>>] extends [never]
     ? unknown
     : InheritedStatics<Parents, OwnStatic, QuerySet<Label>>);
@@ -108,10 +111,7 @@ type AnyStatics<Label, Options, Parents = Get<Options, 'extends', []>> = ModelCl
 export type WithStatics<Label, Options extends Record<string, Unchecked>> = Options extends unknown
   ? keyof Options & ('extends' | 'abstract') extends never
     ? ModelClass<Label, Options> & LinkStatics<Label, Options['fields']>
-    : // The options are `any` in `ReturnType<typeof model>`, and would have parents without end.
-      string extends keyof Options
-      ? ModelClass<Label, Options>
-      : AnyStatics<Label, Options>
+    : AnyStatics<Label, Options>
   : never;
 
 type ExtraStatics<Parent> = Parent extends unknown ? Exclude<keyof Parent, OwnStatic> : never;

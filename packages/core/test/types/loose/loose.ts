@@ -69,3 +69,5 @@ export async function queries(book: Book, shelf: Shelf) {
   // @ts-expect-error a field's own type is still known
   new Shelf({ name: 1 });
 }
+
+export const classes: ReturnType<typeof model>[] = [];
