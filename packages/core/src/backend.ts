@@ -126,7 +126,7 @@ export { singlePrecisionCodec } from './dialect/codecs.js';
 export { Operand } from './dialect/index.js';
 export { normalizeDecimal, normalizeTime, parseJsonWithBigints, roundDecimal } from './values/index.js';
 export { previewDeletion, type DeletionPreview } from './deletion/preview.js';
-export type { CheckArgument } from './types/checks.js';
+export type { CheckedArgument as CheckArgument } from './types/checks.js';
 export { allowMigrate } from './database/routers.js';
 export { suggest, unknownOptions } from './errors/index.js';
 export { membersOf, snakeCase } from './fields/index.js';

@@ -111,7 +111,8 @@ export type CheckEach<Label, Annotations, Arguments> = {
   [Key in keyof Arguments]: Check<Label, Annotations, Arguments[Key]>;
 };
 
-type CheckedArgument<Label, Annotations, Written> = Written extends never
+/** The type of a parameter that infers `Written` and checks it against a model that is known at the call. */
+export type CheckedArgument<Label, Annotations, Written> = Written extends never
   ? Written
   : IsWide<Written> extends true
     ? Written
